@@ -1,0 +1,25 @@
+/* What a job may ask for. docs/jobs.md lists the same numbers. */
+#pragma once
+
+#define LIMIT_GRID_POINTS 2e6
+#define LIMIT_ROWS 2e7         /* grid points x checkpoints */
+#define LIMIT_COMBINATIONS 5e7 /* before `where` filters them */
+#define LIMIT_DIMENSION 1e6
+#define LIMIT_DENSE_DIMENSION 2e4 /* where a d x d matrix is factorised */
+#define LIMIT_STEPS 1e13
+#define LIMIT_REPEATS 1e7
+#define LIMIT_DIRECT_WORK 1e9 /* d x repeats: one sample must end well within a second */
+#define LIMIT_REPLICATES 1e9  /* exact sums have room for 2^31 terms */
+#define LIMIT_CHECKPOINTS 1e5
+#define LIMIT_SEED 9007199254740991.0
+#define LIMIT_JOB_BYTES (64.0 * 1024 * 1024)
+#define LIMIT_DATA_BYTES (8.0 * 1024 * 1024 * 1024)
+#define LIMIT_YAML_NODES 5e6 /* with every alias expanded */
+
+enum {
+    LIMIT_YAML_DEPTH = 32,
+    LIMIT_LET_NAMES = 32,
+    LIMIT_FILTERS = 32,
+    LIMIT_EXPRESSIONS = 20000,
+    LIMIT_THREADS = 4096
+};

@@ -1,0 +1,136 @@
+#include "base/memory.h"
+
+#include <math.h>
+#include <stdalign.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum { CACHE_LINE = 64, ARENA_BLOCK = 1 << 16 };
+
+static void *out_of_memory(size_t count, size_t size)
+{
+    error_set("out of memory: cannot allocate %zu items of %zu bytes", count, size);
+    return NULL;
+}
+
+static int too_large(size_t count, size_t size)
+{
+    return count > (SIZE_MAX / 4) / size;
+}
+
+void *allocate(size_t count, size_t size)
+{
+    void *memory = too_large(count, size) ? NULL : calloc(MAX(count, 1), size);
+    return memory ? memory : out_of_memory(count, size);
+}
+
+void *allocate_aligned(size_t count, size_t size)
+{
+    void *memory = NULL;
+    if (too_large(count, size) || posix_memalign(&memory, CACHE_LINE, MAX(count, 1) * size))
+        return out_of_memory(count, size);
+    return memset(memory, 0, count * size);
+}
+
+status list_reserve(void *items_pointer, size_t *capacity, size_t needed, size_t size)
+{
+    if (needed <= *capacity)
+        return STATUS_OK;
+    const size_t larger = MAX(needed, 2 * *capacity);
+    void *items;
+    memcpy(&items, items_pointer, sizeof items);
+    void *grown = too_large(larger, size) ? NULL : realloc(items, larger * size);
+    if (!grown) {
+        out_of_memory(larger, size);
+        return STATUS_FAILED;
+    }
+    memcpy(items_pointer, &grown, sizeof grown);
+    *capacity = larger;
+    return STATUS_OK;
+}
+
+void sort(void *items, size_t count, size_t size, int (*compare)(const void *, const void *))
+{
+    if (count > 1)
+        qsort(items, count, size, compare);
+}
+
+struct arena_block {
+    struct arena_block *older;
+    size_t used, size;
+    alignas(max_align_t) char bytes[];
+};
+
+void *arena_allocate(arena *pool, size_t count, size_t size)
+{
+    if (too_large(count, size))
+        return out_of_memory(count, size);
+    const size_t unit = alignof(max_align_t), bytes = (count * size + unit - 1) / unit * unit;
+    struct arena_block *block = pool->newest;
+    if (!block || block->size - block->used < bytes) {
+        const size_t room = MAX(bytes, ARENA_BLOCK);
+        if (!(block = allocate(1, sizeof *block + room)))
+            return NULL;
+        block->older = pool->newest;
+        block->size = room;
+        pool->newest = block;
+    }
+    block->used += bytes;
+    return block->bytes + block->used - bytes;
+}
+
+char *arena_text(arena *pool, const char *text, size_t length)
+{
+    char *copy = arena_allocate(pool, length + 1, 1);
+    return copy ? memcpy(copy, text, length) : NULL;
+}
+
+void arena_free(arena *pool)
+{
+    while (pool->newest) {
+        struct arena_block *older = pool->newest->older;
+        free(pool->newest);
+        pool->newest = older;
+    }
+}
+
+/* The tightest memory.max from this process's cgroup (version 2) up to the root. */
+static double cgroup_limit(void)
+{
+    char group[512] = "", path[600], text[32];
+    FILE *file = fopen("/proc/self/cgroup", "re");
+    if (file) {
+        if (fscanf(file, "0::%500s", group) != 1)
+            group[0] = '\0';
+        fclose(file);
+    }
+    double limit = INFINITY;
+    for (char *cut = group + strlen(group); cut; cut = strrchr(group, '/')) {
+        *cut = '\0';
+        snprintf(path, sizeof path, "/sys/fs/cgroup%s/memory.max", group);
+        if (!(file = fopen(path, "re")))
+            continue;
+        if (fgets(text, sizeof text, file) && strtod(text, NULL) > 0)
+            limit = fmin(limit, strtod(text, NULL));
+        fclose(file);
+    }
+    return limit;
+}
+
+status require_memory(double bytes, const char *purpose)
+{
+    if (bytes < 64e6)
+        return STATUS_OK;
+    double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    limit = fmin(limit, cgroup_limit());
+    struct rlimit space;
+    if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
+        limit = fmin(limit, (double)space.rlim_cur);
+    if (bytes > limit)
+        return REJECT("%s needs about %.1f GB of memory, over this node's limit of %.1f GB",
+                      purpose, bytes / 1e9, limit / 1e9);
+    return STATUS_OK;
+}

@@ -1,0 +1,22 @@
+/* Numbers to text and back. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Returned by value, so that number_shortest(x).text can be an argument of printf. */
+typedef struct {
+    char text[32];
+} number_text;
+
+/* The fewest digits that read back as the same double; "" for NaN, "Inf" for infinity. */
+number_text number_shortest(double value);
+/* For people: whole numbers in full, others to `digits` significant digits; "" for NaN. */
+number_text number_brief(double value, int digits);
+number_text number_duration(double seconds);
+number_text number_bytes(double bytes);
+
+/* A decimal literal with the given decimal mark and nothing around it, correctly rounded. */
+bool number_parse(const char *text, size_t length, char decimal_mark, double *value);
+
+double round_to_digits(double value, int digits);

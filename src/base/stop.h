@@ -1,0 +1,9 @@
+/* The request to stop early, which signal handlers set and long computations poll. */
+#pragma once
+
+#include <stdbool.h>
+
+void stop_request(void);
+bool stop_requested(void);
+/* From now on SIGUSR1, SIGTERM and SIGINT only request a stop. */
+void stop_on_signals(void);
