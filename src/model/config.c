@@ -1,0 +1,67 @@
+#include "model/config.h"
+
+#include "base/hash.h"
+#include "base/memory.h"
+
+#include <math.h>
+
+const char *const method_names[] = {"sgd", "fgd", "afgd", "zo", "gd", "ols", NULL};
+const char *const design_names[] = {"uniform", "gaussian", "rademacher", "sphere", "data", NULL};
+const char *const factor_names[] = {"identity", "random", "orthonormal", "decay", NULL};
+const char *const target_names[] = {"uniform", "unit", NULL};
+const char *const start_names[] = {"zero", "gaussian", NULL};
+const char *const noise_names[] = {"gaussian", "uniform", "rademacher", NULL};
+const char *const engine_names[] = {"collapsed", "direct", NULL};
+const char *const step_rule_names[] = {"auto", "theorem", NULL};
+const char *const metric_names[] = {"mse", "mspe", "bias", NULL};
+
+double config_step_size(const config *c, double k)
+{
+    const double numerator = c->step_scale / c->repeats, base = c->step_offset + k;
+    if (c->step_power == 0)
+        return numerator;
+    return numerator / (c->step_power == 1 ? base : pow(base, c->step_power));
+}
+
+static uint64_t hash_words(uint64_t hash, const uint64_t *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        hash = hash_u64(hash, words[i]);
+    return hash;
+}
+
+static uint64_t hash_shape(const config *c)
+{
+    const uint32_t rank = c->factor_file || c->data_file ? 0 : c->rank; /* a file implies it */
+    const uint64_t words[] = {c->d, rank, c->factor, c->factor_file, c->data_file};
+    return hash_double(hash_words(0, words, COUNT_OF(words)), c->decay);
+}
+
+static uint64_t hash_all_but_length(const config *c)
+{
+    const uint64_t words[] = {c->method,          c->repeats, c->design,
+                              c->noise,           c->engine,  c->theta_star,
+                              c->theta_star_file, c->theta_0, c->theta_0_file};
+    const double reals[] = {c->noise_sd, c->step_scale, c->step_offset, c->step_power,
+                            c->smoothing};
+    uint64_t hash = hash_words(hash_shape(c), words, COUNT_OF(words));
+    for (size_t i = 0; i < COUNT_OF(reals); i++)
+        hash = hash_double(hash, reals[i]);
+    return hash;
+}
+
+uint64_t config_id(const config *c)
+{
+    return hash_u64(hash_u64(hash_all_but_length(c), c->n), c->epochs);
+}
+
+uint64_t config_trajectory(const config *c)
+{
+    const bool n_matters = c->epochs > 1 || c->method == METHOD_GD;
+    return hash_u64(hash_u64(hash_u64(hash_all_but_length(c), 0), n_matters ? c->n : 0), c->seed);
+}
+
+uint64_t config_covariance_key(const config *c)
+{
+    return hash_u64(hash_shape(c), c->seed);
+}

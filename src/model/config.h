@@ -1,0 +1,75 @@
+/* One configuration with every default and expression resolved. It holds no pointers, so it can
+ * be copied and sent; files appear as hashes of their content. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Ids hash these numbers: add new values at the end only. */
+typedef enum { METHOD_SGD, METHOD_FGD, METHOD_AFGD, METHOD_ZO, METHOD_GD, METHOD_OLS } method_kind;
+typedef enum {
+    DESIGN_UNIFORM,
+    DESIGN_GAUSSIAN,
+    DESIGN_RADEMACHER,
+    DESIGN_SPHERE,
+    DESIGN_DATA,
+} design_kind;
+typedef enum {
+    FACTOR_IDENTITY,
+    FACTOR_RANDOM,
+    FACTOR_ORTHONORMAL,
+    FACTOR_DECAY,
+    FACTOR_FILE,
+} factor_kind;
+typedef enum { TARGET_UNIFORM, TARGET_UNIT, TARGET_FILE } target_kind;
+typedef enum { START_ZERO, START_GAUSSIAN, START_FILE } start_kind;
+typedef enum { NOISE_GAUSSIAN, NOISE_UNIFORM, NOISE_RADEMACHER } noise_kind;
+typedef enum { ENGINE_COLLAPSED, ENGINE_DIRECT } engine_kind;
+typedef enum { RULE_AUTO, RULE_THEOREM } step_rule_kind;
+
+/* A parameter that does not apply is zero (one, for repeats). */
+typedef struct {
+    uint64_t seed, n, epochs;
+    uint32_t d, rank, repeats;
+    method_kind method;
+    design_kind design;
+    factor_kind factor;
+    target_kind theta_star;
+    start_kind theta_0;
+    noise_kind noise;
+    engine_kind engine;
+    double decay, noise_sd, step_scale, step_offset, step_power, smoothing;
+    uint64_t data_file, factor_file, theta_star_file, theta_0_file;
+} config;
+
+typedef enum { METRIC_MSE, METRIC_MSPE, METRIC_BIAS, METRIC_COUNT } metric;
+
+/* The words for each kind, in enum order and ended by NULL; files have no word. */
+extern const char *const method_names[],
+    *const design_names[], *const factor_names[], *const target_names[],
+                                                      *const start_names[],
+                                                          *const noise_names[],
+                                                              *const engine_names[],
+                                                                  *const step_rule_names[],
+                                                                      *const metric_names[];
+
+/* Updates after every sample, unlike gd and ols. */
+static inline bool method_is_online(method_kind method)
+{
+    return method != METHOD_GD && method != METHOD_OLS;
+}
+
+static inline uint64_t config_steps(const config *c)
+{
+    return c->n * c->epochs;
+}
+
+/* The step size for sample k (for gd, epoch k), counted from 1. */
+double config_step_size(const config *c, double k);
+
+/* Names the parameters, but not the seed, so that tables from several seeds can be joined. */
+uint64_t config_id(const config *c);
+/* Equal for configurations whose replicates are prefixes of one another: those that differ only
+ * in the number of epochs, or only in n with one epoch. */
+uint64_t config_trajectory(const config *c);
+uint64_t config_covariance_key(const config *c);

@@ -1,0 +1,198 @@
+#include "model/covariance.h"
+
+#include "base/memory.h"
+#include "base/number.h"
+#include "model/linalg.h"
+#include "random/stream.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { SPECTRUM_DIGITS = 9 };
+
+static double dot(const double *a, const double *b, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+static status build_diagonal(covariance *sigma, const config *c)
+{
+    TRY(ALLOCATE(sigma->eigenvalues, c->rank));
+    for (uint32_t j = 0; j < c->rank; j++)
+        sigma->eigenvalues[j] = c->factor == FACTOR_DECAY ? pow(j + 1, -c->decay) : 1;
+    sigma->spectrum.rank = c->rank;
+    return STATUS_OK;
+}
+
+/* The eigensystem of root root', for a row-major root of d rows. */
+static status decompose(covariance *sigma, const double *root, size_t columns)
+{
+    const size_t d = sigma->d, count = MIN(d, columns);
+    TRY(ALLOCATE_ALIGNED(sigma->eigenvalues, count));
+    TRY(ALLOCATE_ALIGNED(sigma->basis, count * d));
+    double *copy, *values = sigma->eigenvalues;
+    TRY(ALLOCATE_ALIGNED(copy, d * columns));
+    memcpy(copy, root, d * columns * sizeof *copy);
+    const status result = left_singular_vectors(copy, d, columns, values, sigma->basis);
+    free(copy);
+    const double smallest = RANK_TOLERANCE * values[0];
+    uint32_t rank = 0;
+    for (; rank < count && values[rank] > smallest; rank++)
+        values[rank] *= values[rank];
+    sigma->spectrum.rank = rank;
+    return result;
+}
+
+static status draw_factor(covariance *sigma, const config *c, double (*law)(stream_name, uint64_t))
+{
+    const stream_name name = {c->seed, PURPOSE_FACTOR, c->d, c->rank};
+    for (size_t i = 0; i < sigma->d * c->rank; i++)
+        sigma->factor[i] = law(name, i);
+    return decompose(sigma, sigma->factor, c->rank);
+}
+
+static status build_random(covariance *sigma, const config *c)
+{
+    TRY(draw_factor(sigma, c, random_uniform));
+    const double largest = sigma->eigenvalues[0], norm = sqrt(largest);
+    for (size_t i = 0; i < sigma->d * c->rank; i++)
+        sigma->factor[i] /= norm;
+    for (size_t j = 0; j < sigma->spectrum.rank; j++)
+        sigma->eigenvalues[j] /= largest;
+    return STATUS_OK;
+}
+
+static status build_orthonormal(covariance *sigma, const config *c)
+{
+    TRY(draw_factor(sigma, c, random_normal));
+    sigma->spectrum.rank = c->rank;
+    for (size_t j = 0; j < c->rank; j++) {
+        const double *vector = sigma->basis + j * sigma->d;
+        /* LAPACK's choice of sign differs between builds. */
+        const double sign = copysign(1, vector[0]);
+        sigma->eigenvalues[j] = 1;
+        for (size_t i = 0; i < sigma->d; i++)
+            sigma->factor[i * c->rank + j] = sign * vector[i];
+    }
+    return STATUS_OK;
+}
+
+static status decompose_data(covariance *sigma, triangle *t)
+{
+    const matrix *data = sigma->data;
+    const size_t d = sigma->d;
+    const double weight = 1 / sqrt((double)data->rows);
+    TRY(triangle_create(t, d));
+    for (size_t first = 0; first < data->rows; first += TRIANGLE_BLOCK) {
+        const size_t rows = MIN(TRIANGLE_BLOCK, data->rows - first);
+        for (size_t i = 0; i < rows; i++) {
+            const double *x = data->values + (first + i) * d;
+            sigma->spectrum.largest_row = fmax(sigma->spectrum.largest_row, dot(x, x, d));
+            for (size_t j = 0; j < d; j++)
+                t->block[j * TRIANGLE_BLOCK + i] = weight * x[j];
+        }
+        TRY(triangle_absorb(t, rows));
+    }
+    /* Sigma = R'R, and the column-major R read by rows is R'. */
+    return decompose(sigma, t->r, d);
+}
+
+static status build_eigensystem(covariance *sigma, const config *c, const matrix *file)
+{
+    if (c->design == DESIGN_DATA) {
+        triangle t = {0};
+        sigma->data = file;
+        const status result = decompose_data(sigma, &t);
+        triangle_free(&t);
+        return result;
+    }
+    const size_t latent = file ? file->columns : c->rank;
+    sigma->spectrum.latent = (uint32_t)latent;
+    if (!covariance_is_dense(c))
+        return build_diagonal(sigma, c);
+    TRY(ALLOCATE_ALIGNED(sigma->factor, sigma->d * latent));
+    if (!file)
+        return c->factor == FACTOR_RANDOM ? build_random(sigma, c) : build_orthonormal(sigma, c);
+    memcpy(sigma->factor, file->values, sigma->d * latent * sizeof *sigma->factor);
+    return decompose(sigma, sigma->factor, latent);
+}
+
+status covariance_build(covariance *sigma, const config *c, const matrix *file)
+{
+    *sigma = (covariance){.d = c->d};
+    TRY(build_eigensystem(sigma, c, file));
+    spectrum *s = &sigma->spectrum;
+    if (!s->rank)
+        return REJECT("the inputs are all zero, so nothing can be learnt from them");
+    for (size_t j = s->rank; j--;)
+        s->trace += sigma->eigenvalues[j];
+    s->trace = round_to_digits(s->trace, SPECTRUM_DIGITS);
+    s->lambda_max = round_to_digits(sigma->eigenvalues[0], SPECTRUM_DIGITS);
+    s->lambda_min = round_to_digits(sigma->eigenvalues[s->rank - 1], SPECTRUM_DIGITS);
+    s->identity = s->rank == c->d && s->latent == c->d && s->lambda_min == 1 && s->lambda_max == 1;
+    if (!(s->lambda_min >= 1e-100 && s->lambda_max <= 1e100))
+        return REJECT("the eigenvalues of Sigma run from %g to %g; the limits are 1e-100 and 1e100",
+                      s->lambda_min, s->lambda_max);
+    return STATUS_OK;
+}
+
+void covariance_free(covariance *sigma)
+{
+    free(sigma->eigenvalues);
+    free(sigma->basis);
+    free(sigma->factor);
+    *sigma = (covariance){0};
+}
+
+bool covariance_is_dense(const config *c)
+{
+    return c->design == DESIGN_DATA || (c->factor != FACTOR_IDENTITY && c->factor != FACTOR_DECAY);
+}
+
+double covariance_bytes(const config *c)
+{
+    const double d = c->d, width = c->data_file || c->factor_file ? d : c->rank;
+    return 8 * (covariance_is_dense(c) ? 3 * d * width + 5 * width * width : d);
+}
+
+double covariance_coordinate(const covariance *sigma, size_t j, const double *v)
+{
+    return sigma->basis ? dot(sigma->basis + j * sigma->d, v, sigma->d) : v[j];
+}
+
+double covariance_quadratic_form(const covariance *sigma, const double *v)
+{
+    if (sigma->spectrum.identity)
+        return dot(v, v, sigma->d);
+    double sum = 0;
+    for (size_t j = 0; j < sigma->spectrum.rank; j++) {
+        const double coordinate = covariance_coordinate(sigma, j, v);
+        sum += sigma->eigenvalues[j] * (coordinate * coordinate);
+    }
+    return sum;
+}
+
+double covariance_null_norm(const covariance *sigma, const double *v)
+{
+    const size_t rank = sigma->spectrum.rank;
+    if (rank == sigma->d || !sigma->basis)
+        return dot(v + rank, v + rank, sigma->d - rank);
+    double rest = dot(v, v, sigma->d);
+    for (size_t j = 0; j < rank; j++) {
+        const double coordinate = covariance_coordinate(sigma, j, v);
+        rest -= coordinate * coordinate;
+    }
+    return fmax(rest, 0);
+}
+
+double input_bound(design_kind design, const spectrum *s)
+{
+    if (design == DESIGN_GAUSSIAN)
+        return INFINITY;
+    if (design == DESIGN_DATA)
+        return s->largest_row;
+    return (design == DESIGN_UNIFORM ? 3.0 : 1.0) * s->latent * s->lambda_max;
+}

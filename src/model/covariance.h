@@ -1,0 +1,40 @@
+/* The geometry of the inputs: how X is made from Z, and the eigensystem of Sigma = E[X X']. */
+#pragma once
+
+#include "model/config.h"
+#include "model/matrix.h"
+
+/* Rounded to nine digits, so that step sizes, and with them ids, survive a change of BLAS. */
+typedef struct {
+    uint32_t rank;
+    uint32_t latent; /* coordinates of Z */
+    double trace, lambda_min, lambda_max;
+    double largest_row; /* squared norm, for data */
+    bool identity;      /* Sigma = I, and Z has d coordinates */
+} spectrum;
+
+typedef struct {
+    size_t d;
+    spectrum spectrum;
+    double *eigenvalues; /* the non-zero ones */
+    double *basis;       /* their eigenvectors as rows; NULL means the first coordinate axes */
+    double *factor;      /* U, d x latent; NULL if it is diagonal or X is data */
+    const matrix *data;
+} covariance;
+
+/* `file` is the configuration's data or factor file, if it has one. */
+status covariance_build(covariance *sigma, const config *c, const matrix *file);
+void covariance_free(covariance *sigma);
+
+bool covariance_is_dense(const config *c);
+/* Roughly the most that building and holding it takes. */
+double covariance_bytes(const config *c);
+
+/* The coordinate of v along eigenvector j. */
+double covariance_coordinate(const covariance *sigma, size_t j, const double *v);
+double covariance_quadratic_form(const covariance *sigma, const double *v);
+/* The squared length of the part of v that the inputs never see. */
+double covariance_null_norm(const covariance *sigma, const double *v);
+
+/* The b with |X|^2 <= b almost surely; infinite for the Gaussian design. */
+double input_bound(design_kind design, const spectrum *s);

@@ -1,0 +1,144 @@
+#include "model/linalg.h"
+
+#include "base/memory.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <string.h>
+
+/* Exported by the pthread build of OpenBLAS alone. */
+extern int blas_thread_shutdown_(void) __attribute__((weak));
+
+enum { PANEL = 8 };
+
+int blas_set_threads(int count)
+{
+    const int before = openblas_get_num_threads();
+    if (before != count)
+        openblas_set_num_threads(count);
+    return before;
+}
+
+void blas_go_serial(void)
+{
+    /* The OpenMP build would pass the count on to our own OpenMP team, but we always name ours. */
+    blas_set_threads(1);
+    if (blas_thread_shutdown_ && openblas_get_parallel() == OPENBLAS_THREAD)
+        blas_thread_shutdown_();
+}
+
+const char *blas_description(void)
+{
+    return openblas_get_config();
+}
+
+static status checked(lapack_int info, const char *routine)
+{
+    if (info == LAPACK_WORK_MEMORY_ERROR)
+        return FAIL("out of memory in LAPACK's %s", routine);
+    return info ? FAIL("LAPACK's %s failed with code %ld", routine, (long)info) : STATUS_OK;
+}
+
+void multiply_transposed(size_t rows, size_t d, size_t inner, const double *z, size_t z_stride,
+                         const double *u, double *out, size_t out_stride)
+{
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, (blasint)rows, (blasint)d, (blasint)inner,
+                1, z, (blasint)z_stride, u, (blasint)inner, 0, out, (blasint)out_stride);
+}
+
+/* LAPACKE's own workspace comes from malloc, whose alignment varies from call to call, and with
+ * it the rounding of some BLAS kernels. So every workspace here is ours, and aligned. */
+typedef struct {
+    double *reals;
+    lapack_int *integers;
+    lapack_int size;
+} workspace;
+
+static status workspace_create(workspace *w, double reals, size_t integers)
+{
+    *w = (workspace){.size = (lapack_int)reals};
+    TRY(ALLOCATE_ALIGNED(w->reals, (size_t)reals));
+    return ALLOCATE(w->integers, integers);
+}
+
+static void workspace_free(workspace *w)
+{
+    free(w->reals);
+    free(w->integers);
+}
+
+status left_singular_vectors(double *a, size_t rows, size_t columns, double *values,
+                             double *vectors)
+{
+    /* LAPACK sees the transpose, whose right singular vectors are the ones we want. */
+    const size_t count = MIN(rows, columns);
+    const lapack_int m = (lapack_int)columns, n = (lapack_int)rows, k = (lapack_int)count;
+    double needed = 0, *unused = NULL;
+    lapack_int none = 0;
+    workspace w = {0};
+    status result = ALLOCATE_ALIGNED(unused, columns * count);
+    if (result == STATUS_OK)
+        result = checked(LAPACKE_dgesdd_work(LAPACK_COL_MAJOR, 'S', m, n, a, m, values, unused, m,
+                                             vectors, k, &needed, -1, &none),
+                         "dgesdd");
+    if (result == STATUS_OK)
+        result = workspace_create(&w, needed, 8 * count);
+    if (result == STATUS_OK)
+        result = checked(LAPACKE_dgesdd_work(LAPACK_COL_MAJOR, 'S', m, n, a, m, values, unused, m,
+                                             vectors, k, w.reals, w.size, w.integers),
+                         "dgesdd");
+    workspace_free(&w);
+    free(unused);
+    if (result != STATUS_OK)
+        return result;
+    memcpy(a, vectors, rows * count * sizeof *a);
+    for (size_t i = 0; i < rows; i++)
+        for (size_t j = 0; j < count; j++)
+            vectors[j * rows + i] = a[i * count + j];
+    return STATUS_OK;
+}
+
+status triangle_create(triangle *t, size_t size)
+{
+    *t = (triangle){.size = size};
+    TRY(ALLOCATE_ALIGNED(t->r, size * size));
+    TRY(ALLOCATE_ALIGNED(t->block, TRIANGLE_BLOCK * size));
+    return ALLOCATE_ALIGNED(t->work, 2 * size * PANEL);
+}
+
+status triangle_absorb(triangle *t, size_t rows)
+{
+    const lapack_int size = (lapack_int)t->size, panel = MIN(size, PANEL);
+    return checked(LAPACKE_dtpqrt_work(LAPACK_COL_MAJOR, (lapack_int)rows, size, 0, panel, t->r,
+                                       size, t->block, TRIANGLE_BLOCK, t->work, PANEL,
+                                       t->work + PANEL * t->size),
+                   "dtpqrt");
+}
+
+status triangle_solve(triangle *t, double *theta)
+{
+    const lapack_int size = (lapack_int)t->size, d = size - 1;
+    double *y = t->r + (t->size - 1) * t->size, *singular_values = t->work, needed = 0;
+    lapack_int rank = 0, integers = 0;
+    TRY(checked(LAPACKE_dgelsd_work(LAPACK_COL_MAJOR, d, d, 1, t->r, size, y, size, singular_values,
+                                    RANK_TOLERANCE, &rank, &needed, -1, &integers),
+                "dgelsd"));
+    workspace w;
+    status result = workspace_create(&w, needed, (size_t)integers);
+    if (result == STATUS_OK)
+        result = checked(LAPACKE_dgelsd_work(LAPACK_COL_MAJOR, d, d, 1, t->r, size, y, size,
+                                             singular_values, RANK_TOLERANCE, &rank, w.reals,
+                                             w.size, w.integers),
+                         "dgelsd");
+    workspace_free(&w);
+    memcpy(theta, y, (t->size - 1) * sizeof *theta);
+    return result;
+}
+
+void triangle_free(triangle *t)
+{
+    free(t->r);
+    free(t->block);
+    free(t->work);
+    *t = (triangle){0};
+}

@@ -1,0 +1,42 @@
+/* The dense factorisations, from OpenBLAS and LAPACKE. */
+#pragma once
+
+#include "base/status.h"
+
+#include <stddef.h>
+
+/* A singular value below this share of the largest is rounding error, and counts as zero. */
+#define RANK_TOLERANCE 1e-11
+
+/* Our own threads each call BLAS, and its results must not depend on a thread count. Returns the
+ * count it replaces. */
+int blas_set_threads(int count);
+/* Also ends the pool that the pthread build starts at load time, which spins before it sleeps. */
+void blas_go_serial(void);
+const char *blas_description(void);
+
+/* Row-major out (rows x d) = z (rows x inner) times the transpose of u (d x inner). */
+void multiply_transposed(size_t rows, size_t d, size_t inner, const double *z, size_t z_stride,
+                         const double *u, double *out, size_t out_stride);
+
+/* Singular values and left singular vectors (as rows of `vectors`) of the row-major matrix `a`,
+ * which is destroyed. There are min(rows, columns) of each, largest first. */
+status left_singular_vectors(double *a, size_t rows, size_t columns, double *values,
+                             double *vectors);
+
+/* The R of a QR factorisation that takes its rows a block at a time. Unlike a Gram matrix, it
+ * does not square the condition number. */
+enum { TRIANGLE_BLOCK = 32 };
+
+typedef struct {
+    size_t size;
+    double *r;     /* column-major, size x size */
+    double *block; /* column-major, TRIANGLE_BLOCK x size: the caller's next rows */
+    double *work;
+} triangle;
+
+status triangle_create(triangle *t, size_t size);
+status triangle_absorb(triangle *t, size_t rows);
+/* With rows (x, y), the minimum-norm solution of x . theta = y, in size - 1 numbers. Destroys R. */
+status triangle_solve(triangle *t, double *theta);
+void triangle_free(triangle *t);

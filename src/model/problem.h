@@ -1,0 +1,20 @@
+/* A regression problem: the same for every replicate, method and step size. */
+#pragma once
+
+#include "model/catalog.h"
+
+typedef struct {
+    catalog *shared;
+    const covariance *sigma;
+    double *theta_star;
+    double *initial_error; /* theta_0 - theta_star */
+    double initial_mse;
+} problem;
+
+/* Close it even if opening fails. */
+status problem_open(problem *p, catalog *shared, const config *c);
+void problem_close(problem *p);
+
+/* mse, mspe and bias of an error vector. All are NaN if it has left the finite numbers, and the
+ * bias alone if there was no initial error. */
+void problem_measure(const problem *p, const double *error, double metrics[METRIC_COUNT]);

@@ -1,0 +1,43 @@
+/* Seekable streams of random 32-bit words.
+ *
+ * A stream is cut into runs. Philox4x32-10, keyed by the seed, turns (purpose, shape, replicate,
+ * run) into the states of eight xoshiro256++ generators, which then step side by side and give
+ * sixteen words a step. Philox makes any run reachable at once; xoshiro makes words cheap. */
+#pragma once
+
+#include <stdalign.h>
+#include <stdint.h>
+
+enum { STREAM_LANES = 8, STREAM_STEP = 16, STREAM_RUN = 1 << 16 };
+
+/* Stored results depend on these numbers. */
+typedef enum {
+    PURPOSE_THETA_STAR = 1,
+    PURPOSE_THETA_0 = 2,
+    PURPOSE_FACTOR = 3,
+    PURPOSE_INPUTS = 4,
+    PURPOSE_NOISE = 5,
+    PURPOSE_DIRECTIONS = 6,
+    PURPOSE_REPEATS = 7,
+} stream_purpose;
+
+typedef struct {
+    uint64_t seed;
+    stream_purpose purpose;
+    uint32_t shape, replicate;
+} stream_name;
+
+typedef struct {
+    alignas(64) uint64_t state[4][STREAM_LANES]; /* unset while position is at a run's start */
+    uint64_t position;                           /* in words, a multiple of STREAM_STEP */
+    stream_name name;
+} stream;
+
+void stream_open(stream *s, stream_name name);
+void stream_seek(stream *s, uint64_t position);
+/* Sets the state for the run that holds `position`. Whoever draws calls it at each run's start. */
+void stream_start_run(stream *s);
+
+/* Single doubles with 52 random bits, straight from Philox, for what is drawn once per problem. */
+double random_uniform(stream_name name, uint64_t index); /* on (-1, 1) */
+double random_normal(stream_name name, uint64_t index);
