@@ -1,0 +1,24 @@
+/* Compiled once for each instruction set; the Makefile supplies the flags and the table's name. */
+#include "sim/kernels/update.h"
+
+#if defined(KERNELS_AVX512)
+#define TABLE kernels_avx512
+#define IDENTITY .name = "avx512", .slowness = 1
+#elif defined(KERNELS_AVX2)
+#define TABLE kernels_avx2
+#define IDENTITY .name = "avx2", .slowness = 2
+#else
+#define TABLE kernels_scalar
+#define IDENTITY .name = "scalar", .slowness = 30
+#endif
+
+const kernel_table TABLE = {
+    IDENTITY,
+    .draw = draw,
+    .scale_rows = scale_rows,
+    .normalise_rows = normalise_rows,
+    .harmonic_rates = harmonic_rates,
+    .prepare = prepare,
+    .update = update,
+    .add_gradient = add_gradient,
+};

@@ -1,0 +1,24 @@
+/* One replicate at a time of one configuration. Its whole state is a position and a vector, and
+ * its bits do not depend on where it is paused, measured, saved or restored. */
+#pragma once
+
+#include "model/problem.h"
+#include "sim/kernels.h"
+
+typedef struct simulation simulation;
+
+/* Destroy it even if creation fails. */
+status simulation_create(simulation **sim, catalog *shared, const config *c,
+                         const kernel_table *kernels);
+void simulation_destroy(simulation *sim);
+
+void simulation_start(simulation *sim, uint32_t replicate);
+/* As simulation_start, after the caller has written a saved state into simulation_state(). */
+void simulation_resume(simulation *sim, uint32_t replicate, uint64_t position);
+
+/* Runs on until `step` samples have been processed in all. */
+status simulation_advance(simulation *sim, uint64_t step);
+status simulation_measure(simulation *sim, double metrics[METRIC_COUNT]);
+
+uint64_t simulation_position(const simulation *sim);
+double *simulation_state(simulation *sim, size_t *count);
