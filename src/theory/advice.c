@@ -1,0 +1,65 @@
+#include "theory/advice.h"
+
+#include "base/number.h"
+#include "model/step_rule.h"
+#include "theory/verdict.h"
+
+/* Even a chi-square with one degree of freedom has a deviation of only 1.4 means. */
+#define HEAVY_TAIL 3
+#define BLOW_UP 10
+
+enum { MOST_TRIALS = 60 };
+
+hazard hazard_of(const config *c, const prediction *last, uint64_t replicates)
+{
+    if (c->method == METHOD_OLS)
+        return HAZARD_NONE;
+    if (last->growth > BLOW_UP)
+        return HAZARD_BLOWS_UP;
+    const double ratio = last->mse_sd / last->mse;
+    return ratio > HEAVY_TAIL && 4 * ratio > sqrt((double)replicates) ? HAZARD_UNMEASURABLE
+                                                                      : HAZARD_NONE;
+}
+
+/* Shortens the early steps until the hazard is gone. A constant step has only its scale. */
+static status name_remedy(buffer *out, catalog *shared, config trial, uint64_t replicates)
+{
+    spectrum s;
+    TRY(catalog_spectrum(shared, &trial, &s));
+    const uint64_t last_step = config_steps(&trial);
+    const bool by_offset = trial.step_power >= 0.5;
+    double *value = by_offset ? &trial.step_offset : &trial.step_scale;
+    *value = by_offset ? ceil(fmax(step_rule_auto(&trial, &s).offset, 2 * *value))
+                       : round_to_digits(*value / 2, 1);
+    for (int i = 0; i < MOST_TRIALS; i++) {
+        prediction p;
+        TRY(predict(shared, &trial, &last_step, 1, &p));
+        if (hazard_of(&trial, &p, replicates) == HAZARD_NONE) {
+            buffer_printf(out, " With %s: %s it is stable, and ends at mse %s.",
+                          by_offset ? "step_offset" : "step_scale", number_shortest(*value).text,
+                          number_brief(p.mse, 3).text);
+            break;
+        }
+        *value = round_to_digits(*value * (by_offset ? 2 : 0.5), 2);
+    }
+    return buffer_status(out);
+}
+
+status describe_hazard(buffer *out, catalog *shared, const config *c, const prediction *last,
+                       uint64_t replicates)
+{
+    const double needed = replicates_to_measure(last->mse, last->mse_sd);
+    if (isinf(last->mse))
+        buffer_put_text(out, "the step size blows the error up until it overflows.");
+    else if (hazard_of(c, last, replicates) == HAZARD_BLOWS_UP)
+        buffer_printf(out, "the step size blows the error up %s-fold, and it ends at mse %s.",
+                      number_brief(round_to_digits(last->growth, 2), 2).text,
+                      number_brief(last->mse, 3).text);
+    else if (isnan(needed))
+        buffer_put_text(out, "the step size makes the mean error unmeasurable.");
+    else
+        buffer_printf(out,
+                      "the step size makes the mean error unmeasurable: it takes %s replicates.",
+                      number_brief(round_to_digits(needed, 2), 2).text);
+    return name_remedy(out, shared, *c, replicates);
+}

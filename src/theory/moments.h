@@ -1,0 +1,22 @@
+/* The three sources of predicted moments; predict.c chooses among them. docs/theory.md derives
+ * the formulas. */
+#pragma once
+
+#include "model/problem.h"
+#include "theory/prediction.h"
+
+/* Sigma = I: exact. */
+status predict_isotropic(const config *c, const problem *p, const uint64_t *steps, size_t count,
+                         prediction *out);
+/* Any other Sigma: an approximation. */
+status predict_anisotropic(const config *c, const problem *p, const uint64_t *steps, size_t count,
+                           prediction *out);
+/* ols on a Gaussian design: exact. */
+void predict_least_squares(const config *c, const problem *p, const uint64_t *steps, size_t count,
+                           prediction *out);
+
+/* E noise^4 / sigma^4 */
+static inline double noise_kurtosis(noise_kind noise)
+{
+    return noise == NOISE_GAUSSIAN ? 3 : noise == NOISE_UNIFORM ? 1.8 : 1;
+}

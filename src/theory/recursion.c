@@ -1,0 +1,124 @@
+#include "theory/recursion.h"
+
+#include "base/stop.h"
+
+#include <string.h>
+
+enum { SHORTEST_SEGMENT = 16 };
+
+/* Below this a moment is flushed to zero: subnormal numbers are too coarse to be smooth. */
+#define UNDERFLOW 1e-290
+
+typedef struct {
+    const recursion *r;
+    double moments[MOMENT_COUNT], peak_mspe;
+    double done, allowed_length;
+    const uint64_t *steps;
+    size_t steps_left;
+    prediction *out;
+} walk;
+
+/* An overflow stays infinite, whatever inf - inf has since made of it. */
+static double tidied(double before, double value)
+{
+    if (!isfinite(before))
+        return before;
+    if (isnan(value))
+        return INFINITY;
+    return fabs(value) < UNDERFLOW ? 0 : value;
+}
+
+static void move_to(walk *w, double done, const double moments[MOMENT_COUNT])
+{
+    for (int m = 0; m < MOMENT_COUNT; m++)
+        w->moments[m] = tidied(w->moments[m], moments[m]);
+    w->peak_mspe = fmax(w->peak_mspe, w->moments[MOMENT_MSPE]);
+    w->done = done;
+}
+
+static double root(double variance)
+{
+    return variance < 0 && isfinite(variance) ? 0 : sqrt(fabs(variance));
+}
+
+static void emit(walk *w, const double moments[MOMENT_COUNT])
+{
+    prediction *p = w->out++;
+    p->mse = fabs(moments[MOMENT_MSE]);
+    p->mspe = fabs(moments[MOMENT_MSPE]);
+    p->bias = moments[MOMENT_BIAS];
+    p->mse_sd = root(moments[MOMENT_MSE_VARIANCE]);
+    p->bias_sd = root(moments[MOMENT_BIAS_VARIANCE]);
+    p->growth = fmax(w->peak_mspe, p->mspe) / (w->r->start[MOMENT_MSPE] + w->r->noise_variance);
+    w->steps++;
+    w->steps_left--;
+}
+
+static status take_step(walk *w)
+{
+    double next[MOMENT_COUNT];
+    memcpy(next, w->moments, sizeof next);
+    TRY(w->r->step(w->r->context, w->done + 1, next));
+    move_to(w, w->done + 1, next);
+    if ((double)*w->steps == w->done)
+        emit(w, w->moments);
+    w->allowed_length++;
+    return STATUS_OK;
+}
+
+static bool is_resolved(const walk *w, double path[MOMENT_COUNT][NODES])
+{
+    for (int m = 0; m < MOMENT_COUNT; m++) {
+        const double start = w->moments[m];
+        if (!isfinite(start))
+            continue;
+        double tolerance = 4e-9 * fmin(fabs(start), fabs(path[m][NODES - 1])) + UNDERFLOW;
+        /* A variance needs fewer digits, and may be mere rounding error beside its mean. */
+        if (m == MOMENT_MSE_VARIANCE || m == MOMENT_BIAS_VARIANCE) {
+            const double mean = w->moments[m == MOMENT_MSE_VARIANCE ? MOMENT_MSE : MOMENT_BIAS];
+            tolerance = 100 * tolerance + 1e-15 * mean * mean;
+        }
+        if (!(segment_roughness(start, path[m]) <= tolerance))
+            return false;
+    }
+    return true;
+}
+
+static status take_segment(walk *w, double length)
+{
+    segment s;
+    segment_init(&s, length);
+    double path[MOMENT_COUNT][NODES] = {{0}}, moments[MOMENT_COUNT];
+    TRY(w->r->try_segment(w->r->context, &s, w->done, w->moments, path));
+    if (!is_resolved(w, path)) {
+        w->allowed_length = 0.6 * length;
+        return STATUS_OK;
+    }
+    while (w->steps_left && (double)*w->steps <= w->done + length) {
+        const double t = (double)*w->steps - w->done;
+        for (int m = 0; m < MOMENT_COUNT; m++)
+            moments[m] = tidied(w->moments[m], segment_interpolate(&s, w->moments[m], path[m], t));
+        emit(w, moments);
+    }
+    for (int m = 0; m < MOMENT_COUNT; m++)
+        moments[m] = path[m][NODES - 1];
+    move_to(w, w->done + length, moments);
+    if (w->r->accept_segment)
+        w->r->accept_segment(w->r->context);
+    w->allowed_length = 1.3 * length;
+    return STATUS_OK;
+}
+
+status recursion_follow(const recursion *r, const uint64_t *steps, size_t count, prediction *out)
+{
+    walk w = {.r = r, .steps = steps, .steps_left = count, .out = out};
+    memcpy(w.moments, r->start, sizeof w.moments);
+    while (w.steps_left) {
+        if (stop_requested())
+            return STATUS_STOPPED;
+        /* Over a quarter of the way so far, both 1 / k and any transient still alive are smooth. */
+        const double length = floor(fmin(w.allowed_length, w.done / 4));
+        TRY(length < SHORTEST_SEGMENT ? take_step(&w) : take_segment(&w, length));
+    }
+    return STATUS_OK;
+}

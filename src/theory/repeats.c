@@ -1,0 +1,47 @@
+#include "theory/repeats.h"
+
+#include <math.h>
+
+static repeat_moments one_repeat(method_kind method, double t)
+{
+    const double t2 = t * t, t3 = t2 * t, t4 = t2 * t2, mean_abs = sqrt(2 / M_PI);
+    if (method == METHOD_FGD) /* v = w = z^2 */
+        return (repeat_moments){{1, t, 3 * t2, 15 * t3, 105 * t4}, {1, 3 * t, 15 * t2}, 3};
+    if (method == METHOD_AFGD) /* v = |z|, w = 1 */
+        return (repeat_moments){
+            {1, mean_abs * t, t2, 2 * mean_abs * t3, 3 * t4}, {1, mean_abs * t, t2}, 1};
+    return (repeat_moments){.d = {1, t, t2, t3, t4}};
+}
+
+/* Independent runs of repeats, a then b: D = Da + Pa Db and T = Ta + Pa^2 Tb. */
+static repeat_moments compose(const repeat_moments *a, const repeat_moments *b)
+{
+    /* dJ_pK = E Da^J Pa^K, each from two with a factor of Pa less; likewise with Ta. */
+    const double *d = a->d, *t = a->d_t;
+    const double p1 = 1 - d[1], d1_p1 = d[1] - d[2], d2_p1 = d[2] - d[3], d3_p1 = d[3] - d[4];
+    const double p2 = p1 - d1_p1, d1_p2 = d1_p1 - d2_p1, d2_p2 = d2_p1 - d3_p1;
+    const double p3 = p2 - d1_p2, d1_p3 = d1_p2 - d2_p2, p4 = p3 - d1_p3;
+    const double t_p1 = t[0] - t[1], t_d1_p1 = t[1] - t[2], t_p2 = t_p1 - t_d1_p1;
+    const double *e = b->d, *u = b->d_t;
+    return (repeat_moments){
+        .d = {1, d[1] + p1 * e[1], d[2] + 2 * d1_p1 * e[1] + p2 * e[2],
+              d[3] + 3 * d2_p1 * e[1] + 3 * d1_p2 * e[2] + p3 * e[3],
+              d[4] + 4 * d3_p1 * e[1] + 6 * d2_p2 * e[2] + 4 * d1_p3 * e[3] + p4 * e[4]},
+        .d_t = {t[0] + p2 * u[0], t[1] + t_p1 * e[1] + d1_p2 * u[0] + p3 * u[1],
+                t[2] + 2 * t_d1_p1 * e[1] + t_p2 * e[2] + d2_p2 * u[0] + 2 * d1_p3 * u[1] +
+                    p4 * u[2]},
+        .t_t = a->t_t + 2 * t_p2 * u[0] + p4 * b->t_t,
+    };
+}
+
+repeat_moments repeat_moments_at(method_kind method, uint32_t repeats, double t)
+{
+    const repeat_moments one = one_repeat(method, t);
+    repeat_moments all = one;
+    for (int bit = 30 - __builtin_clz(repeats); bit >= 0; bit--) {
+        all = compose(&all, &all);
+        if (repeats >> bit & 1)
+            all = compose(&all, &one);
+    }
+    return all;
+}
