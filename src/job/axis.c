@@ -1,0 +1,181 @@
+#include "job/axis.h"
+
+#include "base/file.h"
+
+#include <string.h>
+#include <unistd.h>
+
+const char *slot_name(const job *j, int slot)
+{
+    static const char *const derived[] = {"trace", "lambda_min", "lambda_max", "effective_rank"};
+    if (slot < KEY_COUNT)
+        return keys[slot].name;
+    return slot < SLOT_FIRST_LET ? derived[slot - KEY_COUNT] : j->let_names[slot - SLOT_FIRST_LET];
+}
+
+int slot_find(const job *j, const char *name)
+{
+    for (int slot = 0; slot < SLOT_FIRST_LET + (int)j->let_count; slot++)
+        if (!strcmp(name, slot_name(j, slot)))
+            return slot;
+    return -1;
+}
+
+double word_code(const char *word)
+{
+    uint64_t hash = 0;
+    for (; *word; word++)
+        hash = hash_u64(hash, (uint64_t)(*word | ' '));
+    return (double)(hash >> 12);
+}
+
+bool is_key_word(const char *word)
+{
+    for (int key = 0; key < KEY_COUNT; key++)
+        if (keys[key].words && word_position(word, keys[key].words) >= 0)
+            return true;
+    return false;
+}
+
+static status bind_name(const job *j, const node *place, formula *f, size_t i)
+{
+    const char *name = f->expression.names[i];
+    const int slot = f->slots[i] = slot_find(j, name);
+    if (slot >= KEY_COUNT || (slot >= 0 && keys[slot].type < TYPE_TEXT))
+        return STATUS_OK;
+    if (is_key_word(name) && strchr(place->text, '=')) {
+        f->slots[i] = SLOT_WORD;
+        f->expression.values[i] = word_code(name);
+        return STATUS_OK;
+    }
+    if (slot >= 0 || is_key_word(name))
+        return REJECT_AT(place, "'%s' is not a number", name);
+    suggestion hint = suggestion_for(name);
+    for (int other = 0; other < SLOT_FIRST_LET + (int)j->let_count; other++)
+        suggestion_offer(&hint, slot_name(j, other));
+    return REJECT_AT(place, "unknown name '%s'%s", name, hint.text);
+}
+
+status parse_number_term(axis_parser *p, const node *n, const char *what, term *t)
+{
+    const char *text;
+    TRY(node_text(n, what, &text));
+    *t = (term){.place = n};
+    if (parse_literal(text, &t->number))
+        return STATUS_OK;
+    const size_t known = index_find(&p->by_text, hash_text(0, text));
+    if (known != NOT_FOUND) {
+        t->formula = p->formulas.items[known];
+        return STATUS_OK;
+    }
+    if (p->formulas.count >= LIMIT_EXPRESSIONS)
+        return REJECT_AT(n, "a job is limited to %d different expressions", LIMIT_EXPRESSIONS);
+    TRY(ARENA_ALLOCATE(&p->job->pool, t->formula, 1));
+    TRY(APPEND(p->formulas, t->formula));
+    TRY(expression_compile(&t->formula->expression, &p->job->pool, n));
+    for (size_t i = 0; i < t->formula->expression.name_count; i++)
+        TRY(bind_name(p->job, n, t->formula, i));
+    return index_set(&p->by_text, hash_text(0, text), p->formulas.count - 1);
+}
+
+static status parse_columns(axis_parser *p, const node *n, term *t)
+{
+    buffer joined = {0};
+    status result = node_length(n) ? STATUS_OK : REJECT_AT(n, "data_columns is an empty list");
+    for (size_t i = 0; result == STATUS_OK && i < node_length(n); i++) {
+        const char *name = "";
+        result = node_text(node_item(n, i), "a column", &name);
+        buffer_printf(&joined, "%s%s", i ? ", " : "", name);
+    }
+    if (result == STATUS_OK && (result = buffer_status(&joined)) == STATUS_OK)
+        result = ARENA_COPY(&p->job->pool, t->text, buffer_text(&joined));
+    buffer_free(&joined);
+    return result;
+}
+
+/* A bare word that names no file is more likely a mistyped choice than a missing file. */
+static bool names_file(const job *j, const key_spec *key, const char *text)
+{
+    file_path path;
+    return key->type == TYPE_WORD_OR_FILE && word_position(text, key->words) < 0 &&
+           (strpbrk(text, "./") ||
+            (path_join(&path, j->folder, text) == STATUS_OK && !access(path.text, F_OK)));
+}
+
+static status parse_term(axis_parser *p, const node *n, const key_spec *key, term *t)
+{
+    if (key_is_numeric(key)) {
+        TRY(parse_number_term(p, n, key->name, t));
+        return t->formula ? STATUS_OK : key_check_number(key, n, &t->number);
+    }
+    *t = (term){.place = n};
+    if (key->type == TYPE_COLUMNS)
+        return parse_columns(p, n, t);
+    if (key->type == TYPE_TEXT)
+        return node_text(n, key->name, &t->text);
+    int position = 0;
+    if (key->type == TYPE_FLAG) {
+        bool flag;
+        TRY(node_flag(n, key->name, &flag));
+        position = flag;
+    } else if (names_file(p->job, key, n->text)) {
+        t->text = n->text;
+        while (key->words[position])
+            position++;
+    } else {
+        TRY(node_word(n, key->name, key->words, &position));
+    }
+    t->number = position;
+    return STATUS_OK;
+}
+
+static status parse_range(axis_parser *p, const node *n, entry *e)
+{
+    static const char *const allowed[] = {"from", "to", "by", "count", "scale", "round", NULL};
+    static const char *const scales[] = {"linear", "log", NULL};
+    TRY(node_check_keys(n, "a range", allowed));
+    const node *from = node_get(n, "from"), *to = node_get(n, "to"), *by = node_get(n, "by");
+    const node *count = node_get(n, "count"), *scale = node_get(n, "scale");
+    if (!from || !to || !by == !count)
+        return REJECT_AT(n, "a range needs from, to, and one of by and count");
+    e->range = n;
+    TRY(parse_number_term(p, from, "from", &e->first));
+    TRY(parse_number_term(p, to, "to", &e->last));
+    TRY(by ? parse_number_term(p, by, "by", &e->by)
+           : parse_number_term(p, count, "count", &e->count));
+    int spacing = 0;
+    if (scale)
+        TRY(node_word(scale, "scale", scales, &spacing));
+    if ((e->logarithmic = spacing) && by)
+        return REJECT_AT(scale, "scale: log goes with count, not with by");
+    const node *rounded = node_get(n, "round");
+    return rounded ? node_flag(rounded, "round", &e->rounded) : STATUS_OK;
+}
+
+status parse_axis(axis_parser *p, const node *values, key_spec key, const axis **parsed)
+{
+    if (!node_length(values))
+        return REJECT_AT(values, "%s is an empty list, which leaves no grid point", key.name);
+    const bool one_list = key.type == TYPE_COLUMNS && node_item(values, 0)->kind != NODE_LIST;
+    axis *a;
+    TRY(ARENA_ALLOCATE(&p->job->pool, a, 1));
+    *a = (axis){values, key, NULL, one_list ? 1 : node_length(values)};
+    TRY(ARENA_ALLOCATE(&p->job->pool, a->entries, a->count));
+    for (size_t i = 0; i < a->count; i++) {
+        const node *n = one_list ? values : node_item(values, i);
+        if (n->kind == NODE_MAP && key_is_numeric(&key))
+            TRY(parse_range(p, n, &a->entries[i]));
+        else
+            TRY(parse_term(p, n, &key, &a->entries[i].first));
+    }
+    *parsed = a;
+    return STATUS_OK;
+}
+
+void axis_parser_free(axis_parser *p)
+{
+    for (size_t i = 0; i < p->formulas.count; i++)
+        expression_free(&p->formulas.items[i]->expression);
+    free(p->formulas.items);
+    index_free(&p->by_text);
+}

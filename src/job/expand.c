@@ -1,0 +1,240 @@
+/* The grid as a list of points: case after case, and within a case the product of its axes, the
+ * first one written varying slowest. */
+#include "job/checkpoints.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A grid with some cases laid over it. */
+typedef struct {
+    const axis *axes[SLOT_COUNT];
+    int order[SLOT_COUNT], axis_count;
+    term filters[LIMIT_FILTERS];
+    size_t filter_count;
+} layer;
+
+typedef struct {
+    scope scope;
+    axis_parser parser;
+    checkpoint_plan checkpoints;
+    const layer *layer;
+    term_list terms[SLOT_COUNT];
+    bool waiting[SLOT_COUNT]; /* for an axis that its range depends on */
+    size_t points_before_case;
+    double combinations, rows;
+} expansion;
+
+static bool is_reserved(const char *name)
+{
+    static const char *const columns[] = {"id",      "step",      "diverged",   "theory", "z",
+                                          "verdict", "replicate", "trajectory", "steps",  "cases",
+                                          "mse",     "mspe",      "bias",       NULL};
+    const int position = word_position(name, columns);
+    return (position >= 0 && !strcmp(name, columns[position])) || is_top_level_key(name) ||
+           is_key_word(name) || !strncmp(name, "mse_", 4) || !strncmp(name, "mspe_", 5) ||
+           !strncmp(name, "bias_", 5);
+}
+
+static status declare_let(job *j, const node *key)
+{
+    const int slot = slot_find(j, key->text);
+    if (slot >= SLOT_FIRST_LET)
+        return STATUS_OK;
+    if (slot >= 0 || is_reserved(key->text))
+        return REJECT_AT(key, "the name '%s' is taken by a key, a word or a column; choose another",
+                         key->text);
+    if (!is_free_name(key->text))
+        return REJECT_AT(
+            key,
+            "'%.80s' cannot be a name: start with a letter, go on with letters, digits "
+            "and _, and avoid the names of functions",
+            key->text);
+    if (j->let_count == LIMIT_LET_NAMES)
+        return REJECT_AT(key, "a job is limited to %d let names", LIMIT_LET_NAMES);
+    j->let_names[j->let_count++] = key->text;
+    return STATUS_OK;
+}
+
+static status declare_lets(job *j, const node *map)
+{
+    const node *lets = node_get(map, "let"), *cases = node_get(map, "cases");
+    if (lets && lets->kind != NODE_MAP)
+        return REJECT_AT(lets, "let must be a mapping, as in let: {m: [1, 10]}");
+    for (size_t i = 0; lets && i < lets->count; i++)
+        TRY(declare_let(j, lets->keys[i]));
+    for (size_t i = 0; i < node_length(cases); i++)
+        TRY(declare_lets(j, node_item(cases, i)));
+    return STATUS_OK;
+}
+
+static status reject_size(const expansion *x, double size, const char *unit, double limit)
+{
+    return REJECT_AT(x->scope.place, "the grid reaches %.0f %s, over the limit of %.0f", size, unit,
+                     limit);
+}
+
+/* `product` is the size of the case if all its branches are like this one. */
+static status add_point(expansion *x, double product)
+{
+    scope *s = &x->scope;
+    scope_forget(s);
+    for (size_t i = 0; i < x->layer->filter_count; i++) {
+        double keep;
+        TRY(scope_evaluate(s, &x->layer->filters[i], &keep));
+        if (keep == 0)
+            return STATUS_OK;
+    }
+    point p;
+    TRY(resolve_point(s, &p));
+    TRY(checkpoints_assign(&x->checkpoints, s, &p));
+    const bool predictable =
+        !x->layer->filter_count && s->job->points.count == x->points_before_case;
+    const double to_come = predictable ? product : 1,
+                 points = (double)s->job->points.count + to_come;
+    if (points > LIMIT_GRID_POINTS)
+        return reject_size(x, points, "grid points", LIMIT_GRID_POINTS);
+    if (x->rows + to_come * (double)p.step_count > LIMIT_ROWS)
+        return reject_size(x, x->rows + to_come * (double)p.step_count,
+                           "rows (points * checkpoints)", LIMIT_ROWS);
+    x->rows += (double)p.step_count;
+    return APPEND(s->job->points, p);
+}
+
+static status branch(expansion *x, int slot, double product);
+
+static status descend(expansion *x, double product)
+{
+    for (int i = 0; i < x->layer->axis_count; i++)
+        if (!x->scope.chosen[x->layer->order[i]])
+            return branch(x, x->layer->order[i], product);
+    if (fmax(++x->combinations, x->layer->filter_count ? product : 0) > LIMIT_COMBINATIONS)
+        return reject_size(x, fmax(x->combinations, product), "combinations before filtering",
+                           LIMIT_COMBINATIONS);
+    return add_point(x, product);
+}
+
+static status branch(expansion *x, int slot, double product)
+{
+    scope *s = &x->scope;
+    term_list *terms = &x->terms[slot];
+    if (x->waiting[slot])
+        return REJECT_AT(s->axes[slot]->place, "the range of %s depends on itself, in a cycle",
+                         slot_name(s->job, slot));
+    scope_forget(s);
+    const status listed = axis_terms(s, s->axes[slot], terms);
+    if (listed == STATUS_STOPPED) { /* that axis goes first; this one comes up again below it */
+        x->waiting[slot] = true;
+        return branch(x, s->undecided, product);
+    }
+    TRY(listed);
+    memset(x->waiting, 0, sizeof x->waiting);
+    for (size_t i = 0; i < terms->count; i++) {
+        s->chosen[slot] = &terms->items[i];
+        TRY(descend(x, product * (double)terms->count));
+    }
+    s->chosen[slot] = NULL;
+    return STATUS_OK;
+}
+
+static status lay_axis(expansion *x, layer *l, int slot, const node *values)
+{
+    const key_spec let = {slot_name(x->scope.job, slot), TYPE_REAL, -1e100, .most = 1e100};
+    if (!l->axes[slot])
+        l->order[l->axis_count++] = slot;
+    return parse_axis(&x->parser, values, slot < KEY_COUNT ? keys[slot] : let, &l->axes[slot]);
+}
+
+static status lay_filters(expansion *x, layer *l, const node *filters)
+{
+    for (size_t i = 0; i < node_length(filters); i++) {
+        if (l->filter_count == LIMIT_FILTERS)
+            return REJECT_AT(filters, "a case is limited to %d conditions", LIMIT_FILTERS);
+        TRY(parse_number_term(&x->parser, node_item(filters, i), "where",
+                              &l->filters[l->filter_count++]));
+    }
+    return STATUS_OK;
+}
+
+static status lay_lets(expansion *x, layer *l, const node *lets)
+{
+    for (size_t i = 0; lets && i < lets->count; i++)
+        TRY(lay_axis(x, l, slot_find(x->scope.job, lets->keys[i]->text), lets->items[i]));
+    return STATUS_OK;
+}
+
+static status reject_grid_key(const job *j, const node *key)
+{
+    if (is_top_level_key(key->text))
+        return reject_unknown_key(key, "the grid", "; it belongs at the top level");
+    if (slot_find(j, key->text) >= SLOT_FIRST_LET)
+        return reject_unknown_key(key, "the grid", "; it belongs under let");
+    suggestion hint = suggest_key(key->text);
+    suggestion_offer(&hint, "cases");
+    suggestion_offer(&hint, "where");
+    suggestion_offer(&hint, "let");
+    return reject_unknown_key(key, "the grid", hint.text);
+}
+
+static status expand_layer(expansion *x, const layer *below, const node *map)
+{
+    if (map->kind != NODE_MAP)
+        return REJECT_AT(map, node_is_null(map)
+                                  ? "the grid is empty here; it needs method, d and n"
+                                  : "a grid or a case must be a mapping of keys to values");
+    layer l = *below;
+    for (size_t i = 0; i < map->count; i++) {
+        const char *name = map->keys[i]->text;
+        if (key_find(name) >= 0)
+            TRY(lay_axis(x, &l, key_find(name), map->items[i]));
+        else if (!strcmp(name, "let"))
+            TRY(lay_lets(x, &l, map->items[i]));
+        else if (!strcmp(name, "where"))
+            TRY(lay_filters(x, &l, map->items[i]));
+        else if (strcmp(name, "cases") != 0)
+            return reject_grid_key(x->scope.job, map->keys[i]);
+    }
+    const node *cases = node_get(map, "cases");
+    if (cases && (cases->kind != NODE_LIST || !cases->count))
+        return REJECT_AT(cases, "cases must be a list of sub-grids, and not an empty one");
+    for (size_t i = 0; cases && i < cases->count; i++)
+        TRY(expand_layer(x, &l, cases->items[i]));
+    if (cases)
+        return STATUS_OK;
+    if (!l.axis_count)
+        return REJECT_AT(map, "the grid is empty here; it needs method, d and n");
+    x->layer = &l;
+    x->scope.place = map;
+    x->points_before_case = x->scope.job->points.count;
+    memcpy(x->scope.axes, l.axes, sizeof l.axes);
+    const status result = descend(x, 1);
+    x->layer = NULL;
+    return result;
+}
+
+static status expand(expansion *x, job *j)
+{
+    const node *grid = node_get(j->root, "grid");
+    TRY(catalog_create(&j->shared));
+    TRY(declare_lets(j, j->root));
+    TRY(declare_lets(j, grid));
+    TRY(checkpoints_parse(&x->checkpoints, &x->parser, node_get(j->root, "checkpoints")));
+    layer top = {0};
+    TRY(lay_lets(x, &top, node_get(j->root, "let")));
+    TRY(lay_filters(x, &top, node_get(j->root, "where")));
+    TRY(expand_layer(x, &top, grid));
+    if (!j->points.count)
+        return REJECT_AT(grid, "the grid is empty: 'where' rules out every point");
+    return buffer_status(&j->notes);
+}
+
+status job_expand(job *j)
+{
+    expansion x = {.scope.job = j, .parser.job = j};
+    const status result = expand(&x, j);
+    for (int slot = 0; slot < SLOT_COUNT; slot++)
+        free(x.terms[slot].items);
+    checkpoints_free(&x.checkpoints);
+    axis_parser_free(&x.parser);
+    input_cache_free(&x.scope.inputs);
+    return result;
+}

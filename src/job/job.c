@@ -1,0 +1,116 @@
+#include "job/job.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "job/expression.h"
+#include "job/override.h"
+
+#include <string.h>
+
+static status check_top_level(const node *root)
+{
+    if (root->kind != NODE_MAP)
+        return REJECT_AT(root, "%s; it needs a grid with at least method, d and n",
+                         node_is_null(root) ? "the job is empty"
+                                            : "a job is a mapping of keys to values");
+    for (size_t i = 0; i < root->count; i++) {
+        const char *key = root->keys[i]->text;
+        if (is_top_level_key(key) || !strncmp(key, "x-", 2))
+            continue;
+        const bool misplaced = key_find(key) >= 0 || !strcmp(key, "cases");
+        return reject_unknown_key(root->keys[i], "the job",
+                                  misplaced ? "; it belongs under grid"
+                                            : suggest_among(key, top_level_keys).text);
+    }
+    return node_get(root, "grid") ? STATUS_OK : REJECT_AT(root, "the job has no grid");
+}
+
+static status evaluate_constant(job *j, const node *n, const char *name, double *value)
+{
+    expression e;
+    status result = expression_compile(&e, &j->pool, n);
+    if (result == STATUS_OK && e.name_count)
+        result = REJECT_AT(n, "%s must be a number, not '%.80s'", name, n->text);
+    if (result == STATUS_OK)
+        *value = expression_evaluate(&e);
+    expression_free(&e);
+    return result;
+}
+
+static status read_whole(job *j, key_spec key, uint64_t *whole)
+{
+    const node *n = node_get(j->root, key.name);
+    double value = key.fallback;
+    if (n) {
+        const char *text;
+        TRY(node_text(n, key.name, &text));
+        if (!parse_literal(text, &value))
+            TRY(evaluate_constant(j, n, key.name, &value));
+        TRY(key_check_number(&key, n, &value));
+    }
+    *whole = (uint64_t)value;
+    return STATUS_OK;
+}
+
+static status read_top_level(job *j)
+{
+    TRY(check_top_level(j->root));
+    for (size_t i = 0; i < j->override_count; i++)
+        TRY(apply_override(&j->pool, j->root, j->overrides[i]));
+    const node *name = node_get(j->root, "name");
+    if (name)
+        TRY(node_text(name, "name", &j->name));
+    TRY(read_whole(j, (key_spec){"seed", TYPE_WHOLE, 0, LIMIT_SEED, .fallback = 1}, &j->seed));
+    return read_whole(j, (key_spec){"replicates", TYPE_WHOLE, 1, LIMIT_REPLICATES, .fallback = 10},
+                      &j->replicates);
+}
+
+status job_parse(job *j, const char *path)
+{
+    const char *slash = strrchr(path, '/'), *file = slash ? slash + 1 : path;
+    const char *dot = strrchr(file, '.');
+    j->folder = arena_text(&j->pool, path, (size_t)(file - path));
+    j->name = arena_text(&j->pool, file, dot && dot > file ? (size_t)(dot - file) : strlen(file));
+    if (!j->folder || !j->name)
+        return STATUS_FAILED;
+    TRY(tree_parse(&j->pool, path, &j->text, true, &j->root));
+    return read_top_level(j);
+}
+
+status job_open(job *j, const char *path, const char *const *overrides, size_t override_count)
+{
+    *j = (job){.overrides = overrides, .override_count = override_count};
+    TRY(file_read(path, LIMIT_JOB_BYTES, &j->text));
+    return job_parse(j, path);
+}
+
+status job_parse_grid(job *j, const char *source)
+{
+    node *given, *parts;
+    j->folder = j->name = "";
+    TRY(tree_parse(&j->pool, source, &j->text, true, &given));
+    if (given->kind != NODE_MAP)
+        return REJECT_AT(given, "expected a mapping such as {method: fgd, d: 10, n: 1000}");
+    TRY(ARENA_ALLOCATE(&j->pool, parts, 3));
+    node *grid = &parts[1], *grid_key = &parts[2];
+    j->root = &parts[0];
+    *j->root = *given;
+    j->root->count = 0;
+    *grid = *grid_key = *j->root;
+    grid_key->text = "grid";
+    TRY(node_set(&j->pool, j->root, grid_key, grid));
+    for (size_t i = 0; i < given->count; i++)
+        TRY(node_set(&j->pool, strcmp(given->keys[i]->text, "seed") ? grid : j->root,
+                     given->keys[i], given->items[i]));
+    return read_top_level(j);
+}
+
+void job_free(job *j)
+{
+    catalog_destroy(j->shared);
+    free(j->points.items);
+    buffer_free(&j->text);
+    buffer_free(&j->notes);
+    arena_free(&j->pool);
+    *j = (job){0};
+}

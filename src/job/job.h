@@ -1,0 +1,35 @@
+/* A job file, and the grid points it stands for. */
+#pragma once
+
+#include "base/limits.h"
+#include "job/point.h"
+#include "model/catalog.h"
+
+typedef struct {
+    arena pool;
+    buffer text; /* the file as given */
+    node *root;
+    const char *name;
+    const char *folder; /* that the job's files are relative to */
+    uint64_t seed, replicates;
+    const char *const *overrides;
+    size_t override_count;
+
+    /* Filled by job_expand. */
+    const char *let_names[LIMIT_LET_NAMES];
+    size_t let_count;
+    LIST(point) points;
+    catalog *shared;
+    buffer notes; /* a line for each file that was read */
+} job;
+
+/* Reads the file, applies each "KEY=VALUE", and checks the top level. It reads no other file.
+ * Free the job even if this fails. */
+status job_open(job *j, const char *path, const char *const *overrides, size_t override_count);
+/* The same for a job already in j->text, with the rest of *j zeroed. */
+status job_parse(job *j, const char *path);
+/* The same for text that holds only the keys of a grid, and perhaps `seed`. */
+status job_parse_grid(job *j, const char *source);
+
+status job_expand(job *j);
+void job_free(job *j);

@@ -1,0 +1,6 @@
+#pragma once
+
+#include "job/tree.h"
+
+/* --set KEY=VALUE: replaces a top-level key, or a grid key or let name wherever it stands. */
+status apply_override(arena *pool, node *root, const char *assignment);

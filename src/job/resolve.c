@@ -1,0 +1,292 @@
+/* Defaults, files and checks across keys: from a scope's values to a configuration. */
+#include "job/scope.h"
+#include "model/step_rule.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* Stores a slot's value in a field of any numeric or enum type. */
+#define GET(s, slot, field)                                                                        \
+    do {                                                                                           \
+        double got;                                                                                \
+        TRY(scope_value(s, slot, &got));                                                           \
+        (field) = (__typeof__(field))got;                                                          \
+    } while (0)
+
+/* The key's file, or NULL if it names none. A vector is told the length it should have, or 0. */
+static status file_of(scope *s, key_id key, uint32_t length, const matrix **m)
+{
+    const term *t, *columns = NULL;
+    *m = NULL;
+    TRY(scope_choice(s, (int)key, &t));
+    if (!t || !t->text)
+        return STATUS_OK;
+    input_request request = {.place = t->place, .name = t->text, .length = length};
+    request.kind = key == KEY_DATA ? INPUT_DATA : key == KEY_FACTOR ? INPUT_MATRIX : INPUT_VECTOR;
+    if (key == KEY_DATA) {
+        TRY(scope_choice(s, KEY_DATA_COLUMNS, &columns));
+        request.columns = columns ? columns->place : NULL;
+        GET(s, KEY_STANDARDIZE, request.standardize);
+    }
+    return input_load(&s->inputs, s->job, &request, m);
+}
+
+static size_t dimension_of(key_id key, const matrix *m)
+{
+    return key == KEY_DATA ? m->columns : m->rows;
+}
+
+static status implied_dimension(scope *s, double *d)
+{
+    static const key_id sources[] = {KEY_DATA, KEY_FACTOR, KEY_THETA_STAR, KEY_THETA_0};
+    for (size_t i = 0; i < COUNT_OF(sources); i++) {
+        const matrix *m;
+        TRY(file_of(s, sources[i], 0, &m));
+        if (m) {
+            *d = (double)dimension_of(sources[i], m);
+            return key_check_number(&keys[KEY_D], scope_place(s, (int)sources[i]), d);
+        }
+    }
+    return REJECT_AT(s->place, "d is missing");
+}
+
+static status bind_file(scope *s, key_id key, uint32_t d, uint64_t *hash)
+{
+    const matrix *m;
+    TRY(file_of(s, key, key == KEY_DATA || key == KEY_FACTOR ? 0 : d, &m));
+    if (!m)
+        return STATUS_OK;
+    *hash = m->hash;
+    const char *unit = key == KEY_DATA ? "columns" : key == KEY_FACTOR ? "rows" : "numbers";
+    if (dimension_of(key, m) != d)
+        return REJECT_AT(scope_place(s, (int)key), "%s has %zu %s, but d is %" PRIu32,
+                         s->chosen[key]->text, dimension_of(key, m), unit, d);
+    return STATUS_OK;
+}
+
+static status has_shape_file(scope *s, bool *has)
+{
+    const term *factor;
+    design_kind design;
+    GET(s, KEY_DESIGN, design);
+    TRY(scope_choice(s, KEY_FACTOR, &factor));
+    *has = design == DESIGN_DATA || (factor && factor->text);
+    return STATUS_OK;
+}
+
+/* All that the covariance depends on. */
+static status resolve_shape(scope *s, config *c)
+{
+    *c = (config){.seed = s->job->seed, .repeats = 1};
+    GET(s, KEY_DESIGN, c->design);
+    if (c->design == DESIGN_DATA && !s->axes[KEY_DATA])
+        return REJECT_AT(scope_place(s, KEY_DESIGN),
+                         "design: data needs a file, as in data: x.csv");
+    GET(s, KEY_D, c->d);
+    GET(s, KEY_FACTOR, c->factor);
+    if (c->design == DESIGN_DATA && c->factor != FACTOR_IDENTITY)
+        return REJECT_AT(scope_place(s, KEY_FACTOR), "factor does not apply to design: data");
+    if (c->design == DESIGN_DATA)
+        return bind_file(s, KEY_DATA, c->d, &c->data_file);
+    if (c->factor == FACTOR_FILE)
+        return bind_file(s, KEY_FACTOR, c->d, &c->factor_file);
+    GET(s, KEY_RANK, c->rank);
+    if (c->rank > c->d)
+        return REJECT_AT(scope_place(s, KEY_RANK),
+                         "rank %" PRIu32 " is above d = %" PRIu32
+                         "; 'where: rank <= d' skips such points",
+                         c->rank, c->d);
+    if (c->factor == FACTOR_DECAY)
+        GET(s, KEY_DECAY, c->decay);
+    return STATUS_OK;
+}
+
+static status check_dense_size(const config *c)
+{
+    const double side = c->rank ? c->rank : c->d;
+    if (covariance_is_dense(c) && (side > LIMIT_DENSE_DIMENSION || side * c->d > 1e9))
+        return REJECT("a dense Sigma is limited to rank %.0f, and to d * rank = 1e9",
+                      LIMIT_DENSE_DIMENSION);
+    return require_memory(covariance_bytes(c), "factorising Sigma");
+}
+
+static status resolve_spectrum(scope *s, config *c, spectrum *found)
+{
+    TRY(resolve_shape(s, c));
+    status result = check_dense_size(c);
+    if (result == STATUS_OK)
+        result = catalog_spectrum(s->job->shared, c, found);
+    if (result != STATUS_OK) {
+        const int culprit = c->data_file ? KEY_DATA : s->axes[KEY_FACTOR] ? KEY_FACTOR : KEY_RANK;
+        error_set_at(scope_place(s, culprit), "%s", error_message());
+        return result;
+    }
+    c->rank = found->rank;
+    return STATUS_OK;
+}
+
+static status default_step(scope *s, key_id key, double *value)
+{
+    config c;
+    spectrum sigma;
+    step_rule_kind rule;
+    TRY(resolve_spectrum(s, &c, &sigma));
+    GET(s, KEY_METHOD, c.method);
+    GET(s, KEY_STEP_RULE, rule);
+    if (c.method == METHOD_GD)
+        GET(s, KEY_N, c.n);
+    else if (key == KEY_STEP_OFFSET)
+        GET(s, KEY_REPEATS, c.repeats);
+    step_constants constants = step_rule_auto(&c, &sigma);
+    if (rule == RULE_THEOREM) {
+        constants = (step_constants){theorem_c1(&c, &sigma), 0, 1};
+        if (key == KEY_STEP_OFFSET)
+            GET(s, KEY_STEP_SCALE, constants.scale);
+        constants.offset = constants.scale * theorem_c2(&c, &sigma);
+    }
+    *value = key == KEY_STEP_SCALE    ? constants.scale
+             : key == KEY_STEP_OFFSET ? constants.offset
+                                      : constants.power;
+    return STATUS_OK;
+}
+
+static status spectral_value(scope *s, int slot, double *value)
+{
+    config c;
+    spectrum sigma;
+    TRY(resolve_spectrum(s, &c, &sigma));
+    const double values[] = {sigma.trace, sigma.lambda_min, sigma.lambda_max,
+                             sigma.trace / sigma.lambda_max};
+    *value = slot == KEY_RANK ? sigma.rank : values[slot - SLOT_TRACE];
+    return STATUS_OK;
+}
+
+static status default_shape(scope *s, int slot, double *value)
+{
+    bool from_file;
+    TRY(has_shape_file(s, &from_file));
+    if (slot == KEY_RANK)
+        return from_file ? spectral_value(s, slot, value) : scope_value(s, KEY_D, value);
+    uint32_t d = 0, rank = 0;
+    if (!from_file) {
+        GET(s, KEY_D, d);
+        GET(s, KEY_RANK, rank);
+    }
+    *value = rank < d ? FACTOR_RANDOM : FACTOR_IDENTITY;
+    return STATUS_OK;
+}
+
+status resolve_default(scope *s, int slot, double *value)
+{
+    switch (slot) {
+    case KEY_METHOD:
+    case KEY_N:
+        return REJECT_AT(s->place, "%s is missing", keys[slot].name);
+    case KEY_D:
+        return implied_dimension(s, value);
+    case KEY_DESIGN:
+        *value = s->axes[KEY_DATA] ? DESIGN_DATA : DESIGN_UNIFORM;
+        return STATUS_OK;
+    case KEY_RANK:
+    case KEY_FACTOR:
+        return default_shape(s, slot, value);
+    case KEY_STEP_SCALE:
+    case KEY_STEP_OFFSET:
+    case KEY_STEP_POWER:
+        return default_step(s, (key_id)slot, value);
+    default:
+        if (slot >= KEY_COUNT)
+            return spectral_value(s, slot, value);
+        *value = keys[slot].fallback;
+        return STATUS_OK;
+    }
+}
+
+static status resolve_problem(scope *s, config *c, spectrum *sigma)
+{
+    TRY(resolve_spectrum(s, c, sigma));
+    uint32_t rank;
+    GET(s, KEY_RANK, rank);
+    if (rank != c->rank && (c->data_file || c->factor_file))
+        return REJECT_AT(scope_place(s, KEY_RANK),
+                         "rank is %" PRIu32 ", but the file has rank %" PRIu32, rank, c->rank);
+    GET(s, KEY_N, c->n);
+    GET(s, KEY_EPOCHS, c->epochs);
+    if ((double)c->n * (double)c->epochs > LIMIT_STEPS)
+        return REJECT_AT(scope_place(s, KEY_EPOCHS), "n * epochs is %g, over the limit of %g",
+                         (double)c->n * (double)c->epochs, LIMIT_STEPS);
+    GET(s, KEY_THETA_STAR, c->theta_star);
+    GET(s, KEY_THETA_0, c->theta_0);
+    GET(s, KEY_NOISE, c->noise);
+    GET(s, KEY_NOISE_SD, c->noise_sd);
+    TRY(bind_file(s, KEY_THETA_STAR, c->d, &c->theta_star_file));
+    return bind_file(s, KEY_THETA_0, c->d, &c->theta_0_file);
+}
+
+static status resolve_method(scope *s, point *p, const spectrum *sigma)
+{
+    config *c = &p->config;
+    GET(s, KEY_METHOD, c->method);
+    if (c->method == METHOD_OLS && c->d > LIMIT_DENSE_DIMENSION)
+        return REJECT_AT(scope_place(s, KEY_D), "for ols, the limit on d is %.0f",
+                         LIMIT_DENSE_DIMENSION);
+    if (c->method == METHOD_OLS)
+        return STATUS_OK;
+    if (method_is_online(c->method)) {
+        GET(s, KEY_REPEATS, c->repeats);
+        GET(s, KEY_ENGINE, c->engine);
+    }
+    if (c->engine == ENGINE_DIRECT && (double)c->d * c->repeats > LIMIT_DIRECT_WORK)
+        return REJECT_AT(scope_place(s, KEY_ENGINE),
+                         "engine: direct has a limit of %g on d * repeats", LIMIT_DIRECT_WORK);
+    if (c->method == METHOD_ZO)
+        GET(s, KEY_SMOOTHING, c->smoothing);
+    GET(s, KEY_STEP_RULE, p->step_rule);
+    if (p->step_rule == RULE_THEOREM && theorem_obstacle(c, sigma))
+        return REJECT_AT(scope_place(s, KEY_STEP_RULE), "step_rule: theorem does not apply: %s",
+                         theorem_obstacle(c, sigma));
+    GET(s, KEY_STEP_SCALE, c->step_scale);
+    GET(s, KEY_STEP_OFFSET, c->step_offset);
+    GET(s, KEY_STEP_POWER, c->step_power);
+    return STATUS_OK;
+}
+
+static const char *text_of(const scope *s, key_id key)
+{
+    return s->chosen[key] ? s->chosen[key]->text : NULL;
+}
+
+static status default_label(scope *s, point *p)
+{
+    static const char *const titles[] = {"SGD", "FGD", "aFGD", "ZO", "GD", "OLS"};
+    const config *c = &p->config;
+    p->label = titles[c->method];
+    if (!method_is_online(c->method) || (c->method == METHOD_SGD && c->repeats == 1))
+        return STATUS_OK;
+    char label[32];
+    snprintf(label, sizeof label, "%s(%" PRIu32 ")", p->label, c->repeats);
+    return ARENA_COPY(&s->job->pool, p->label, label);
+}
+
+status resolve_point(scope *s, point *p)
+{
+    *p = (point){.label = text_of(s, KEY_LABEL),
+                 .files = {text_of(s, KEY_FACTOR), text_of(s, KEY_DATA),
+                           text_of(s, KEY_DATA_COLUMNS), text_of(s, KEY_THETA_STAR),
+                           text_of(s, KEY_THETA_0)}};
+    spectrum sigma;
+    TRY(resolve_problem(s, &p->config, &sigma));
+    TRY(resolve_method(s, p, &sigma));
+    GET(s, KEY_STANDARDIZE, p->standardize);
+    double *lets;
+    TRY(ARENA_ALLOCATE(&s->job->pool, lets, s->job->let_count));
+    for (int i = 0; i < (int)s->job->let_count; i++) {
+        lets[i] = NAN;
+        if (s->axes[SLOT_FIRST_LET + i])
+            TRY(scope_value(s, SLOT_FIRST_LET + i, &lets[i]));
+    }
+    p->lets = lets;
+    return p->label ? STATUS_OK : default_label(s, p);
+}

@@ -1,0 +1,40 @@
+/* One choice of a term for each axis, and the values that follow from it. A value is worked out
+ * when it is first needed, so expressions may name each other in any order. */
+#pragma once
+
+#include "job/axis.h"
+#include "job/inputs.h"
+
+typedef LIST(term) term_list;
+
+typedef struct {
+    job *job;
+    input_cache inputs;
+    const node *place; /* of the case */
+    const axis *axes[SLOT_COUNT];
+    const term *chosen[SLOT_COUNT];
+    /* Evaluation returns STATUS_STOPPED when it needs an axis that has no choice yet: this one. */
+    int undecided;
+
+    double values[SLOT_COUNT];
+    bool known[SLOT_COUNT];
+    int trail[SLOT_COUNT], depth; /* the slots being worked out */
+} scope;
+
+/* Call after any choice changes. */
+void scope_forget(scope *s);
+status scope_value(scope *s, int slot, double *value);
+/* NULL if the job leaves the key out. */
+status scope_choice(scope *s, int slot, const term **t);
+status scope_evaluate(scope *s, const term *t, double *value);
+/* Where to point when the slot's value is wrong. */
+const node *scope_place(const scope *s, int slot);
+
+/* range.c: the axis with its ranges written out. */
+status axis_terms(scope *s, const axis *a, term_list *out);
+/* Point i of `count`, both ends included. */
+double spaced(double from, double to, size_t i, size_t count, bool logarithmic);
+
+/* resolve.c: what the model makes of the choices. */
+status resolve_default(scope *s, int slot, double *value);
+status resolve_point(scope *s, point *p);
