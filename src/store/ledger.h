@@ -1,0 +1,62 @@
+/* What a sweep needs, and how much of it the journal holds.
+ *
+ * Grid points that are prefixes of one another share a trajectory, which is simulated once. A
+ * station is a trajectory at one of the steps where some point measures it: the unit that has a
+ * tally, a prediction and a set of finished replicates. */
+#pragma once
+
+#include "base/hash.h"
+#include "base/memory.h"
+#include "store/journal.h"
+#include "store/tally.h"
+
+typedef struct {
+    uint64_t key;
+    size_t longest; /* the owner that runs furthest */
+    LIST(uint64_t) steps;
+    size_t first_station;
+    uint64_t last_step;
+    bool has_states; /* in the journal */
+} trajectory;
+
+typedef struct {
+    uint64_t first, end;
+} span;
+
+typedef LIST(span) span_set;
+
+/* The furthest state of an unfinished replicate. */
+typedef struct {
+    uint64_t position, offset;
+} saved_state;
+
+/* Zeroed, with `replicates` set, means empty. */
+typedef struct {
+    uint64_t replicates;
+    LIST(trajectory) trajectories;
+    hash_index by_key;
+    size_t station_count;
+    span_set *finished; /* by station */
+    LIST(saved_state) states;
+    hash_index by_replicate;
+} ledger;
+
+/* `steps` ascend. */
+status ledger_add(ledger *l, uint64_t key, const uint64_t *steps, size_t count, size_t owner);
+/* Call after the last ledger_add. */
+status ledger_seal(ledger *l);
+void ledger_free(ledger *l);
+
+/* Marks what the journal holds, and adds it to `tallies` (by station) unless that is NULL. */
+status ledger_replay(ledger *l, journal *j, tally *tallies);
+
+const trajectory *ledger_trajectory(const ledger *l, uint64_t key);
+/* NOT_FOUND if no point needs that step. */
+size_t trajectory_station(const trajectory *t, uint64_t step);
+const saved_state *ledger_state(const ledger *l, uint64_t key, uint64_t replicate);
+
+/* Whether the replicate is finished there; `until` is the first later one for which that differs.
+ */
+bool ledger_is_finished(const ledger *l, size_t station, uint64_t replicate, uint64_t *until);
+/* The replicates that are finished at all of these steps. */
+uint64_t ledger_count_finished(const ledger *l, uint64_t key, const uint64_t *steps, size_t count);

@@ -1,0 +1,39 @@
+/* The journal's records, in format 1 (docs/results.md gives the bytes). */
+#pragma once
+
+#include "base/buffer.h"
+#include "model/config.h"
+
+enum { JOURNAL_FORMAT = 1, RECORD_HEAD = 24, RECORD_TAIL = 8 };
+
+typedef enum { RECORD_VALUES = 1, RECORD_STATE = 2 } record_kind;
+
+/* A decoded record. It points into the bytes it came from. */
+typedef struct {
+    record_kind kind;
+    uint64_t trajectory;
+    uint64_t first;    /* replicate */
+    uint64_t count;    /* values: of replicates; state: of numbers */
+    uint64_t position; /* state */
+    uint64_t step_count;
+    const char *steps, *numbers;
+} record;
+
+/* `values` is indexed by replicate, then step, then metric. */
+void record_put_values(buffer *out, uint64_t trajectory, uint64_t first, size_t count,
+                       const uint64_t *steps, size_t step_count, const double *values);
+void record_put_state(buffer *out, uint64_t trajectory, uint64_t replicate, uint64_t position,
+                      const double *state, size_t count);
+
+/* The size of the record that starts with these RECORD_HEAD bytes; 0 if none does. */
+uint64_t record_size(const char *head);
+/* False if the record is damaged. */
+bool record_decode(const char *bytes, size_t size, record *r);
+
+static inline uint64_t record_step(const record *r, size_t i)
+{
+    return load_u64(r->steps + 8 * i);
+}
+
+void record_metrics(const record *r, uint64_t replicate, size_t step_index,
+                    double metrics[METRIC_COUNT]);

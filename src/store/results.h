@@ -1,0 +1,29 @@
+/* A job's tallies and predictions, and the tables made of them. */
+#pragma once
+
+#include "store/columns.h"
+#include "store/ledger.h"
+
+typedef struct {
+    const job *job;
+    ledger ledger;
+    tally *tallies;          /* by station */
+    prediction *predictions; /* by station */
+} results;
+
+/* Free it even on failure. */
+status results_create(results *r, const job *j);
+void results_free(results *r);
+/* What rank 0 holds for the job. */
+double results_bytes(const job *j);
+
+size_t results_station(const results *r, const point *p, uint64_t step);
+const config *results_config(const results *r, const trajectory *t);
+/* For the number of rows of curves.csv that are judged. */
+double results_threshold(const results *r);
+result_row results_row(const results *r, const point *p, uint64_t step, double threshold);
+
+/* summary.csv and curves.csv. */
+status results_write_tables(const results *r, const char *folder);
+/* The columns of curves.csv that need no simulation. */
+status results_write_theory(const results *r, output *out);

@@ -1,0 +1,37 @@
+/* One of our own CSV files, read back whole. */
+#pragma once
+
+#include "base/csv.h"
+#include "base/file.h"
+#include "base/hash.h"
+
+typedef struct {
+    file_path path;
+    buffer content;
+    arena pool;
+    size_t row_count, column_count;
+    LIST(const char *) cells; /* the header, then the rows */
+} table;
+
+/* `required` names columns that must be there. Free the table even on failure. */
+status table_load(table *t, const char *folder, const char *name, const char *const *required);
+void table_free(table *t);
+
+/* NOT_FOUND if there is none; such a column reads as empty. */
+size_t table_column(const table *t, const char *name);
+const char *table_name(const table *t, size_t column);
+const char *table_text(const table *t, size_t row, size_t column);
+/* NaN for an empty cell or text. */
+double table_number(const table *t, size_t row, size_t column);
+/* Whether the column differs among the rows. */
+bool table_varies(const table *t, size_t column);
+/* The let names and parameters lie between `label` and `seed`. */
+static inline size_t table_first_parameter(const table *t)
+{
+    return table_column(t, "label") + 1;
+}
+
+static inline size_t table_parameter_end(const table *t)
+{
+    return table_column(t, "seed");
+}
