@@ -1,0 +1,213 @@
+#include "sweep/execute.h"
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "base/stop.h"
+#include "sim/cost.h"
+#include "sim/simulation.h"
+#include "store/record.h"
+#include "theory/predict.h"
+
+#include <string.h>
+
+#define POLL_SECONDS 0.002   /* of work between looks at the clock and the stop request */
+#define PROGRESS_SECONDS 1.5 /* between reports from a long task */
+
+typedef struct {
+    workshop *shop;
+    result_sink deliver;
+    void *context;
+    result_header header;
+    buffer payload;
+    double reported_at, saved_at;
+
+    /* The slice in hand. */
+    slice slice;
+    LIST(uint64_t) indices; /* its steps, then its stations */
+    const char *state;
+    simulation *sim;
+    LIST(double) values;    /* by replicate, step and metric */
+    uint64_t replicate;     /* being simulated, from 0 */
+    size_t next_step;       /* of that replicate */
+    uint64_t first_unsaved; /* replicate */
+    size_t steps_saved;     /* of that one */
+} execution;
+
+static void report(execution *x, status outcome, bool last)
+{
+    const double now = clock_seconds();
+    if (x->payload.failed) {
+        outcome = buffer_status(&x->payload);
+        buffer_free(&x->payload);
+    }
+    x->header.outcome = outcome;
+    x->header.last = last;
+    x->header.payload_size = x->payload.size;
+    x->header.seconds = now - x->reported_at;
+    buffer result = {0};
+    buffer_put(&result, &x->header, sizeof x->header);
+    buffer_put(&result, x->payload.bytes, x->payload.size);
+    if (outcome != STATUS_OK && outcome != STATUS_STOPPED)
+        buffer_put_text(&result, error_message());
+    x->deliver(x->context, &result);
+    buffer_truncate(&x->payload, 0);
+    x->header.cost_done = 0;
+    x->reported_at = now;
+}
+
+static double *values_at(const execution *x, uint64_t replicate, size_t step)
+{
+    return x->values.items + (replicate * x->slice.step_count + step) * METRIC_COUNT;
+}
+
+/* Records and tallies steps [from, to) of some replicates: all steps, unless it is only one. */
+static void commit(execution *x, uint64_t first, uint64_t count, size_t from, size_t to)
+{
+    if (!count || from == to)
+        return;
+    const uint64_t *steps = x->indices.items, *stations = steps + x->slice.step_count;
+    record_put_values(&x->payload, config_trajectory(&x->slice.config), x->slice.first + first,
+                      count, steps + from, to - from, values_at(x, first, from));
+    for (size_t k = from; k < to; k++) {
+        tally part = {0};
+        for (uint64_t r = first; r < first + count; r++)
+            tally_add(&part, values_at(x, r, k));
+        pthread_mutex_lock(&x->shop->tally_lock);
+        tally_merge(&x->shop->tallies[stations[k]], &part);
+        pthread_mutex_unlock(&x->shop->tally_lock);
+    }
+}
+
+static void commit_measurements(execution *x)
+{
+    const size_t all = x->slice.step_count;
+    if (x->steps_saved && x->first_unsaved < x->replicate) {
+        commit(x, x->first_unsaved++, 1, x->steps_saved, all);
+        x->steps_saved = 0;
+    }
+    commit(x, x->first_unsaved, x->replicate - x->first_unsaved, 0, all);
+    commit(x, x->replicate, 1, x->steps_saved, x->next_step);
+    x->first_unsaved = x->replicate;
+    x->steps_saved = x->next_step;
+}
+
+static void save(execution *x)
+{
+    commit_measurements(x);
+    size_t count;
+    const double *state = simulation_state(x->sim, &count);
+    if (simulation_position(x->sim) > x->slice.position)
+        record_put_state(&x->payload, config_trajectory(&x->slice.config),
+                         x->slice.first + x->replicate, simulation_position(x->sim), state, count);
+}
+
+static status attend(execution *x)
+{
+    if (stop_requested()) {
+        save(x);
+        return STATUS_STOPPED;
+    }
+    const double now = clock_seconds();
+    const bool save_due = now - x->saved_at >= x->shop->save_seconds;
+    if (!save_due && now - x->reported_at < PROGRESS_SECONDS)
+        return STATUS_OK;
+    if (save_due) {
+        save(x);
+        x->saved_at = now;
+    } else {
+        commit_measurements(x);
+    }
+    report(x, STATUS_OK, false);
+    return STATUS_OK;
+}
+
+static void begin_replicate(execution *x)
+{
+    const uint32_t replicate = (uint32_t)(x->slice.first + x->replicate);
+    size_t count;
+    double *state = simulation_state(x->sim, &count);
+    if (!x->slice.position || count != x->slice.state_count) {
+        simulation_start(x->sim, replicate);
+        return;
+    }
+    for (size_t i = 0; i < count; i++)
+        state[i] = load_double(x->state + 8 * i);
+    simulation_resume(x->sim, replicate, x->slice.position);
+}
+
+static status simulate_slice(execution *x)
+{
+    const slice *s = &x->slice;
+    const uint64_t *steps = x->indices.items, samples = steps[s->step_count - 1] - s->position;
+    const uint64_t stride =
+        1 + (uint64_t)(POLL_SECONDS / cost_of(&s->config, x->shop->kernels).per_sample);
+    const double cost_per_sample = s->cost / (double)(s->count * MAX(samples, 1));
+    TRY(RESERVE(x->values, s->count * s->step_count * METRIC_COUNT));
+    TRY(simulation_create(&x->sim, x->shop->shared, &s->config, x->shop->kernels));
+    for (; x->replicate < s->count; x->replicate++, x->next_step = 0) {
+        begin_replicate(x);
+        while (x->next_step < s->step_count) {
+            TRY(attend(x));
+            const uint64_t from = simulation_position(x->sim),
+                           to = MIN(steps[x->next_step], from + stride);
+            TRY(simulation_advance(x->sim, to));
+            x->header.cost_done += cost_per_sample * (double)(to - from);
+            if (to < steps[x->next_step])
+                continue;
+            TRY(simulation_measure(x->sim, values_at(x, x->replicate, x->next_step)));
+            x->next_step++;
+        }
+    }
+    return STATUS_OK;
+}
+
+static status run_simulation(execution *x)
+{
+    x->replicate = x->first_unsaved = x->next_step = x->steps_saved = 0;
+    const status result = simulate_slice(x);
+    commit_measurements(x);
+    simulation_destroy(x->sim);
+    x->sim = NULL;
+    return result;
+}
+
+static status run_theory(execution *x)
+{
+    const size_t count = x->slice.step_count;
+    prediction *predictions;
+    TRY(ALLOCATE(predictions, count));
+    const status result =
+        predict(x->shop->shared, &x->slice.config, x->indices.items, count, predictions);
+    for (size_t k = 0; result == STATUS_OK && k < count; k++) {
+        const station_prediction item = {x->indices.items[count + k], predictions[k]};
+        buffer_put(&x->payload, &item, sizeof item);
+    }
+    free(predictions);
+    x->header.cost_done += x->slice.cost;
+    return result;
+}
+
+static status run_slices(execution *x, reader in)
+{
+    while (in.left) {
+        reader_get(&in, &x->slice, sizeof x->slice);
+        x->header.kind = x->slice.kind;
+        TRY(RESERVE(x->indices, 2 * x->slice.step_count));
+        reader_get(&in, x->indices.items, 2 * x->slice.step_count * sizeof(uint64_t));
+        x->state = reader_skip(&in, x->slice.state_count, sizeof(double));
+        if (in.failed || !x->slice.step_count)
+            return FAIL("a task arrived incomplete; do all ranks run the same fgdsweep?");
+        TRY(x->slice.kind == WORK_THEORY ? run_theory(x) : run_simulation(x));
+    }
+    return STATUS_OK;
+}
+
+void execute_task(workshop *shop, const buffer *task, result_sink deliver, void *context)
+{
+    execution x = {.shop = shop, .deliver = deliver, .context = context};
+    x.reported_at = x.saved_at = clock_seconds();
+    report(&x, run_slices(&x, reader_of(task)), true);
+    buffer_free(&x.payload);
+    free(x.indices.items);
+    free(x.values.items);
+}

@@ -1,0 +1,34 @@
+/* What master and workers send each other. Ranks run the same program on the same architecture,
+ * so structures travel as they lie in memory. */
+#pragma once
+
+#include "base/buffer.h"
+#include "model/config.h"
+#include "theory/prediction.h"
+
+typedef enum { WORK_THEORY, WORK_SIMULATION } work_kind;
+
+/* A task is one or more slices of one kind, for one thread. Each slice is followed by its steps,
+ * their stations, and the state to resume from if position is not 0. */
+typedef struct {
+    work_kind kind;
+    config config;
+    uint64_t first, count; /* replicates */
+    uint64_t step_count;
+    uint64_t position, state_count;
+    double cost; /* estimated seconds */
+} slice;
+
+/* Followed by the payload (journal records, or station_predictions), then any error message. */
+typedef struct {
+    work_kind kind;
+    status outcome;
+    bool last; /* of its task, so the thread is free */
+    uint64_t payload_size;
+    double cost_done, seconds; /* since the task's previous result */
+} result_header;
+
+typedef struct {
+    uint64_t station;
+    prediction prediction;
+} station_prediction;
