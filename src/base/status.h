@@ -17,8 +17,8 @@ enum { ERROR_CAPACITY = 2048 };
 void error_set(const char *format, ...) PRINTF_LIKE(1, 2);
 const char *error_message(void);
 
-#define FAIL(...) (error_set(__VA_ARGS__), STATUS_FAILED)
-#define REJECT(...) (error_set(__VA_ARGS__), STATUS_BAD_INPUT)
+#define FAIL(...) (error_set(__VA_ARGS__), (status)STATUS_FAILED)
+#define REJECT(...) (error_set(__VA_ARGS__), (status)STATUS_BAD_INPUT)
 
 #define TRY(call)                                                                                  \
     do {                                                                                           \

@@ -105,6 +105,16 @@ size_t text_width(const char *text)
     return width;
 }
 
+void text_shorten(char *out, size_t capacity, const char *text)
+{
+    size_t length = strlen(text);
+    const bool cut = length >= capacity;
+    if (cut)
+        for (length = capacity - sizeof "..."; length && (text[length] & 0xc0) == 0x80;)
+            length--;
+    snprintf(out, capacity, "%.*s%s", (int)length, text, cut ? "..." : "");
+}
+
 enum { LONGEST_WORD = 63 };
 
 static bool same_letter(char a, char b)

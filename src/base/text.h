@@ -11,6 +11,8 @@ bool text_is_ascii(const char *text);
 bool text_is_utf8(const char *text, size_t size);
 /* Characters, which is near enough to terminal columns. */
 size_t text_width(const char *text);
+/* Copies the text; if it does not fit, whole characters and then "...". */
+void text_shorten(char *out, size_t capacity, const char *text);
 
 /* "; did you mean 'x'?" for the nearest word offered, or "" while none is near. */
 typedef struct {

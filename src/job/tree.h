@@ -29,7 +29,7 @@ bool node_is_null(const node *n);
 status node_set(arena *pool, node *map, node *key, node *value);
 
 void error_set_at(const node *place, const char *format, ...) PRINTF_LIKE(2, 3);
-#define REJECT_AT(place, ...) (error_set_at(place, __VA_ARGS__), STATUS_BAD_INPUT)
+#define REJECT_AT(place, ...) (error_set_at(place, __VA_ARGS__), (status)STATUS_BAD_INPUT)
 
 /* Each rejects a node of another shape, calling it `what`. */
 status node_text(const node *n, const char *what, const char **text);

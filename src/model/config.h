@@ -45,13 +45,9 @@ typedef struct {
 typedef enum { METRIC_MSE, METRIC_MSPE, METRIC_BIAS, METRIC_COUNT } metric;
 
 /* The words for each kind, in enum order and ended by NULL; files have no word. */
-extern const char *const method_names[],
-    *const design_names[], *const factor_names[], *const target_names[],
-                                                      *const start_names[],
-                                                          *const noise_names[],
-                                                              *const engine_names[],
-                                                                  *const step_rule_names[],
-                                                                      *const metric_names[];
+typedef const char *const word_list[];
+extern word_list method_names, design_names, factor_names, target_names, start_names, noise_names,
+    engine_names, step_rule_names, metric_names;
 
 /* Updates after every sample, unlike gd and ols. */
 static inline bool method_is_online(method_kind method)

@@ -149,7 +149,7 @@ static status replay_state(ledger *l, const record *r, uint64_t offset)
     l->trajectories.items[index_find(&l->by_key, r->trajectory)].has_states = true;
     if (known && known->position >= r->position)
         return STATUS_OK;
-    TRY(APPEND(l->states, (saved_state){r->position, offset}));
+    TRY(APPEND(l->states, (saved_state){r->trajectory, r->first, r->position, offset}));
     return index_set(&l->by_replicate, hash_u64(r->trajectory, r->first), l->states.count - 1);
 }
 

@@ -27,7 +27,7 @@ typedef LIST(span) span_set;
 
 /* The furthest state of an unfinished replicate. */
 typedef struct {
-    uint64_t position, offset;
+    uint64_t trajectory, replicate, position, offset;
 } saved_state;
 
 /* Zeroed, with `replicates` set, means empty. */

@@ -84,14 +84,20 @@ status provenance_write_run(const job *j, const run_facts *facts, const char *fo
     return result;
 }
 
+status provenance_read_run(arena *pool, const char *folder, buffer *text, node **run)
+{
+    file_path path;
+    TRY(path_join(&path, folder, "run.yaml"));
+    TRY(file_read(path.text, LIMIT_JOB_BYTES, text));
+    return tree_parse(pool, path.text, text, true, run);
+}
+
 status provenance_open_job(job *j, const char *folder, buffer *run_text)
 {
     *j = (job){0};
     file_path path;
     node *run;
-    TRY(path_join(&path, folder, "run.yaml"));
-    TRY(file_read(path.text, LIMIT_JOB_BYTES, run_text));
-    TRY(tree_parse(&j->pool, path.text, run_text, true, &run));
+    TRY(provenance_read_run(&j->pool, folder, run_text, &run));
     const node *set = node_get(run, "set"), *name = node_get(run, "name");
     const char **overrides;
     TRY(ARENA_ALLOCATE(&j->pool, overrides, node_length(set)));

@@ -18,6 +18,7 @@ typedef struct {
 status provenance_write_job(const job *j, const char *folder);
 status provenance_write_run(const job *j, const run_facts *facts, const char *folder);
 
+status provenance_read_run(arena *pool, const char *folder, buffer *text, node **run);
 /* Opens the folder's job with the name and the --set of its latest run, and does not expand it.
  * Free the job even on failure. */
 status provenance_open_job(job *j, const char *folder, buffer *run_text);

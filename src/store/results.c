@@ -125,3 +125,36 @@ status results_write_theory(const results *r, output *out)
 {
     return write_rows((table_writer){.results = r, .theory_only = true, .curves = out});
 }
+
+status results_preview(const results *r, size_t most_rows, table *t)
+{
+    const job *j = r->job;
+    const double threshold = results_threshold(r);
+    *t = (table){0};
+    put_point_names(&t->content, j);
+    for (result_column c = 0; c < COLUMN_COUNT; c++)
+        csv_put_text(&t->content, result_names[c]);
+    csv_end_row(&t->content);
+    for (size_t i = 0; i < MIN(j->points.count, most_rows); i++) {
+        const point *p = &j->points.items[i];
+        const result_row row = results_row(r, p, config_steps(&p->config), threshold);
+        put_point_cells(&t->content, j, p);
+        for (result_column c = 0; c < COLUMN_COUNT; c++)
+            put_cell(&t->content, row.cells[c]);
+        csv_end_row(&t->content);
+    }
+    return table_parse(t);
+}
+
+uint64_t results_count_finished(const results *r)
+{
+    uint64_t total = 0;
+    for (size_t i = 0; i < r->job->points.count; i++) {
+        const point *p = &r->job->points.items[i];
+        uint64_t least = r->job->replicates;
+        for (size_t k = 0; k < p->step_count; k++)
+            least = MIN(least, r->tallies[results_station(r, p, p->steps[k])].replicates);
+        total += least;
+    }
+    return total;
+}

@@ -3,6 +3,7 @@
 
 #include "store/columns.h"
 #include "store/ledger.h"
+#include "store/table.h"
 
 typedef struct {
     const job *job;
@@ -19,6 +20,8 @@ double results_bytes(const job *j);
 
 size_t results_station(const results *r, const point *p, uint64_t step);
 const config *results_config(const results *r, const trajectory *t);
+/* Replicates in the tallies, summed over the grid points. */
+uint64_t results_count_finished(const results *r);
 /* For the number of rows of curves.csv that are judged. */
 double results_threshold(const results *r);
 result_row results_row(const results *r, const point *p, uint64_t step, double threshold);
@@ -27,3 +30,5 @@ result_row results_row(const results *r, const point *p, uint64_t step, double t
 status results_write_tables(const results *r, const char *folder);
 /* The columns of curves.csv that need no simulation. */
 status results_write_theory(const results *r, output *out);
+/* The first rows of summary.csv, in memory. Free the table even on failure. */
+status results_preview(const results *r, size_t most_rows, table *t);

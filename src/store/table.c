@@ -1,8 +1,10 @@
 #include "store/table.h"
 
 #include "base/number.h"
+#include "base/text.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 static status take_row(table *t, const csv_row *row)
@@ -23,12 +25,9 @@ static status take_row(table *t, const csv_row *row)
     return STATUS_OK;
 }
 
-status table_load(table *t, const char *folder, const char *name, const char *const *required)
+status table_parse(table *t)
 {
-    *t = (table){0};
-    TRY(path_join(&t->path, folder, name));
-    if (file_read(t->path.text, INFINITY, &t->content) != STATUS_OK)
-        return FAIL("%s; a run writes it when it finishes or stops", error_message());
+    TRY(buffer_status(&t->content));
     csv_cursor cursor = {buffer_text(&t->content), ',', 0};
     csv_row row = {0};
     status result = STATUS_OK;
@@ -38,13 +37,27 @@ status table_load(table *t, const char *folder, const char *name, const char *co
     free(row.fields.items);
     TRY(result);
     t->row_count = t->column_count ? t->cells.count / t->column_count - 1 : 0;
-    static const char *const always[] = {"id", "label", "seed", NULL};
-    for (const char *const *names = always; names; names = names == always ? required : NULL)
-        for (size_t i = 0; names[i]; i++)
-            if (table_column(t, names[i]) == NOT_FOUND)
-                return FAIL("%s has no column '%s'; running the job again rewrites this file",
-                            t->path.text, names[i]);
     return t->row_count ? STATUS_OK : FAIL("%s has no rows", t->path.text);
+}
+
+static status require_columns(const table *t, const char *const *names)
+{
+    for (; *names; names++)
+        if (table_column(t, *names) == NOT_FOUND)
+            return FAIL("%s has no column '%s'; running the job again rewrites this file",
+                        t->path.text, *names);
+    return STATUS_OK;
+}
+
+status table_load(table *t, const char *folder, const char *name, const char *const *required)
+{
+    *t = (table){0};
+    TRY(path_join(&t->path, folder, name));
+    if (file_read(t->path.text, INFINITY, &t->content) != STATUS_OK)
+        return FAIL("%s; a run writes it when it finishes or stops", error_message());
+    TRY(table_parse(t));
+    TRY(require_columns(t, (const char *[]){"id", "label", "seed", NULL}));
+    return require_columns(t, required);
 }
 
 void table_free(table *t)
@@ -82,10 +95,27 @@ double table_number(const table *t, size_t row, size_t column)
     return !strcmp(text, "Inf") ? INFINITY : !strcmp(text, "-Inf") ? -INFINITY : NAN;
 }
 
-bool table_varies(const table *t, size_t column)
+brief_cell table_brief(const table *t, size_t row, size_t column)
 {
-    for (size_t row = 1; row < t->row_count; row++)
-        if (strcmp(table_text(t, row, column), table_text(t, 0, column)) != 0)
-            return true;
-    return false;
+    const bool measured = column > table_parameter_end(t);
+    const double value =
+        strcmp(table_name(t, column), "label") ? table_number(t, row, column) : NAN;
+    const char *name = table_name(t, column), *text = table_text(t, row, column);
+    brief_cell out;
+    if (isfinite(value) && (!strcmp(name, "z") || !strcmp(name, "bias_z")) && fabs(value) < 1e6)
+        snprintf(out.text, sizeof out.text, "%.2f", value);
+    else if (isfinite(value))
+        snprintf(out.text, sizeof out.text, "%s", number_brief(value, measured ? 4 : 6).text);
+    else
+        text_shorten(out.text, sizeof out.text, text);
+    return out;
+}
+
+void table_put_cell(buffer *out, const table *t, size_t row, size_t column)
+{
+    const char *text = table_text(t, row, column);
+    if (column != table_column(t, "label") && !isnan(table_number(t, row, column)))
+        buffer_printf(out, "%s,", text);
+    else
+        csv_put_text(out, text);
 }

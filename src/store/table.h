@@ -15,6 +15,8 @@ typedef struct {
 
 /* `required` names columns that must be there. Free the table even on failure. */
 status table_load(table *t, const char *folder, const char *name, const char *const *required);
+/* The same for text already in t->content, with the rest of *t zeroed. */
+status table_parse(table *t);
 void table_free(table *t);
 
 /* NOT_FOUND if there is none; such a column reads as empty. */
@@ -23,8 +25,17 @@ const char *table_name(const table *t, size_t column);
 const char *table_text(const table *t, size_t row, size_t column);
 /* NaN for an empty cell or text. */
 double table_number(const table *t, size_t row, size_t column);
-/* Whether the column differs among the rows. */
-bool table_varies(const table *t, size_t column);
+
+/* Writes the cell back as CSV. */
+void table_put_cell(buffer *out, const table *t, size_t row, size_t column);
+
+/* A cell for people: numbers rounded, and very long text cut short. */
+typedef struct {
+    char text[160];
+} brief_cell;
+
+brief_cell table_brief(const table *t, size_t row, size_t column);
+
 /* The let names and parameters lie between `label` and `seed`. */
 static inline size_t table_first_parameter(const table *t)
 {

@@ -1,0 +1,51 @@
+#include "sweep/placement.h"
+
+#include "base/hash.h"
+#include "base/memory.h"
+#include "sweep/comm.h"
+#include "sweep/threads.h"
+
+#include <unistd.h>
+
+typedef struct {
+    int threads;
+    char host[128];
+} seat;
+
+static status take_roll(placement *p, const seat *seats)
+{
+    TRY(ALLOCATE(p->threads_by_rank, (size_t)comm_size()));
+    hash_index seen = {0};
+    status result = STATUS_OK;
+    for (int rank = 0; result == STATUS_OK && rank < comm_size(); rank++) {
+        const uint64_t host = hash_text(0, seats[rank].host);
+        p->all_threads += p->threads_by_rank[rank] = seats[rank].threads;
+        if (index_find(&seen, host) == NOT_FOUND)
+            buffer_printf(&p->hosts, "%s\n", seats[rank].host);
+        result = index_set(&seen, host, 0);
+    }
+    index_free(&seen);
+    TRY(result);
+    return buffer_status(&p->hosts);
+}
+
+status placement_find(placement *p, int requested)
+{
+    const thread_plan plan = plan_threads(requested);
+    *p = (placement){.threads = plan.threads, .idle_cores = plan.idle_cores};
+    seat mine = {.threads = plan.threads}, *seats = NULL;
+    gethostname(mine.host, sizeof mine.host - 1);
+    status result = comm_agree(comm_rank() ? STATUS_OK : ALLOCATE(seats, (size_t)comm_size()));
+    if (result == STATUS_OK) {
+        comm_gather(&mine, seats, sizeof mine);
+        result = comm_agree(seats ? take_roll(p, seats) : STATUS_OK);
+    }
+    free(seats);
+    return result;
+}
+
+void placement_free(placement *p)
+{
+    free(p->threads_by_rank);
+    buffer_free(&p->hosts);
+}
