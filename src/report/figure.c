@@ -1,0 +1,165 @@
+#include "report/figure.h"
+
+#include "theory/prediction.h"
+
+#include <string.h>
+
+/* The rows of one series in one panel. */
+typedef struct {
+    const placed_row *rows;
+    size_t count;
+} line;
+
+static status begin_trace(figure *f, role r, size_t panel, size_t style)
+{
+    return APPEND(f->traces, (trace){r, panel, style, .first = f->marks.count});
+}
+
+static status add_mark(figure *f, double x, double y, double spread)
+{
+    f->traces.items[f->traces.count - 1].count++;
+    return APPEND(f->marks, (mark){x, y, y - spread, y + spread});
+}
+
+/* The metric's deviation, carried through y to first order. */
+static double spread_at(const figure *f, size_t row)
+{
+    quantity *y = &f->plot->y.value;
+    const table *t = f->table;
+    const double finite = table_number(t, row, table_column(t, "replicates")) -
+                          table_number(t, row, table_column(t, "diverged"));
+    const double mean = quantity_metric(y, t, row, "_mean"), se = quantity_metric(y, t, row, "_se");
+    const double deviation = f->plot->band == BAND_SD ? se * sqrt(finite) : se;
+    const double h = 1e-6 * (mean != 0 ? fabs(mean) : deviation);
+    const double slope =
+        (quantity_at(y, t, row, mean + h) - quantity_at(y, t, row, mean - h)) / (2 * h);
+    return deviation == 0 ? 0 : fabs(slope) * deviation;
+}
+
+static status add_column_trace(figure *f, line l, role r, const char *suffix)
+{
+    TRY(begin_trace(f, r, l.rows->panel, l.rows->series));
+    for (const placed_row *p = l.rows; p < l.rows + l.count; p++)
+        TRY(add_mark(f, p->x, quantity_of(&f->plot->y.value, f->table, p->row, suffix),
+                     r == ROLE_BAND ? spread_at(f, p->row) : 0));
+    return STATUS_OK;
+}
+
+static status add_replicates(figure *f, line l, raw_values *raw)
+{
+    quantity *y = &f->plot->y.value;
+    double count = 0;
+    for (size_t i = 0; i < l.count; i++)
+        count = fmax(count,
+                     table_number(f->table, l.rows[i].row, table_column(f->table, "replicates")));
+    TRY(begin_trace(f, ROLE_REPLICATES, l.rows->panel, l.rows->series));
+    for (uint64_t r = 0; (double)r < fmin(count, MOST_DRAWN_REPLICATES); r++) {
+        for (const placed_row *p = l.rows; p < l.rows + l.count; p++) {
+            double value;
+            TRY(raw_value(raw, f->table, p->row, r, y->metric, &value));
+            TRY(add_mark(f, p->x, quantity_at(y, f->table, p->row, value), 0));
+        }
+        TRY(add_mark(f, NAN, NAN, 0));
+    }
+    return STATUS_OK;
+}
+
+/* A guide may differ from series to series. Mostly it does not, and is drawn once. */
+static status add_guide(figure *f, line l, size_t guide, hash_index *drawn)
+{
+    const size_t known = drawn->count;
+    TRY(begin_trace(f, ROLE_GUIDE, l.rows->panel, guide));
+    for (const placed_row *p = l.rows; p < l.rows + l.count; p++) {
+        const double y = quantity_of(&f->plot->guides[guide], f->table, p->row, "_mean");
+        TRY(add_mark(f, p->x, y, 0));
+        TRY(index_set(drawn, hash_double(hash_double(hash_u64(guide, p->panel), p->x), y), 0));
+    }
+    f->traces.count -= drawn->count == known;
+    return STATUS_OK;
+}
+
+static status add_line(figure *f, line l, raw_values *raw, hash_index *drawn_guides)
+{
+    const plot *p = f->plot;
+    const table *t = f->table;
+    for (size_t i = 0; i < l.count; i++) {
+        const char *theory = table_text(t, l.rows[i].row, table_column(t, "theory"));
+        f->diverged += table_number(t, l.rows[i].row, table_column(t, "diverged")) > 0;
+        f->approximate |= !strcmp(theory, theory_kind_name(THEORY_APPROXIMATE));
+    }
+    if (p->lines == LINES_REPLICATES)
+        TRY(add_replicates(f, l, raw));
+    else if (p->band != BAND_NONE && p->y.value.metric != METRIC_COUNT)
+        TRY(add_column_trace(f, l, ROLE_BAND, "_mean"));
+    if (p->theory)
+        TRY(add_column_trace(f, l, ROLE_THEORY, "_theory"));
+    if (p->bounds)
+        TRY(add_column_trace(f, l, ROLE_BOUND, "_bound"));
+    for (size_t guide = 0; guide < p->guide_count; guide++)
+        TRY(add_guide(f, l, guide, drawn_guides));
+    return add_column_trace(f, l, ROLE_MEAN, "_mean");
+}
+
+status figure_build(figure *f, plot *p, const table *t, raw_values *raw)
+{
+    *f = (figure){.plot = p, .table = t};
+    TRY(arrange(&f->arrangement, p, t));
+    const placed_row *rows = f->arrangement.rows.items;
+    const size_t count = f->arrangement.rows.count;
+    hash_index drawn_guides = {0};
+    status result = STATUS_OK;
+    for (size_t first = 0, end = 0; result == STATUS_OK && first < count; first = end) {
+        while (end < count && rows[end].panel == rows[first].panel &&
+               rows[end].series == rows[first].series)
+            end++;
+        result = add_line(f, (line){rows + first, end - first}, raw, &drawn_guides);
+    }
+    index_free(&drawn_guides);
+    TRY(result);
+    figure_frame(f);
+    return STATUS_OK;
+}
+
+void figure_free(figure *f)
+{
+    free(f->arrangement.rows.items);
+    free(f->marks.items);
+    free(f->traces.items);
+}
+
+bool figure_has(const figure *f, role r)
+{
+    for (size_t i = 0; i < f->traces.count; i++)
+        if (f->traces.items[i].role == r && f->traces.items[i].visible)
+            return true;
+    return false;
+}
+
+static void note_thinning(buffer *out, const grouping *g, const char *things)
+{
+    if (g->count < g->found)
+        buffer_printf(out, "It shows %zu of %zu %s; choose others with 'where'. ", g->count,
+                      g->found, things);
+}
+
+void figure_caption(const figure *f, buffer *out)
+{
+    if (figure_has(f, ROLE_BAND))
+        buffer_printf(out, "Mean over replicates, ± one standard %s%s. ",
+                      f->plot->band == BAND_SD ? "deviation" : "error",
+                      f->y.logarithmic ? " (by the delta method on the log axis)" : "");
+    if (figure_has(f, ROLE_REPLICATES))
+        buffer_printf(out, "A thin line for each replicate (at most %d); symbols mark the mean. ",
+                      MOST_DRAWN_REPLICATES);
+    note_thinning(out, &f->arrangement.series, "lines");
+    note_thinning(out, &f->arrangement.panels, "panels");
+    note_thinning(out, &f->arrangement.categories, "values of x");
+    if (!f->arrangement.rows.count)
+        buffer_put_text(out, "No row meets its 'where'. ");
+    if (f->hidden)
+        buffer_printf(out, "Points left out as missing, infinite or off a log axis: %zu. ",
+                      f->hidden);
+    if (f->diverged)
+        buffer_printf(out, "Points with diverged replicates, which the means leave out: %zu. ",
+                      f->diverged);
+}

@@ -1,0 +1,55 @@
+/* A plot worked out as lines of numbers, ready for a plotting program. */
+#pragma once
+
+#include "report/grouping.h"
+#include "report/raw_values.h"
+
+/* In the order of drawing. */
+typedef enum {
+    ROLE_BAND,
+    ROLE_REPLICATES,
+    ROLE_GUIDE,
+    ROLE_BOUND,
+    ROLE_MEAN,
+    ROLE_THEORY,
+    ROLE_COUNT
+} role;
+
+/* A mark whose y is NaN breaks the line. */
+typedef struct {
+    double x, y, low, high;
+} mark;
+
+typedef struct {
+    role role;
+    size_t panel, style; /* the series, or the guide */
+    size_t first, count; /* of the marks */
+    size_t visible;
+} trace;
+
+typedef struct {
+    bool logarithmic;
+    double low, high;
+} figure_axis;
+
+typedef struct {
+    plot *plot;
+    const table *table;
+    arrangement arrangement;
+    LIST(mark) marks;
+    LIST(trace) traces;
+    figure_axis x, y;
+    size_t hidden, diverged; /* means that cannot be drawn; rows that lack some replicates */
+    bool approximate;        /* some of the theory is */
+} figure;
+
+/* Free it even on failure. */
+status figure_build(figure *f, plot *p, const table *t, raw_values *raw);
+void figure_free(figure *f);
+
+bool figure_has(const figure *f, role r);
+/* Sentences on what is drawn and what is left out. */
+void figure_caption(const figure *f, buffer *out);
+
+/* frame.c: chooses scales and ranges, and breaks the lines at what the axes cannot show. */
+void figure_frame(figure *f);

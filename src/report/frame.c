@@ -1,0 +1,96 @@
+#include "report/figure.h"
+
+#include <math.h>
+
+#define FARTHEST 1e250   /* gnuplot overflows in laying out an axis much longer */
+#define WIDEST_BAND 30.0 /* as a factor, for the range of a log axis; a wider one is cut off */
+#define MARGIN 0.03
+
+typedef struct {
+    double low, high;
+} extent;
+
+static const extent nothing = {INFINITY, -INFINITY};
+
+static void include(extent *e, double value)
+{
+    *e = (extent){fmin(e->low, value), fmax(e->high, value)};
+}
+
+static bool can_show(const figure_axis *axis, double value)
+{
+    return fabs(value) <= FARTHEST && (!axis->logarithmic || value >= 1 / FARTHEST);
+}
+
+static bool suits_log(extent data, const plot_axis *given)
+{
+    return data.low > 0 && data.high > 12 * data.low && !(given->range[0] <= 0);
+}
+
+static void choose_scales(figure *f)
+{
+    extent x = nothing, y = nothing;
+    for (const trace *t = f->traces.items; t < f->traces.items + f->traces.count; t++)
+        for (size_t i = t->first; t->role == ROLE_MEAN && i < t->first + t->count; i++) {
+            include(&x, f->marks.items[i].x);
+            include(&y, f->marks.items[i].y);
+        }
+    const plot *p = f->plot;
+    const bool automatic = p->scale == SCALE_AUTO, both = p->scale == SCALE_LOG_LOG;
+    f->x.logarithmic = !f->arrangement.categories.count &&
+                       (automatic ? suits_log(x, &p->x) : both || p->scale == SCALE_LOG_X);
+    f->y.logarithmic = automatic ? suits_log(y, &p->y) : both || p->scale == SCALE_LOG_Y;
+}
+
+static void fit(figure_axis *axis, extent data, const double given[2])
+{
+    if (data.low > data.high)
+        data = (extent){1, 10};
+    if (axis->logarithmic) {
+        /* A span of 3 holds two of the ticks 1, 2 and 5, or one near its middle. */
+        const double span = log(data.high) - log(data.low),
+                     pad = exp(fmax(MARGIN * span, (log(3) - span) / 2));
+        data = (extent){data.low / pad, data.high * pad};
+    } else {
+        const double span = data.high - data.low, size = fmax(fabs(data.low), fabs(data.high));
+        const double pad = span > 1e-9 * size ? MARGIN * span : size > 1 / FARTHEST ? size / 10 : 1;
+        data = (extent){data.low - pad, data.high + pad};
+    }
+    axis->low = isnan(given[0]) ? data.low : given[0];
+    axis->high = isnan(given[1]) ? data.high : given[1];
+}
+
+static void survey_mark(const figure *f, mark *m, extent *x, extent *y)
+{
+    include(x, m->x);
+    if (f->y.logarithmic) { /* the delta method: log y has the deviation sd / y */
+        const double factor = exp((m->high - m->y) / m->y);
+        *m = (mark){m->x, m->y, m->y / factor, m->y * factor};
+    }
+    include(y, fmax(m->low, f->y.logarithmic ? m->y / WIDEST_BAND : -FARTHEST));
+    include(y, fmin(m->high, f->y.logarithmic ? m->y * WIDEST_BAND : FARTHEST));
+}
+
+void figure_frame(figure *f)
+{
+    choose_scales(f);
+    extent x = nothing, y = nothing;
+    for (trace *t = f->traces.items; t < f->traces.items + f->traces.count; t++)
+        for (mark *m = f->marks.items + t->first; m < f->marks.items + t->first + t->count; m++) {
+            if (can_show(&f->x, m->x) && can_show(&f->y, m->y) && !isnan(m->high)) {
+                survey_mark(f, m, &x, &y);
+                t->visible++;
+            } else {
+                m->y = NAN;
+                f->hidden += t->role == ROLE_MEAN;
+            }
+        }
+    if (f->arrangement.categories.count)
+        x = (extent){0.5, (double)f->arrangement.categories.count + 0.5};
+    fit(&f->x, x, f->plot->x.range);
+    fit(&f->y, y, f->plot->y.range);
+    for (mark *m = f->marks.items; m < f->marks.items + f->marks.count; m++) {
+        m->low = fmin(fmax(m->low, f->y.low), f->y.high);
+        m->high = fmin(fmax(m->high, f->y.low), f->y.high);
+    }
+}

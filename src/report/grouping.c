@@ -1,0 +1,144 @@
+#include "report/grouping.h"
+
+#include <math.h>
+#include <string.h>
+
+static status select_rows(plot *p, const table *t, row_list *rows)
+{
+    for (size_t row = 0; row < t->row_count; row++)
+        if (!p->where.source || quantity_of(&p->where, t, row, "_mean") != 0)
+            TRY(APPEND(*rows, row));
+    return STATUS_OK;
+}
+
+/* The first column in x that varies, else the first. */
+static size_t column_along_x(const quantity *x, const table *t, const row_list *rows)
+{
+    for (size_t i = 0; i < x->expression.name_count; i++)
+        if (x->columns[i] != NOT_FOUND && axes_varies(t, rows, x->columns[i]))
+            return x->columns[i];
+    return x->expression.name_count ? x->columns[0] : NOT_FOUND;
+}
+
+static bool is_categorical(const quantity *x, const table *t, const row_list *rows, size_t column)
+{
+    if (column == NOT_FOUND || strcmp(x->source->text, table_name(t, column)) != 0)
+        return false;
+    bool textual = column == table_column(t, "label");
+    for (size_t i = 0; !textual && i < rows->count; i++)
+        textual = table_text(t, rows->items[i], column)[0] &&
+                  isnan(table_number(t, rows->items[i], column));
+    return textual;
+}
+
+static status choose_columns(arrangement *a, const plot *p, const table *t, const row_list *rows)
+{
+    const size_t x = column_along_x(&p->x.value, t, rows), step = table_column(t, "step");
+    column_set all = p->by;
+    axes_add(&all, x);
+    for (size_t i = 0; i < p->panels.count; i++)
+        axes_add(&all, p->panels.items[i]);
+    const size_t named = all.count;
+    if (quantity_names(&p->where, step) && axes_varies(t, rows, step))
+        axes_add(&all, step);
+    TRY(axes_complete(t, rows, &all));
+    a->series.columns = p->by;
+    a->panels.columns = p->panels;
+    for (size_t i = named; i < all.count; i++)
+        axes_add(a->series.columns.count ? &a->panels.columns : &a->series.columns, all.items[i]);
+    if (is_categorical(&p->x.value, t, rows, x))
+        axes_add(&a->categories.columns, x);
+    return STATUS_OK;
+}
+
+static status find_members(grouping *g, const table *t, const row_list *rows, size_t most)
+{
+    hash_index seen = {0};
+    row_list firsts = {0};
+    status result = STATUS_OK;
+    for (size_t i = 0; result == STATUS_OK && i < rows->count; i++) {
+        const uint64_t key = axes_key(t, rows->items[i], &g->columns);
+        if (index_find(&seen, key) == NOT_FOUND && (result = index_set(&seen, key, i)) == STATUS_OK)
+            result = APPEND(firsts, rows->items[i]);
+    }
+    g->found = firsts.count;
+    g->count = MIN(most, g->found);
+    for (size_t i = 0; i < g->count; i++) {
+        g->examples[i] = firsts.items[i ? i * (g->found - 1) / (g->count - 1) : 0];
+        g->keys[i] = axes_key(t, g->examples[i], &g->columns);
+    }
+    index_free(&seen);
+    free(firsts.items);
+    return result;
+}
+
+static size_t member_of(const grouping *g, const table *t, size_t row)
+{
+    const uint64_t key = axes_key(t, row, &g->columns);
+    for (size_t i = 0; i < g->count; i++)
+        if (g->keys[i] == key)
+            return i;
+    return NOT_FOUND;
+}
+
+static int drawing_order(const void *left, const void *right)
+{
+    const placed_row *a = left, *b = right;
+    const int ranks[] = {COMPARE(a->panel, b->panel), COMPARE(a->series, b->series),
+                         COMPARE(isnan(a->x) != 0, isnan(b->x) != 0), COMPARE(a->x, b->x)};
+    for (size_t i = 0; i < COUNT_OF(ranks); i++)
+        if (ranks[i])
+            return ranks[i];
+    return COMPARE(a->row, b->row);
+}
+
+static status place_rows(arrangement *a, plot *p, const table *t, row_list *rows)
+{
+    TRY(select_rows(p, t, rows));
+    TRY(choose_columns(a, p, t, rows));
+    TRY(find_members(&a->series, t, rows, MOST_SERIES));
+    TRY(find_members(&a->panels, t, rows, MOST_PANELS));
+    if (a->categories.columns.count)
+        TRY(find_members(&a->categories, t, rows, MOST_CATEGORIES));
+    for (size_t i = 0; i < rows->count; i++) {
+        const size_t row = rows->items[i];
+        const size_t category = a->categories.count ? member_of(&a->categories, t, row) : 0;
+        placed_row placed = {member_of(&a->panels, t, row), member_of(&a->series, t, row), row, 0};
+        if (placed.panel == NOT_FOUND || placed.series == NOT_FOUND || category == NOT_FOUND)
+            continue;
+        /* Within a category, the series stand side by side. */
+        const double aside = 0.6 * (((double)placed.series + 0.5) / (double)a->series.count - 0.5);
+        placed.x = a->categories.count ? (double)category + 1 + aside
+                                       : quantity_of(&p->x.value, t, row, "_mean");
+        TRY(APPEND(a->rows, placed));
+    }
+    sort(a->rows.items, a->rows.count, sizeof *a->rows.items, drawing_order);
+    return STATUS_OK;
+}
+
+status arrange(arrangement *a, plot *p, const table *t)
+{
+    *a = (arrangement){0};
+    row_list rows = {0};
+    const status result = place_rows(a, p, t, &rows);
+    free(rows.items);
+    return result;
+}
+
+void group_title(buffer *out, const grouping *g, size_t member, const table *t)
+{
+    const size_t start = out->size, row = g->examples[member];
+    for (size_t i = 0; i < g->columns.count; i++) {
+        const size_t column = g->columns.items[i];
+        const char *name = table_name(t, column);
+        const bool speaks_for_itself = !strcmp(name, "label") || !strcmp(name, "method");
+        if (!table_text(t, row, column)[0])
+            continue;
+        buffer_put_text(out, out->size > start ? ", " : "");
+        if (!speaks_for_itself)
+            buffer_printf(out, "%s = ", name);
+        buffer_put_text(out, table_brief(t, row, column).text);
+    }
+    if (out->size == start && g->columns.count)
+        buffer_put_text(out, table_brief(t, row, table_column(t, "label")).text);
+}

@@ -1,0 +1,175 @@
+#include "report/html.h"
+
+#include "store/axes.h"
+#include "theory/verdict.h"
+
+#include <string.h>
+
+enum { MOST_ROWS = 50000 };
+
+static const unsigned char style[] = {
+#include "page.css.inc"
+};
+static const unsigned char behaviour[] = {
+#include "page.js.inc"
+};
+
+static void put_escaped(buffer *out, const char *text)
+{
+    for (; *text; text++)
+        if (strchr("<>&\"'", *text))
+            buffer_printf(out, "&#%d;", *text);
+        else
+            buffer_put_char(out, *text);
+}
+
+static void put_element(buffer *out, const char *tag, const char *text)
+{
+    buffer_printf(out, "<%s>", tag);
+    put_escaped(out, text);
+    buffer_printf(out, "</%s>\n", tag);
+}
+
+static void put_base64(buffer *out, const buffer *bytes)
+{
+    static const char digits[] =
+        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/=";
+    for (size_t at = 0; at < bytes->size; at += 3) {
+        const size_t present = MIN(3, bytes->size - at);
+        uint32_t group = 0;
+        for (size_t i = 0; i < present; i++)
+            group |= (uint32_t)(unsigned char)bytes->bytes[at + i] << (16 - 8 * i);
+        for (size_t i = 0; i < 4; i++)
+            buffer_put_char(out, digits[i <= present ? group >> (18 - 6 * i) & 63 : 64]);
+    }
+}
+
+/* As an image, an SVG can run no script, and its ids cannot clash with another's. */
+void html_put_figure(buffer *out, const char *name, const buffer *svg, const char *caption)
+{
+    buffer_printf(out, "<figure><img alt=\"%s\" src=\"data:image/svg+xml;base64,", name);
+    put_base64(out, svg);
+    buffer_printf(out, "\">\n<figcaption><b>figures/%s</b> ", name);
+    put_escaped(out, caption);
+    buffer_put_text(out, "</figcaption></figure>\n");
+}
+
+/* With no '<' in it, JSON cannot end its script element. */
+static void put_json_string(buffer *out, const char *text)
+{
+    buffer_put_char(out, '"');
+    for (; *text; text++)
+        if ((unsigned char)*text < ' ' || strchr("<\"\\", *text))
+            buffer_printf(out, "\\u%04x", (unsigned)*text);
+        else
+            buffer_put_char(out, *text);
+    buffer_put_char(out, '"');
+}
+
+static void put_json_names(buffer *out, const table *t, const column_set *columns)
+{
+    buffer_put_char(out, '[');
+    for (size_t i = 0; i < columns->count; i++) {
+        buffer_put_text(out, i ? "," : "");
+        put_json_string(out, table_name(t, columns->items[i]));
+    }
+    buffer_put_char(out, ']');
+}
+
+/* A list of the naming columns, then the header, then the rows. */
+static status put_rows(output *out, const table *t)
+{
+    buffer *text = &out->pending;
+    column_set naming = {{table_column(t, "label")}, 1};
+    TRY(axes_complete_all(t, &naming));
+    buffer_put_text(text, "<script type=\"application/json\" id=\"data\">[");
+    put_json_names(text, t, &naming);
+    for (size_t line = 0; line <= MIN(t->row_count, MOST_ROWS); line++) {
+        for (size_t column = 0; column < t->column_count; column++) {
+            buffer_put_text(text, column ? "," : ",\n[");
+            put_json_string(text, line ? table_text(t, line - 1, column) : table_name(t, column));
+        }
+        buffer_put_char(text, ']');
+        TRY(output_drain(out));
+    }
+    buffer_put_text(text, "]</script>\n");
+    return STATUS_OK;
+}
+
+static void put_verdicts(buffer *out, const table *curves)
+{
+    size_t counts[VERDICT_FAIL + 1] = {0};
+    const size_t column = table_column(curves, "verdict");
+    for (size_t row = 0; row < curves->row_count; row++)
+        counts[MAX(word_position(table_text(curves, row, column), verdict_names), 0)]++;
+    buffer_put_text(out, "<h2>Verdicts</h2>\n<p id=\"verdicts\">");
+    for (verdict v = VERDICT_PASS; v <= VERDICT_FAIL; v++)
+        buffer_printf(out, "<span class=\"%s\">%zu %s</span>, ", counts[v] ? verdict_names[v] : "",
+                      counts[v], verdict_names[v]);
+    buffer_printf(
+        out,
+        "%zu not judged.</p>\n<p class=\"aside\">Simulation against theory at every checkpoint. "
+        "<code>fgdsweep validate</code> gives each row with its reasons.</p>\n",
+        counts[VERDICT_NONE]);
+}
+
+static void put_table_frame(buffer *out, const table *summary)
+{
+    buffer_put_text(
+        out, "<h2>Summary</h2>\n<noscript>The table needs JavaScript; summary.csv holds the "
+             "same.</noscript>\n"
+             "<p class=\"controls\"><input id=\"filter\" type=\"search\" aria-label=\"Filter\" "
+             "placeholder=\"Filter: FGD d=30 fail\">\n<label><input id=\"every\" "
+             "type=\"checkbox\"> all columns</label>\n"
+             "<button id=\"back\">Previous</button> <button id=\"on\">Next</button> <span "
+             "id=\"place\"></span></p>\n"
+             "<div class=\"scroll\"><table id=\"summary\"></table></div>\n");
+    if (summary->row_count > MOST_ROWS)
+        buffer_printf(out, "<p>These are the first %d of %zu rows; summary.csv has all.</p>\n",
+                      MOST_ROWS, summary->row_count);
+}
+
+static status put_job(buffer *out, const job *j)
+{
+    buffer text = {0};
+    bool guessed;
+    buffer_put(&text, j->text.bytes, j->text.size);
+    const status result = text_decode(&text, "job.yaml", &guessed);
+    put_element(out, "h2", "Job");
+    put_element(out, "pre", buffer_text(&text));
+    buffer_free(&text);
+    for (size_t i = 0; i < j->override_count; i++) {
+        buffer_put_text(out, i ? "" : "<p>Changed with --set:</p>\n");
+        put_element(out, "pre", j->overrides[i]);
+    }
+    return result;
+}
+
+static status put_page(output *out, const page *p)
+{
+    buffer *text = &out->pending;
+    TRY(buffer_status(&p->figures));
+    buffer_put_text(text,
+                    "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
+                    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n");
+    put_element(text, "title", p->job->name);
+    buffer_printf(text, "<style>\n%.*s</style>\n", (int)sizeof style, (const char *)style);
+    put_element(text, "h1", p->job->name);
+    buffer_put_text(text, buffer_text(&p->figures));
+    put_verdicts(text, p->curves);
+    put_table_frame(text, p->summary);
+    TRY(put_job(text, p->job));
+    put_element(text, "h2", "Provenance");
+    put_element(text, "pre", buffer_text(p->run_text));
+    TRY(put_rows(out, p->summary));
+    buffer_printf(text, "<script>\n%.*s</script>\n</html>\n", (int)sizeof behaviour,
+                  (const char *)behaviour);
+    return STATUS_OK;
+}
+
+status html_write(const page *p, const char *folder)
+{
+    output out;
+    TRY(output_open(&out, folder, "report.html"));
+    return output_close(&out, put_page(&out, p));
+}

@@ -1,0 +1,15 @@
+/* report.html, which needs no other file. */
+#pragma once
+
+#include "job/job.h"
+#include "store/table.h"
+
+typedef struct {
+    const job *job;
+    const table *summary, *curves;
+    const buffer *run_text;
+    buffer figures; /* from html_put_figure */
+} page;
+
+void html_put_figure(buffer *out, const char *name, const buffer *svg, const char *caption);
+status html_write(const page *p, const char *folder);

@@ -1,0 +1,71 @@
+#include "report/infer.h"
+
+#include "store/axes.h"
+
+#include <math.h>
+
+static bool is_numeric(const table *t, size_t column)
+{
+    for (size_t row = 0; row < t->row_count; row++)
+        if (table_text(t, row, column)[0] && isnan(table_number(t, row, column)))
+            return false;
+    return true;
+}
+
+/* With this column along x: the lines it takes, and a penalty for each row that has no x. */
+static status count_lines(const table *t, const row_list *rows, size_t x, size_t *lines)
+{
+    column_set columns = {{x}, 1}, rest = {0};
+    TRY(axes_complete(t, rows, &columns));
+    for (size_t i = 1; i < columns.count; i++)
+        axes_add(&rest, columns.items[i]);
+    TRY(axes_count_groups(t, rows, &rest, lines));
+    for (size_t row = 0; row < t->row_count; row++)
+        *lines += !table_text(t, row, x)[0];
+    return STATUS_OK;
+}
+
+/* The numeric axis that joins the rows into the fewest lines, if any joins them at all. */
+static status choose_x(const table *t, row_list *rows, size_t *best)
+{
+    TRY(rows_all(t, rows));
+    size_t fewest = t->row_count;
+    *best = NOT_FOUND;
+    for (size_t column = table_first_parameter(t); column < table_parameter_end(t); column++) {
+        if (!axes_varies(t, rows, column) || !is_numeric(t, column))
+            continue;
+        size_t lines;
+        TRY(count_lines(t, rows, column, &lines));
+        if (lines < fewest) {
+            fewest = lines;
+            *best = column;
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Below full rank, the mse is mostly the part of the error that no method can see. */
+static const char *choose_y(const table *t)
+{
+    const size_t rank = table_column(t, "rank"), d = table_column(t, "d");
+    for (size_t row = 0; row < t->row_count; row++)
+        if (table_number(t, row, rank) < table_number(t, row, d))
+            return "mspe";
+    return "mse";
+}
+
+status infer_plots(const table *summary, bool has_checkpoints, buffer *yaml)
+{
+    row_list rows = {0};
+    size_t x;
+    const status result = choose_x(summary, &rows, &x);
+    free(rows.items);
+    TRY(result);
+    const char *y = choose_y(summary);
+    if (x != NOT_FOUND || !has_checkpoints)
+        buffer_printf(yaml, "- {x: %s, y: %s, theory: true}\n",
+                      x == NOT_FOUND ? "label" : table_name(summary, x), y);
+    if (has_checkpoints)
+        buffer_printf(yaml, "- {x: step, y: %s, theory: true}\n", y);
+    return buffer_status(yaml);
+}

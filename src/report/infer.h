@@ -1,0 +1,6 @@
+#pragma once
+
+#include "store/table.h"
+
+/* Plots for a job that has none, as the YAML that it could have had. */
+status infer_plots(const table *summary, bool has_checkpoints, buffer *yaml);

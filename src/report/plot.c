@@ -1,0 +1,155 @@
+#include "report/plot.h"
+
+#include "base/text.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+static const char *const plot_keys[] = {"x",      "y",      "by",     "panels", "scale",  "guides",
+                                        "theory", "bounds", "lines",  "band",   "where",  "name",
+                                        "title",  "xlabel", "ylabel", "xrange", "yrange", NULL};
+static const char *const scale_names[] = {"auto", "linear", "log-x", "log-y", "log-log", NULL};
+static const char *const band_names[] = {"sd", "se", "none", NULL};
+static const char *const lines_names[] = {"mean", "replicates", NULL};
+
+static status optional_text(const node *map, const char *key, const char **text)
+{
+    return node_get(map, key) ? node_text(node_get(map, key), key, text) : STATUS_OK;
+}
+
+static status optional_flag(const node *map, const char *key, bool *flag)
+{
+    return node_get(map, key) ? node_flag(node_get(map, key), key, flag) : STATUS_OK;
+}
+
+static status optional_word(const node *map, const char *key, const char *const *words,
+                            int *position)
+{
+    *position = 0;
+    return node_get(map, key) ? node_word(node_get(map, key), key, words, position) : STATUS_OK;
+}
+
+static status parse_columns(const node *map, const char *key, const table *t, column_set *columns)
+{
+    const node *given = node_get(map, key);
+    for (size_t i = 0; i < node_length(given); i++) {
+        const char *name;
+        size_t column;
+        TRY(node_text(node_item(given, i), key, &name));
+        TRY(find_column(t, node_item(given, i), name, &column));
+        axes_add(columns, column);
+    }
+    return STATUS_OK;
+}
+
+static status parse_range(const node *given, bool logarithmic, double range[2])
+{
+    range[0] = range[1] = NAN;
+    if (!given)
+        return STATUS_OK;
+    if (node_length(given) != 2 || !parse_literal(given->items[0]->text, &range[0]) ||
+        !parse_literal(given->items[1]->text, &range[1]) || !(range[0] < range[1]) ||
+        !isfinite(range[1] - range[0]))
+        return REJECT_AT(given, "a plot's range is two rising numbers, as in [1, 100]");
+    return logarithmic && range[0] <= 0 ? REJECT_AT(given, "a log axis must start above 0")
+                                        : STATUS_OK;
+}
+
+/* The expression, with mse and mspe in capitals. */
+static status default_label(arena *pool, const quantity *q, const char **label)
+{
+    char *text;
+    TRY(ARENA_COPY(pool, text, q->source->text));
+    const char *name = q->metric < METRIC_BIAS ? q->expression.names[q->metric_name] : NULL;
+    char *found = name ? strstr(text, name) : NULL;
+    for (size_t i = 0; found && name[i]; i++)
+        found[i] = (char)toupper((unsigned char)found[i]);
+    *label = text;
+    return STATUS_OK;
+}
+
+static status parse_axes(plot *p, arena *pool, const node *given, const table *t)
+{
+    if (!node_get(given, "x"))
+        return REJECT_AT(given, "a plot needs an x, as in {x: d, y: mse}");
+    node *mse;
+    TRY(ARENA_ALLOCATE(pool, mse, 1));
+    *mse = (node){.text = "mse", .source = given->source};
+    const node *y = node_get(given, "y");
+    TRY(quantity_parse(&p->x.value, pool, node_get(given, "x"), "x", t));
+    TRY(quantity_parse(&p->y.value, pool, y ? y : mse, "y", t));
+    TRY(default_label(pool, &p->x.value, &p->x.label));
+    TRY(default_label(pool, &p->y.value, &p->y.label));
+    TRY(optional_text(given, "xlabel", &p->x.label));
+    TRY(optional_text(given, "ylabel", &p->y.label));
+    const bool both = p->scale == SCALE_LOG_LOG;
+    TRY(parse_range(node_get(given, "xrange"), both || p->scale == SCALE_LOG_X, p->x.range));
+    return parse_range(node_get(given, "yrange"), both || p->scale == SCALE_LOG_Y, p->y.range);
+}
+
+static status parse_style(plot *p, const node *given)
+{
+    int scale, band, lines;
+    TRY(optional_word(given, "scale", scale_names, &scale));
+    TRY(optional_word(given, "band", band_names, &band));
+    TRY(optional_word(given, "lines", lines_names, &lines));
+    p->scale = (scale_kind)scale;
+    p->band = (band_kind)band;
+    p->lines = (lines_kind)lines;
+    TRY(optional_flag(given, "theory", &p->theory));
+    TRY(optional_flag(given, "bounds", &p->bounds));
+    return optional_text(given, "title", &p->title);
+}
+
+static status parse_name(plot *p, const node *given)
+{
+    TRY(optional_text(given, "name", &p->name));
+    for (const char *c = p->name; c && (*c || c == p->name); c++)
+        if (!(isalnum((unsigned char)*c) || (c > p->name && strchr("._-", *c))) ||
+            c - p->name >= LONGEST_PLOT_NAME)
+            return REJECT_AT(
+                node_get(given, "name"),
+                "a plot's name names its files: use up to %d letters, digits, '.', '_' and '-'",
+                LONGEST_PLOT_NAME);
+    return STATUS_OK;
+}
+
+status plot_parse(plot *p, arena *pool, const node *given, const table *t)
+{
+    *p = (plot){0};
+    TRY(node_check_keys(given, "a plot", plot_keys));
+    TRY(parse_name(p, given));
+    TRY(parse_style(p, given));
+    TRY(parse_axes(p, pool, given, t));
+    TRY(parse_columns(given, "by", t, &p->by));
+    TRY(parse_columns(given, "panels", t, &p->panels));
+    TRY(quantity_parse(&p->where, pool, node_get(given, "where"), "where", t));
+    const node *guides = node_get(given, "guides");
+    if (node_length(guides) > MOST_GUIDES)
+        return REJECT_AT(guides, "a plot is limited to %d guides", MOST_GUIDES);
+    for (; p->guide_count < node_length(guides); p->guide_count++)
+        TRY(quantity_parse(&p->guides[p->guide_count], pool, node_item(guides, p->guide_count),
+                           "a guide", t));
+    if ((p->theory || p->bounds || p->lines == LINES_REPLICATES) &&
+        p->y.value.metric == METRIC_COUNT)
+        return REJECT_AT(p->y.value.source,
+                         "theory, bounds and replicates need mse, mspe or bias in y");
+    return STATUS_OK;
+}
+
+void plot_free(plot *p)
+{
+    quantity_free(&p->x.value);
+    quantity_free(&p->y.value);
+    quantity_free(&p->where);
+    for (size_t i = 0; i < MOST_GUIDES; i++)
+        quantity_free(&p->guides[i]);
+}
+
+bool plot_follows_steps(const plot *p, const table *t)
+{
+    const size_t step = table_column(t, "step");
+    return quantity_names(&p->x.value, step) || quantity_names(&p->where, step) ||
+           axes_has(&p->by, step) || axes_has(&p->panels, step);
+}

@@ -1,0 +1,36 @@
+/* One entry of a job's `plots`: what to draw. */
+#pragma once
+
+#include "report/quantity.h"
+#include "store/axes.h"
+
+enum { MOST_GUIDES = 6, LONGEST_PLOT_NAME = 60 };
+
+typedef enum { SCALE_AUTO, SCALE_LINEAR, SCALE_LOG_X, SCALE_LOG_Y, SCALE_LOG_LOG } scale_kind;
+typedef enum { BAND_SD, BAND_SE, BAND_NONE } band_kind;
+typedef enum { LINES_MEAN, LINES_REPLICATES } lines_kind;
+
+typedef struct {
+    quantity value;
+    const char *label;
+    double range[2]; /* NaN: to fit the data */
+} plot_axis;
+
+typedef struct {
+    const char *name, *title; /* either may be NULL */
+    plot_axis x, y;
+    quantity where, guides[MOST_GUIDES];
+    size_t guide_count;
+    column_set by, panels;
+    scale_kind scale;
+    band_kind band;
+    lines_kind lines;
+    bool theory, bounds;
+} plot;
+
+/* Only the table's header counts. Free the plot even on failure; it must not move. */
+status plot_parse(plot *p, arena *pool, const node *given, const table *t);
+void plot_free(plot *p);
+
+/* Whether it needs every checkpoint, and not just the last. */
+bool plot_follows_steps(const plot *p, const table *t);

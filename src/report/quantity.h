@@ -1,0 +1,29 @@
+/* An expression in a table's columns, such as mse / d. */
+#pragma once
+
+#include "job/expression.h"
+#include "model/config.h"
+#include "store/table.h"
+
+typedef struct {
+    const node *source; /* NULL if the plot leaves it out */
+    expression expression;
+    size_t columns[MOST_NAMES]; /* by name; NOT_FOUND for a metric or a word */
+    metric metric;              /* the one that it names, or METRIC_COUNT */
+    size_t metric_name;
+} quantity;
+
+/* `k` is another name for the step. Free the quantity even on failure; it must not move. */
+status quantity_parse(quantity *q, arena *pool, const node *source, const char *what,
+                      const table *t);
+void quantity_free(quantity *q);
+
+/* With `value` standing for its metric. */
+double quantity_at(quantity *q, const table *t, size_t row, double value);
+/* With the metric's column of this suffix, such as "_mean", standing for it. */
+double quantity_of(quantity *q, const table *t, size_t row, const char *suffix);
+double quantity_metric(const quantity *q, const table *t, size_t row, const char *suffix);
+bool quantity_names(const quantity *q, size_t column);
+
+/* Rejects a name that is no column, with the nearest that is. */
+status find_column(const table *t, const node *place, const char *name, size_t *column);

@@ -1,0 +1,156 @@
+#include "report/report.h"
+
+#include "report/gnuplot.h"
+#include "report/html.h"
+#include "report/infer.h"
+#include "store/columns.h"
+#include "store/folder.h"
+#include "store/provenance.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+typedef struct {
+    job job;
+    table summary, curves;
+    buffer run_text, *notes;
+    file_path figures;
+    raw_values raw;
+    hash_index names; /* of the figures so far */
+    page page;
+    char fault[ERROR_CAPACITY]; /* gnuplot's: the rest of the report is still made */
+} report;
+
+typedef struct {
+    char text[LONGEST_PLOT_NAME + 24];
+} figure_name;
+
+status report_check_plots(job *j, const table *t)
+{
+    const node *plots = node_get(j->root, "plots");
+    status result = STATUS_OK;
+    for (size_t i = 0; result == STATUS_OK && i < node_length(plots); i++) {
+        plot p;
+        result = plot_parse(&p, &j->pool, node_item(plots, i), t);
+        plot_free(&p);
+    }
+    return result;
+}
+
+bool report_can_draw(void)
+{
+    return gnuplot_is_installed();
+}
+
+/* Such as mse-d-by-d. */
+static void default_name(char name[LONGEST_PLOT_NAME + 1], const plot *p)
+{
+    char words[LONGEST_PLOT_NAME + 1];
+    snprintf(words, sizeof words, "%.28s by %.28s", p->y.value.source->text,
+             p->x.value.source->text);
+    size_t length = 0;
+    for (const char *c = words; *c; c++)
+        if (isalnum((unsigned char)*c) || (*c == '_' && length))
+            name[length++] = *c;
+        else if (length && name[length - 1] != '-')
+            name[length++] = '-';
+    name[length - (length && name[length - 1] == '-')] = '\0';
+}
+
+static status choose_name(report *r, const plot *p, figure_name *name)
+{
+    char fallback[LONGEST_PLOT_NAME + 1];
+    default_name(fallback, p);
+    const char *stem = p->name ? p->name : fallback;
+    snprintf(name->text, sizeof name->text, "%s", stem);
+    for (size_t copy = 2; index_find(&r->names, hash_text(0, name->text)) != NOT_FOUND; copy++)
+        snprintf(name->text, sizeof name->text, "%s-%zu", stem, copy);
+    return index_set(&r->names, hash_text(0, name->text), 0);
+}
+
+static status draw_figure(report *r, const figure *f)
+{
+    figure_name name;
+    TRY(choose_name(r, f->plot, &name));
+    TRY(gnuplot_write(f, r->figures.text, name.text, r->notes));
+    buffer svg = {0}, caption = {0};
+    figure_caption(f, &caption);
+    if (!gnuplot_is_installed())
+        snprintf(r->fault, sizeof r->fault,
+                 "gnuplot is not installed, so the report has no figures");
+    else if (gnuplot_draw(r->figures.text, name.text, &svg) == STATUS_OK)
+        html_put_figure(&r->page.figures, name.text, &svg, buffer_text(&caption));
+    else
+        snprintf(r->fault, sizeof r->fault, "%s", error_message());
+    const status result = buffer_status(&caption);
+    buffer_free(&svg);
+    buffer_free(&caption);
+    return result;
+}
+
+static status add_figure(report *r, const node *given)
+{
+    plot p;
+    figure f = {0};
+    status result = plot_parse(&p, &r->job.pool, given, &r->summary);
+    if (result == STATUS_OK)
+        result = figure_build(
+            &f, &p, plot_follows_steps(&p, &r->summary) ? &r->curves : &r->summary, &r->raw);
+    if (result == STATUS_OK)
+        result = draw_figure(r, &f);
+    figure_free(&f);
+    plot_free(&p);
+    return result;
+}
+
+static status find_plots(report *r, node **plots)
+{
+    if ((*plots = node_get(r->job.root, "plots")))
+        return report_check_plots(&r->job, &r->summary);
+    buffer yaml = {0};
+    status result = infer_plots(&r->summary, r->curves.row_count > r->summary.row_count, &yaml);
+    if (result == STATUS_OK)
+        result = tree_parse(&r->job.pool, "the inferred plots", &yaml, false, plots);
+    buffer_free(&yaml);
+    return result;
+}
+
+static status make(report *r, const char *folder)
+{
+    TRY(folder_require_results(folder));
+    TRY(table_load(&r->summary, folder, "summary.csv", result_names));
+    TRY(table_load(&r->curves, folder, "curves.csv", result_names));
+    if (r->curves.column_count != r->summary.column_count)
+        return FAIL("%s and %s are from different runs; run the job again", r->summary.path.text,
+                    r->curves.path.text);
+    TRY(provenance_open_job(&r->job, folder, &r->run_text));
+    node *plots;
+    TRY(find_plots(r, &plots));
+    TRY(path_join(&r->figures, folder, "figures"));
+    TRY(make_folders(r->figures.text));
+    for (size_t i = 0; i < node_length(plots); i++)
+        TRY(add_figure(r, node_item(plots, i)));
+    TRY(html_write(&r->page, folder));
+    file_path page_path;
+    TRY(path_join(&page_path, folder, "report.html"));
+    buffer_printf(r->notes, "The report is %s, and the figures' files are in %s.\n", page_path.text,
+                  r->figures.text);
+    return r->fault[0] ? FAIL("%s", r->fault) : buffer_status(r->notes);
+}
+
+status report_make(const char *folder, buffer *notes)
+{
+    report r = {.notes = notes, .raw.folder = folder};
+    r.page =
+        (page){.job = &r.job, .summary = &r.summary, .curves = &r.curves, .run_text = &r.run_text};
+    const status result = make(&r, folder);
+    job_free(&r.job);
+    table_free(&r.summary);
+    table_free(&r.curves);
+    buffer_free(&r.run_text);
+    buffer_free(&r.page.figures);
+    raw_values_free(&r.raw);
+    index_free(&r.names);
+    return result;
+}

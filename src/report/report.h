@@ -1,0 +1,11 @@
+/* Figures and report.html, made from a results folder alone. */
+#pragma once
+
+#include "job/job.h"
+#include "store/table.h"
+
+/* Rejects the job's plots, if they are wrong for a table with this header. */
+status report_check_plots(job *j, const table *t);
+bool report_can_draw(void);
+/* Appends lines for the user to `notes`. */
+status report_make(const char *folder, buffer *notes);

@@ -1,0 +1,287 @@
+#include "report/script.h"
+
+#include "base/number.h"
+#include "base/text.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+/* Lengths are in points. */
+enum { LETTER = 6, ROW = 15, LONGEST_ENTRY = 44, LONGEST_TITLE = 90, FIRST_GUIDE_STYLE = 21 };
+
+/* Okabe and Ito's colours, which stay apart for the colour-blind; symbols do so in grey. */
+static const char *const colours[MOST_SERIES] = {"0072b2", "d55e00", "009e73", "cc79a7",
+                                                 "e69f00", "56b4e9", "332288", "882255",
+                                                 "117733", "999933", "aa4499", "555555"};
+static const int symbols[MOST_SERIES] = {7, 4, 9, 12, 11, 6, 5, 8, 13, 10, 2, 1};
+static const char *const guide_dashes[MOST_GUIDES] = {"8,5",          "10,4,2,4", "16,5",
+                                                      "10,4,2,4,2,4", "4,8",      "16,4,6,4"};
+static const char *const role_names[ROLE_COUNT] = {"band",  "replicates", "guide",
+                                                   "bound", "mean",       "theory"};
+
+/* gnuplot runs what stands in backquotes, and copies "&#x" into SVG as it is. */
+static void put_string(buffer *out, const char *text, size_t longest)
+{
+    char shown[LONGEST_TITLE + 1];
+    text_shorten(shown, longest + 1, text);
+    buffer_put_char(out, '"');
+    for (const char *c = shown; *c; c++) {
+        const unsigned char byte = (unsigned char)*c;
+        if (byte < ' ' || byte == 0x7f)
+            buffer_put_char(out, ' ');
+        else if (byte >= 0x80 || isalnum(byte) || strchr(" ()[]/=.,:+-*^_", byte))
+            buffer_put_char(out, *c);
+        else
+            buffer_printf(out, "\\%03o%s", byte, byte == '&' && c[1] == '#' ? "\xe2\x80\x8b" : "");
+    }
+    buffer_put_char(out, '"');
+}
+
+typedef struct {
+    char text[LONGEST_TITLE + 1];
+} title;
+
+static title title_of(buffer *out, const figure *f, const grouping *g, size_t member,
+                      size_t longest)
+{
+    buffer whole = {0};
+    title t;
+    group_title(&whole, g, member, f->table);
+    text_shorten(t.text, longest + 1, buffer_text(&whole));
+    out->failed |= whole.failed;
+    buffer_free(&whole);
+    return t;
+}
+
+void script_put_data(buffer *out, const figure *f)
+{
+    buffer_put_text(
+        out, "# x and y, and for a band its lower and upper edge. Each block is one index.\n");
+    for (const trace *t = f->traces.items; t < f->traces.items + f->traces.count; t++) {
+        if (!t->visible)
+            continue;
+        buffer_printf(out, "# panel %zu, %s %zu\n", t->panel + 1, role_names[t->role],
+                      t->style + 1);
+        bool started = false;
+        for (const mark *m = f->marks.items + t->first; m < f->marks.items + t->first + t->count;
+             m++) {
+            if (isnan(m->y))
+                continue;
+            buffer_printf(out, "%s%.10g %.7g", started && isnan(m[-1].y) ? "\n" : "", m->x, m->y);
+            if (t->role == ROLE_BAND)
+                buffer_printf(out, " %.7g %.7g", m->low, m->high);
+            buffer_put_char(out, '\n');
+            started = true;
+        }
+        buffer_put_text(out, "\n\n");
+    }
+}
+
+static void put_styles(buffer *out, const figure *f)
+{
+    buffer_put_text(out,
+                    "set encoding utf8\nset border 3 lw 0.8\nset tics out nomirror scale 0.6,0.3\n"
+                    "set grid back lc rgb '#e4e4e4' lt 1 lw 0.5\n");
+    for (size_t i = 0; i < f->arrangement.series.count; i++)
+        buffer_printf(out, "set style line %zu lc rgb '#%s' lw 1.6 pt %d ps 0.6\n", i + 1,
+                      colours[i], symbols[i]);
+    for (size_t i = 0; i < f->plot->guide_count; i++)
+        buffer_printf(out, "set style line %zu lc rgb '#444444' lw 1.2 dt (%s)\n",
+                      FIRST_GUIDE_STYLE + i, guide_dashes[i]);
+}
+
+/* Over few decades, gnuplot's powers of ten would leave an axis almost bare. */
+static void put_log_ticks(buffer *out, char letter, const figure_axis *axis)
+{
+    buffer_printf(out, "set logscale %c\n", letter);
+    if (axis->high > 300 * axis->low) {
+        buffer_printf(out, "set format %c '10^{%%T}'\n", letter);
+        return;
+    }
+    buffer_printf(out, "set format %c '%%h'\nset %ctics (", letter, letter);
+    const int first = (int)floor(log10(axis->low));
+    for (int power = first; power <= first + 3; power++)
+        buffer_printf(out, "%s1e%d, 2e%d, 5e%d", power > first ? ", " : "", power, power, power);
+    buffer_put_text(out, ")\n");
+}
+
+static void put_axis(buffer *out, char letter, const figure_axis *axis, const char *label)
+{
+    buffer_printf(out, "set %crange [%.12e:%.12e]\nset %clabel ", letter, axis->low, axis->high,
+                  letter);
+    put_string(out, label, LONGEST_TITLE);
+    buffer_put_text(out, " noenhanced\n");
+    if (axis->logarithmic)
+        put_log_ticks(out, letter, axis);
+}
+
+/* Returns the room that they take below the axis. A tick's text is also a printf format. */
+static double put_categories(buffer *out, const figure *f)
+{
+    const grouping *g = &f->arrangement.categories;
+    size_t widest = 0;
+    for (size_t i = 0; i < g->count; i++) {
+        char name[LONGEST_ENTRY / 2 + 1], doubled[2 * sizeof name], *end = doubled;
+        text_shorten(name, sizeof name, table_text(f->table, g->examples[i], g->columns.items[0]));
+        for (const char *c = name; *c; c++)
+            if ((*end++ = *c) == '%')
+                *end++ = '%';
+        *end = '\0';
+        buffer_put_text(out, i ? ", " : "set xtics noenhanced (");
+        put_string(out, doubled, LONGEST_TITLE);
+        buffer_printf(out, " %zu%s", i + 1, i + 1 < g->count ? "" : ")\n");
+        widest = MAX(widest, text_width(name));
+    }
+    if ((widest + 1) * g->count <= (f->arrangement.panels.count > 1 ? 30 : 50))
+        return 0;
+    buffer_put_text(out, "set xtics rotate by 90 right\n");
+    return LETTER * (double)widest;
+}
+
+static void put_look(buffer *out, const figure *f, const trace *t)
+{
+    const bool joined = !f->arrangement.categories.count && t->visible > 1;
+    const size_t style = t->style + 1, gap = 1 + t->visible / 14;
+    const char *colour = colours[t->style % MOST_SERIES];
+    if (t->role == ROLE_BAND && joined)
+        buffer_printf(
+            out, "using 1:3:4 with filledcurves ls %zu fs transparent solid 0.18 noborder", style);
+    else if (t->role == ROLE_BAND)
+        buffer_printf(out, "using 1:2:3:4 with yerrorbars ls %zu lw 1 ps 0", style);
+    else if (t->role == ROLE_REPLICATES)
+        buffer_printf(out, "with %s lc rgb '#70%s'", joined ? "lines lw 0.5" : "points pt 7 ps 0.2",
+                      colour);
+    else if (t->role == ROLE_MEAN && f->plot->lines == LINES_REPLICATES)
+        buffer_printf(out, "every %zu::%zu with points ls %zu lw 1.2", gap,
+                      t->style * gap / f->arrangement.series.count, style);
+    else if (t->role == ROLE_MEAN && joined)
+        buffer_printf(out, "with linespoints ls %zu pi %zu", style, gap);
+    else if (t->role == ROLE_MEAN)
+        buffer_printf(out, "with points ls %zu", style);
+    else if (t->role == ROLE_GUIDE)
+        buffer_printf(out, "with %s ls %zu", joined ? "lines" : "points pt 3",
+                      FIRST_GUIDE_STYLE + t->style);
+    else if (t->role == ROLE_BOUND)
+        buffer_printf(out, "with %s lc rgb '#%s'", joined ? "lines lw 1.4 dt (2,4)" : "points pt 1",
+                      colour);
+    else
+        buffer_printf(out, "with %s lc rgb 'black'",
+                      joined ? "lines lw 0.6" : "points pt 2 ps 0.8");
+}
+
+static void put_entry(buffer *out, const figure *f, trace sample, const char *text)
+{
+    buffer_put_text(out, ", \\\n    NaN ");
+    if (sample.role == ROLE_MEAN)
+        buffer_printf(out, "with %s ls %zu",
+                      f->arrangement.categories.count ? "points" : "linespoints", sample.style + 1);
+    else
+        put_look(out, f, &sample);
+    buffer_put_text(out, " title ");
+    put_string(out, text, LONGEST_ENTRY);
+}
+
+/* Returns the length of the longest entry. */
+static size_t put_legend(buffer *out, const figure *f)
+{
+    const grouping *series = &f->arrangement.series;
+    const char *theory = f->approximate ? "theory (approx.)" : "theory";
+    size_t widest = strlen(figure_has(f, ROLE_THEORY) ? theory : "simulated");
+    for (size_t i = 0; i < series->count; i++) {
+        const title t = title_of(out, f, series, i, LONGEST_ENTRY);
+        put_entry(out, f, (trace){ROLE_MEAN, .style = i}, t.text[0] ? t.text : "simulated");
+        widest = MAX(widest, text_width(t.text));
+    }
+    if (figure_has(f, ROLE_THEORY))
+        put_entry(out, f, (trace){ROLE_THEORY, .visible = 2}, theory);
+    if (figure_has(f, ROLE_BOUND))
+        put_entry(out, f, (trace){ROLE_BOUND, .style = MOST_SERIES - 1, .visible = 2}, "bound");
+    for (size_t i = 0; i < f->plot->guide_count; i++) {
+        const char *text = f->plot->guides[i].source->text;
+        put_entry(out, f, (trace){ROLE_GUIDE, .style = i, .visible = 2}, text);
+        widest = MAX(widest, MIN(text_width(text), LONGEST_ENTRY));
+    }
+    return widest;
+}
+
+static void put_panel(buffer *out, const figure *f, size_t panel, const char *name)
+{
+    if (f->arrangement.panels.columns.count && f->arrangement.panels.count) {
+        buffer_put_text(out, "set title ");
+        put_string(out, title_of(out, f, &f->arrangement.panels, panel, LONGEST_TITLE).text,
+                   LONGEST_TITLE);
+        buffer_put_text(out, " noenhanced offset 0,-0.6\n");
+    }
+    buffer_put_text(out, "plot NaN notitle");
+    for (role r = 0; r < ROLE_COUNT; r++) {
+        size_t index = 0;
+        for (const trace *t = f->traces.items; t < f->traces.items + f->traces.count; t++) {
+            if (t->visible && t->role == r && t->panel == panel) {
+                buffer_printf(out, ", \\\n    '%s.dat' index %zu ", name, index);
+                put_look(out, f, t);
+                buffer_put_text(out, " notitle");
+            }
+            index += t->visible > 0;
+        }
+    }
+}
+
+/* The legend has a strip of its own on the right, clear of all data. */
+static void put_page(buffer *out, const figure *f, const char *name, double tick_room,
+                     size_t legend_width)
+{
+    const size_t panels = MAX(f->arrangement.panels.count, 1);
+    const size_t columns = panels <= 3   ? panels
+                           : panels == 4 ? 2
+                                         : 3,
+                 rows = (panels + columns - 1) / columns;
+    const double left = 68, below = 44 + tick_room, right = 58 + LETTER * (double)legend_width;
+    const double above = f->arrangement.panels.columns.count ? 26 : 10,
+                 heading = f->plot->title ? 24 : 0;
+    const double entries = (double)(f->arrangement.series.count + f->plot->guide_count + 2);
+    const double width = (double)columns * ((panels > 1 ? 220 : 320) + left) + right;
+    const double height =
+        fmax((double)rows * ((panels > 1 ? 170 : 235) + below + above), ROW * (entries + 3)) +
+        heading;
+    buffer_printf(
+        out,
+        "\ndo for [format in strstrt(GPVAL_TERMINALS, 'pdfcairo') ? 'svg pdf' : 'svg'] {\n"
+        "if (format eq 'svg') {\n    set terminal svg size %.0f,%.0f dynamic font 'Helvetica,11' "
+        "background 'white'\n"
+        "} else {\n    set terminal pdfcairo size %.2fin,%.2fin font 'Helvetica,14' linewidth "
+        "1.6\n}\n"
+        "set output '%s.'.format\n",
+        width, height, width / 72, height / 72, name);
+    buffer_printf(
+        out, "set key at screen %.4f,%.4f left top Left reverse samplen 3 spacing 1.2 noenhanced\n",
+        1 - (right - 6) / width, 1 - (above + heading) / height);
+    if (f->plot->title) {
+        buffer_put_text(out, "set label 1 ");
+        put_string(out, f->plot->title, LONGEST_TITLE);
+        buffer_printf(out, " at screen %.4f,%.4f noenhanced\n", left / width, 1 - 14 / height);
+    }
+    buffer_printf(out,
+                  "set multiplot layout %zu,%zu margins %.4f,%.4f,%.4f,%.4f spacing %.4f,%.4f\n",
+                  rows, columns, left / width, 1 - right / width, below / height,
+                  1 - (above + heading) / height, left / width, (below + above) / height);
+}
+
+void script_put_commands(buffer *out, const figure *f, const char *name)
+{
+    put_styles(out, f);
+    put_axis(out, 'x', &f->x, f->plot->x.label);
+    put_axis(out, 'y', &f->y, f->plot->y.label);
+    const double tick_room = put_categories(out, f);
+    buffer legend = {0};
+    put_page(out, f, name, tick_room, put_legend(&legend, f));
+    put_panel(out, f, 0, name);
+    buffer_printf(out, "%s\nunset label\nunset key\n", buffer_text(&legend));
+    for (size_t panel = 1; panel < f->arrangement.panels.count; panel++) {
+        put_panel(out, f, panel, name);
+        buffer_put_char(out, '\n');
+    }
+    buffer_put_text(out, "unset multiplot\nunset output\n}\n");
+    out->failed |= legend.failed;
+    buffer_free(&legend);
+}
