@@ -1,0 +1,119 @@
+# make            the program and the library, in build/
+# make deps       installs what is missing for the goals named beside it
+# make run        the paper's dimension experiment; JOB=... for another job
+# make paper      the paper's four figures
+# make validate   simulation against exact theory
+# make install    with PREFIX and DESTDIR; also uninstall and dist
+# tests/tests.mk has test, test-slurm, bench, fuzz and lint.
+
+VERSION := 0.1.0
+ABI := 0
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+BUILD ?= build
+CFLAGS ?= -O2 -g
+MPICC ?= mpicc
+PKG_CONFIG ?= pkg-config
+MPIRUN ?= mpirun $(if $(filter 0,$(shell id -u)),--allow-run-as-root)
+JOB ?= jobs/paper/dimension.yaml
+
+# Each asks pkg-config at its first use in a recipe, which is after `deps`, and remembers.
+# Debian keeps LAPACKE apart from OpenBLAS; elsewhere OpenBLAS includes it.
+packages = openblas yaml-0.1 muparser $(shell $(PKG_CONFIG) --exists lapacke && echo lapacke)
+DEP_CFLAGS ?= $(eval DEP_CFLAGS := $(patsubst -I%,-isystem %,\
+    $(shell $(PKG_CONFIG) --cflags $(packages))))$(DEP_CFLAGS)
+DEP_LIBS ?= $(eval DEP_LIBS := $(shell $(PKG_CONFIG) --libs $(packages)))$(DEP_LIBS)
+
+# These follow CFLAGS, because the same bits from every kernel depend on them.
+required := -std=gnu11 -fno-fast-math -ffp-contract=off -fno-math-errno -fPIC -fvisibility=hidden \
+    -pthread
+preprocess = -D_GNU_SOURCE -Isrc -Iinclude -I$(BUILD) $(CPPFLAGS) $(DEP_CFLAGS)
+compiler = $(CC)
+compile = $(compiler) $(preprocess) -Wall -Wextra $(CFLAGS) $(required) $(own_flags) -MMD -MP
+mpi_compiler = OMPI_CC='$(CC)' MPICH_CC='$(CC)' $(MPICC)
+libraries = $(DEP_LIBS) -lm -pthread $(LDLIBS)
+
+isas := scalar $(if $(findstring x86_64,$(shell $(CC) -dumpmachine)),avx2 avx512)
+flags_avx2 := -DKERNELS_AVX2 -mavx2 -mfma
+flags_avx512 := -DKERNELS_AVX512 -mavx512f
+
+objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1:%=src/%/*.c)))
+kernel_objects := $(isas:%=$(BUILD)/src/sim/kernels/%.o)
+core_objects := $(call objects,base random model sim theory job) $(kernel_objects)
+program_objects := $(core_objects) $(call objects,store sweep report cli)
+program := $(BUILD)/fgdsweep
+library := $(BUILD)/libfgdsweep.so
+
+.PHONY: all deps check-deps run paper validate install uninstall dist clean FORCE
+.DELETE_ON_ERROR:
+
+all: $(program) $(library)
+
+deps:
+	@src/packaging/deps.sh install $(MAKECMDGOALS)
+
+check-deps: $(filter deps,$(MAKECMDGOALS))
+	@CC='$(CC)' MPICC='$(MPICC)' PKG_CONFIG='$(PKG_CONFIG)' CPPFLAGS='$(CPPFLAGS)' \
+	    src/packaging/deps.sh check $(if $(filter file,$(origin DEP_LIBS)),pkg-config)
+
+# A file that is rewritten only when its text changes.
+update = mkdir -p $(@D) && printf '%s\n' $(1) >$@.new && \
+    { cmp -s $@.new $@ && rm $@.new || mv $@.new $@; }
+
+commit = $(or $(shell test -e .git && git describe --always --dirty 2>/dev/null),\
+    $(shell cat .commit 2>/dev/null),unknown)
+hash := \#
+
+$(BUILD)/build_info.h: FORCE
+	@$(call update,'$(hash)define BUILD_VERSION "$(VERSION)"' '$(hash)define BUILD_COMMIT "$(commit)"')
+
+$(BUILD)/%.inc: src/report/%
+	@mkdir -p $(@D)
+	$(call say,EMBED $<)od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
+
+$(BUILD)/src/base/version.o: $(BUILD)/build_info.h
+$(BUILD)/src/report/html.o: $(BUILD)/page.css.inc $(BUILD)/page.js.inc
+$(BUILD)/src/sweep/comm.o: compiler = $(mpi_compiler)
+$(BUILD)/src/sweep/%.o: own_flags = -fopenmp
+
+$(BUILD)/%.o: %.c Makefile | check-deps
+	@mkdir -p $(@D)
+	$(call say,CC $<)$(compile) -c $< -o $@
+
+$(kernel_objects): $(BUILD)/src/sim/kernels/%.o: src/sim/kernels/table.c Makefile | check-deps
+	@mkdir -p $(@D)
+	$(call say,CC $< for $*)$(compile) $(flags_$*) -c $< -o $@
+
+$(program): $(program_objects)
+	$(call say,LD $@)$(mpi_compiler) $(CFLAGS) $(LDFLAGS) -fopenmp $^ $(libraries) -o $@
+
+$(library): $(core_objects) $(call objects,api)
+	$(call say,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,libfgdsweep.so.$(ABI) \
+	    $^ $(libraries) -o $@
+	@ln -sf libfgdsweep.so $@.$(ABI)
+
+# V=1 shows the commands in full.
+say = $(if $(V),,@echo '$(1)';)
+
+# One unbound rank fills the machine with threads, however many cores it has.
+sweep = $(MPIRUN) -np 1 --bind-to none $(program) run
+
+run: $(program)
+	$(sweep) $(JOB)
+
+paper: $(program)
+	$(foreach figure,dimension rank repeats trajectory repeats-stable,\
+	    $(program) run jobs/paper/$(figure).yaml &&) true
+
+validate: $(program)
+	$(program) run jobs/validation.yaml --quiet
+	$(program) validate results/validation
+
+include src/packaging/install.mk
+include tests/tests.mk
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(wildcard $(BUILD)/*/*/*.d $(BUILD)/src/sim/kernels/*.d)

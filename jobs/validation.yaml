@@ -1,0 +1,27 @@
+# Simulation against exact theory and the paper's bounds: `make validate`.
+name: validation
+replicates: 1000
+checkpoints: [30, 300]
+grid:
+  d: [4, 12]
+  n: 2000
+  theta_star: unit
+  cases:
+    - engine: [collapsed, direct]
+      design: [uniform, gaussian, rademacher, sphere]
+      method: [sgd, fgd, afgd]
+      repeats: [1, 3, 12]
+      step_rule: [auto, theorem]
+      # The theorems cover neither SGD nor unbounded inputs.
+      where: step_rule == auto || (method != sgd && design != gaussian)
+    - {method: ols, design: gaussian}
+plots:
+  - x: step
+    y: mse
+    by: label
+    panels: [step_rule, d]
+    where: design == uniform && engine == collapsed && method != sgd
+    scale: log-log
+    theory: true
+    bounds: true
+  - {name: z, x: design, y: z, by: engine, panels: method, where: repeats == 12 && d == 12 && step_rule == auto}

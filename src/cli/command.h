@@ -1,0 +1,53 @@
+/* The commands, and the options that they take. */
+#pragma once
+
+#include "base/memory.h"
+
+#include <stdbool.h>
+
+typedef enum {
+    FLAG_OUT,
+    FLAG_THREADS,
+    FLAG_SET,
+    FLAG_TIME_LIMIT,
+    FLAG_ISA,
+    FLAG_QUIET,
+    FLAG_NO_REPORT,
+    FLAG_SAVE_EVERY,
+    FLAG_TASK_TIME,
+    FLAG_ALL,
+    FLAG_HELP,
+    FLAG_COUNT,
+} flag_id;
+
+#define TAKES(flag) (1U << (flag))
+
+typedef struct {
+    const char *name, *value, *help; /* `value` is NULL for a switch */
+} flag_spec;
+
+extern const flag_spec flags[FLAG_COUNT];
+
+typedef struct {
+    const char *operand, *out, *isa;
+    LIST(const char *) overrides;
+    int threads; /* 0: as many as fit */
+    double time_limit, save_seconds, task_seconds;
+    bool given[FLAG_COUNT];
+} options;
+
+typedef struct {
+    const char *name, *operand, *summary, *description, *example;
+    unsigned flags;
+    bool on_every_rank; /* under a launcher; the others run on rank 0 alone */
+    status (*carry_out)(const options *o);
+} command;
+
+extern const command run_command, plan_command, theory_command, validate_command, status_command,
+    export_command, report_command;
+
+/* `words` are what follows the command's name, and end with NULL. */
+status options_parse(options *o, const command *c, char *const *words);
+
+void help_overview(const command *const *commands);
+void help_command(const command *c);

@@ -1,0 +1,64 @@
+#include "base/text.h"
+#include "base/version.h"
+#include "cli/command.h"
+#include "cli/terminal.h"
+#include "model/linalg.h"
+#include "sweep/comm.h"
+
+#include <signal.h>
+#include <string.h>
+
+static const command *const commands[] = {
+    &run_command,    &plan_command,   &theory_command, &validate_command,
+    &status_command, &export_command, &report_command, NULL};
+
+static status find_command(const char *name, const command **found)
+{
+    suggestion hint = suggestion_for(name);
+    for (size_t i = 0; (*found = commands[i]); i++) {
+        if (!strcmp(name, commands[i]->name))
+            return STATUS_OK;
+        suggestion_offer(&hint, commands[i]->name);
+    }
+    return REJECT("unknown command '%.80s'%s", name,
+                  hint.text[0] ? hint.text : "; see fgdsweep --help");
+}
+
+static status dispatch(char *const *words, options *o)
+{
+    if (!words[0])
+        return REJECT("name a command, as in: fgdsweep run JOB; see fgdsweep --help");
+    if (!strcmp(words[0], "--version")) {
+        say("fgdsweep %s (commit %s)", version_number, version_commit);
+        return STATUS_OK;
+    }
+    const bool help = word_position(words[0], (const char *[]){"--help", "-h", "help", NULL}) >= 0;
+    if (help && !words[1]) {
+        help_overview(commands);
+        return STATUS_OK;
+    }
+    const command *c;
+    TRY(find_command(words[help], &c));
+    if (!help)
+        TRY(options_parse(o, c, words + 1));
+    if (help || o->given[FLAG_HELP])
+        help_command(c);
+    else if (c->on_every_rank || comm_launch_rank() == 0)
+        return c->carry_out(o);
+    return STATUS_OK;
+}
+
+int main(int argc, char **argv)
+{
+    signal(SIGXFSZ, SIG_IGN); /* so that the write fails, and is reported */
+    blas_go_serial();
+    /* Rank 0 speaks and sets the exit code for all: were another rank to fail first, mpirun would
+     * kill rank 0 before it had said why. */
+    const bool speaker = comm_launch_rank() == 0;
+    if (!speaker)
+        terminal_mute();
+    options o = {0};
+    const status result = terminal_conclude(dispatch(argv + (argc > 0), &o));
+    free(o.overrides.items);
+    return speaker ? (int)result : 0;
+}

@@ -1,0 +1,79 @@
+#include "cli/outcome.h"
+
+#include "cli/listing.h"
+#include "cli/terminal.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+typedef struct {
+    uint64_t diverged;
+    size_t diverged_points, failed_rows;
+    const point *first_diverged;
+    bool anisotropic;
+} findings;
+
+static findings survey(const results *r)
+{
+    findings f = {0};
+    const double threshold = results_threshold(r);
+    for (size_t i = 0; i < r->job->points.count; i++) {
+        const point *p = &r->job->points.items[i];
+        const uint64_t diverged =
+            tally_diverged(&r->tallies[results_station(r, p, config_steps(&p->config))]);
+        f.diverged += diverged;
+        f.diverged_points += diverged > 0;
+        if (diverged && !f.first_diverged)
+            f.first_diverged = p;
+        f.anisotropic |= p->config.design == DESIGN_DATA || p->config.factor != FACTOR_IDENTITY ||
+                         p->config.rank < p->config.d;
+        for (size_t k = 0; k < p->step_count; k++)
+            f.failed_rows += results_row(r, p, p->steps[k], threshold).cells[COLUMN_VERDICT].text ==
+                             verdict_names[VERDICT_FAIL];
+    }
+    return f;
+}
+
+static status print_head(const study *s, const findings *f)
+{
+    const char *shown[12] = {"mse_mean", "mse_se", "mse_theory"};
+    size_t count = 3;
+    if (f->anisotropic) {
+        shown[count++] = "mspe_mean";
+        shown[count++] = "mspe_theory";
+        shown[count++] = "theory";
+    }
+    if (f->diverged)
+        shown[count++] = "diverged";
+    shown[count++] = "z";
+    shown[count] = "verdict";
+    table head;
+    say_blank();
+    status result = results_preview(&s->results, LISTED_ROWS, &head);
+    if (result == STATUS_OK)
+        result = print_table(&head, (const char *[]){NULL}, shown);
+    table_free(&head);
+    if (s->job.points.count > LISTED_ROWS)
+        say("... and %zu more in summary.csv", s->job.points.count - LISTED_ROWS);
+    say_blank();
+    return result;
+}
+
+status print_outcome(const study *s)
+{
+    const findings f = survey(&s->results);
+    TRY(print_head(s, &f));
+    if (f.diverged) {
+        buffer first = {0};
+        point_describe(&first, f.first_diverged);
+        warn("%" PRIu64
+             " replicate%s diverged at %zu grid point%s, first %s; the statistics leave them out",
+             f.diverged, plural((double)f.diverged), f.diverged_points,
+             plural((double)f.diverged_points), buffer_text(&first));
+        buffer_free(&first);
+    }
+    if (f.failed_rows)
+        warn("simulation and theory disagree in %zu row%s; fgdsweep validate shows where",
+             f.failed_rows, plural((double)f.failed_rows));
+    return STATUS_OK;
+}

@@ -1,0 +1,142 @@
+#include "base/clock.h"
+#include "base/number.h"
+#include "cli/listing.h"
+#include "cli/study.h"
+#include "cli/terminal.h"
+#include "sim/cost.h"
+#include "sweep/threads.h"
+#include "theory/predict.h"
+
+#include <inttypes.h>
+
+#define THEORY_SECONDS 3 /* a plan comes at once, however large the grid */
+#define TABLE_ROW_BYTES 450
+#define PROGRAM_BYTES 2e7
+
+/* Gives the number of points reached. */
+static status predict_last_steps(const study *s, size_t at_least, size_t *count)
+{
+    const double deadline = clock_seconds() + THEORY_SECONDS;
+    for (*count = 0;
+         *count < s->job.points.count && (*count < at_least || clock_seconds() < deadline);
+         ++*count) {
+        const point *p = &s->job.points.items[*count];
+        TRY(predict(s->job.shared, &p->config, &p->steps[p->step_count - 1], 1,
+                    study_last_prediction(s, p)));
+    }
+    return STATUS_OK;
+}
+
+static status put_spectrum(listing *l, const job *j, const config *c)
+{
+    spectrum s;
+    TRY(catalog_spectrum(j->shared, c, &s));
+    listing_put_number(l, s.identity ? NAN : (double)s.rank, 4);
+    listing_put_number(l, s.identity ? NAN : s.trace / s.lambda_max, 4);
+    listing_put_number(l, s.identity ? NAN : s.lambda_max / s.lambda_min, 4);
+    return STATUS_OK;
+}
+
+static status print_grid(const study *s, const table *t, const kernel_table *kernels)
+{
+    static const char *const leading[] = {"d", "n", "repeats", NULL};
+    static const char *const trailing[] = {"step_scale", "step_offset", "step_power", "mse_theory"};
+    static const char *const computed[] = {"rank", "effective_rank", "condition", "core_time"};
+    column_set named, columns = {0};
+    TRY(naming_columns(t, leading, &named));
+    for (size_t i = 0; i < named.count; i++)
+        if (named.items[i] != table_column(t, "rank"))
+            axes_add(&columns, named.items[i]);
+    for (size_t i = 0; i < COUNT_OF(trailing); i++)
+        axes_add(&columns, table_column(t, trailing[i]));
+    listing l = {0};
+    listing_put_names(&l, t, &columns);
+    for (size_t i = 0; i < COUNT_OF(computed); i++)
+        listing_put(&l, computed[i]);
+    listing_end_row(&l);
+    for (size_t row = 0; !l.failed && row < t->row_count; row++) {
+        const point *p = &s->job.points.items[row];
+        const double each = cost_of_replicate(cost_of(&p->config, kernels),
+                                              config_steps(&p->config), p->step_count);
+        listing_put_cells(&l, t, row, &columns);
+        l.failed |= put_spectrum(&l, &s->job, &p->config) != STATUS_OK;
+        listing_put(&l, number_duration(each * (double)s->job.replicates).text);
+    }
+    return listing_print(&l);
+}
+
+static void print_needs(const study *s, const kernel_table *kernels, int threads)
+{
+    const ledger *l = &s->results.ledger;
+    const double replicates = (double)l->replicates;
+    double seconds = 0, longest = 0, rows = 0;
+    for (const trajectory *t = l->trajectories.items;
+         t < l->trajectories.items + l->trajectories.count; t++) {
+        const double each = cost_of_replicate(cost_of(results_config(&s->results, t), kernels),
+                                              t->last_step, t->steps.count);
+        seconds += replicates * each;
+        longest = fmax(longest, each);
+    }
+    for (size_t i = 0; i < s->job.points.count; i++)
+        rows += 2 + (double)s->job.points.items[i].step_count;
+    const double journal = (double)l->station_count * (replicates * 8 * METRIC_COUNT + 100);
+    const double rank = PROGRAM_BYTES + study_rank_bytes(s, threads);
+    say("Estimates, good to a factor of about three:");
+    say("  core time  %s with %s kernels; %s on %d thread%s; the longest replicate %s",
+        number_duration(seconds).text, kernels->name,
+        number_duration(fmax(seconds / threads, longest)).text, threads, plural(threads),
+        number_duration(longest).text);
+    say("  memory     %s on rank 0, up to %s on each other",
+        number_bytes(rank + results_bytes(&s->job)).text,
+        number_bytes(rank + (double)(l->station_count * sizeof(tally))).text);
+    say("  disk       %s before figures", number_bytes(journal + rows * TABLE_ROW_BYTES).text);
+}
+
+static status plan(study *s, table *t, const options *o)
+{
+    const int threads = plan_threads(o->threads).threads;
+    const kernel_table *kernels;
+    TRY(study_open(s, o, threads));
+    TRY(kernels_select(o->isa, &kernels));
+    const size_t count = s->job.points.count,
+                 listed = o->given[FLAG_ALL] ? count : MIN(count, LISTED_ROWS);
+    size_t predicted;
+    TRY(predict_last_steps(s, listed, &predicted));
+    TRY(results_preview(&s->results, listed, t));
+    say_lines(&s->job.notes);
+    say("%s: %zu grid point%s, %" PRIu64 " replicate%s each, seed %" PRIu64, s->job.name, count,
+        plural((double)count), s->job.replicates, plural((double)s->job.replicates), s->job.seed);
+    say_blank();
+    TRY(print_grid(s, t, kernels));
+    if (listed < count)
+        say("... and %zu more, which --all lists", count - listed);
+    say_blank();
+    print_needs(s, kernels, threads);
+    if (predicted < count)
+        say("Step sizes were checked at the first %zu grid points; fgdsweep theory predicts all.",
+            predicted);
+    study_warn(s);
+    return STATUS_OK;
+}
+
+static status carry_out(const options *o)
+{
+    study s;
+    table t = {0};
+    const status result = plan(&s, &t, o);
+    table_free(&t);
+    study_free(&s);
+    return result;
+}
+
+const command plan_command = {
+    "plan",
+    "JOB",
+    "show the grid, its step sizes and what it will cost",
+    "Checks the job, and shows its grid points with their step sizes and predicted error, and the\n"
+    "time, memory and disk that it needs. Unless Sigma = I, it adds the rank, the effective rank\n"
+    "(trace / lambda_max) and the condition number of the inputs. It writes nothing.\n",
+    "fgdsweep plan jobs/paper/rank.yaml --set n=1e6",
+    TAKES(FLAG_SET) | TAKES(FLAG_THREADS) | TAKES(FLAG_ISA) | TAKES(FLAG_ALL),
+    false,
+    carry_out};

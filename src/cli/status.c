@@ -1,0 +1,146 @@
+#include "cli/command.h"
+#include "cli/listing.h"
+#include "cli/terminal.h"
+#include "store/folder.h"
+#include "store/ledger.h"
+#include "store/manifest.h"
+#include "store/provenance.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    manifest manifest;
+    journal journal;
+    ledger ledger;
+    arena pool;
+    buffer run_text;
+    node *run;
+    uint64_t *finished; /* by grid point */
+} survey;
+
+static status take_survey(survey *s, const char *folder)
+{
+    const manifest *m = &s->manifest;
+    TRY(manifest_load(&s->manifest, folder));
+    TRY(provenance_read_run(&s->pool, folder, &s->run_text, &s->run));
+    s->ledger.replicates = m->replicates;
+    for (size_t row = 0; row < m->table.row_count; row++)
+        TRY(ledger_add(&s->ledger, m->entries[row].trajectory, m->entries[row].steps,
+                       m->entries[row].step_count, row));
+    TRY(ledger_seal(&s->ledger));
+    TRY(journal_open(&s->journal, folder));
+    TRY(ledger_replay(&s->ledger, &s->journal, NULL));
+    TRY(ALLOCATE(s->finished, m->table.row_count));
+    for (size_t row = 0; row < m->table.row_count; row++)
+        s->finished[row] = ledger_count_finished(&s->ledger, m->entries[row].trajectory,
+                                                 m->entries[row].steps, m->entries[row].step_count);
+    return STATUS_OK;
+}
+
+static const char *fact(const survey *s, const char *name)
+{
+    const node *value = node_get(s->run, name);
+    return value ? value->text : "unknown";
+}
+
+static const char *describe_state(const survey *s, bool complete)
+{
+    if (folder_is_busy(&s->journal))
+        return "running";
+    if (complete && !strcmp(fact(s, "state"), "finished"))
+        return "finished";
+    return strcmp(fact(s, "state"), "running") ? "stopped; the same command continues"
+                                               : "interrupted; the same command continues";
+}
+
+/* Of the replicates in progress, the one that was saved furthest on. */
+static double saved_share(const survey *s, const manifest_entry *entry)
+{
+    const uint64_t last = entry->steps[entry->step_count - 1];
+    const size_t station =
+        trajectory_station(ledger_trajectory(&s->ledger, entry->trajectory), last);
+    uint64_t furthest = 0, until;
+    for (size_t i = 0; i < s->ledger.states.count; i++) {
+        const saved_state *state = &s->ledger.states.items[i];
+        if (state->trajectory == entry->trajectory && state->replicate < s->ledger.replicates &&
+            !ledger_is_finished(&s->ledger, station, state->replicate, &until))
+            furthest = MAX(furthest, MIN(state->position, last));
+    }
+    return furthest ? (double)furthest / (double)last : NAN;
+}
+
+static status list_unfinished(const survey *s, size_t most)
+{
+    const table *t = &s->manifest.table;
+    column_set columns;
+    TRY(naming_columns(t, (const char *[]){NULL}, &columns));
+    listing l = {0};
+    listing_put_names(&l, t, &columns);
+    listing_put(&l, "finished");
+    listing_put(&l, "next_saved_at_%");
+    listing_end_row(&l);
+    for (size_t row = 0; row < t->row_count && most; row++) {
+        if (s->finished[row] == s->manifest.replicates)
+            continue;
+        listing_put_cells(&l, t, row, &columns);
+        listing_put_number(&l, (double)s->finished[row], 10);
+        listing_put_number(&l, 100 * saved_share(s, &s->manifest.entries[row]), 3);
+        most--;
+    }
+    say_blank();
+    return listing_print(&l);
+}
+
+static status print_status(survey *s, const options *o)
+{
+    TRY(take_survey(s, o->operand));
+    const size_t points = s->manifest.table.row_count,
+                 listed = o->given[FLAG_ALL] ? points : LISTED_ROWS;
+    const uint64_t wanted = points * s->manifest.replicates;
+    uint64_t finished = 0;
+    size_t complete = 0;
+    for (size_t row = 0; row < points; row++) {
+        finished += s->finished[row];
+        complete += s->finished[row] == s->manifest.replicates;
+    }
+    say("%s: %s", fact(s, "name"), describe_state(s, complete == points));
+    say("%" PRIu64 " of %" PRIu64 " replicates (%.0f%%); %zu of %zu grid points complete", finished,
+        wanted, floor(100 * (double)finished / (double)wanted), complete, points);
+    say("The latest run started at %s; ranks: %s, threads: %s.", fact(s, "started"),
+        fact(s, "ranks"), fact(s, "threads"));
+    if (s->journal.damaged_places)
+        warn("%s is damaged in %zu place%s; a run recomputes whatever is missing",
+             s->journal.path.text, s->journal.damaged_places,
+             plural((double)s->journal.damaged_places));
+    if (complete < points)
+        TRY(list_unfinished(s, listed));
+    if (points - complete > listed)
+        say("... and %zu more, which --all lists", points - complete - listed);
+    return STATUS_OK;
+}
+
+static status carry_out(const options *o)
+{
+    survey s = {.journal.descriptor = -1};
+    const status result = print_status(&s, o);
+    manifest_free(&s.manifest);
+    journal_close(&s.journal);
+    ledger_free(&s.ledger);
+    arena_free(&s.pool);
+    buffer_free(&s.run_text);
+    free(s.finished);
+    return result;
+}
+
+const command status_command = {
+    "status",
+    "DIR",
+    "tell how far a running or stopped sweep is",
+    "Counts the replicates in the journal, and lists the grid points that lack some.\n"
+    "It changes nothing, and may be used during a run.\n",
+    "fgdsweep status results/dimension",
+    TAKES(FLAG_ALL),
+    false,
+    carry_out};

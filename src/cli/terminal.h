@@ -1,0 +1,25 @@
+/* Lines for people. Users' text cannot move the cursor: control characters are shown as spaces. */
+#pragma once
+
+#include "base/buffer.h"
+
+/* To standard output, unless quiet. */
+void say(const char *format, ...) PRINTF_LIKE(1, 2);
+void say_blank(void);
+/* Each line of the text. */
+void say_lines(const buffer *text);
+/* To standard error. */
+void warn(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* A bar on a terminal; in a log, lines that come ever more rarely. */
+void progress_show(double share_done, double seconds);
+
+void terminal_quiet(void);
+void terminal_mute(void); /* warnings and errors too */
+/* Prints the error if there is one. A failure to write standard output is one. */
+status terminal_conclude(status result);
+
+static inline const char *plural(double count)
+{
+    return count == 1 ? "" : "s";
+}

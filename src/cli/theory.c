@@ -1,0 +1,38 @@
+#include "cli/study.h"
+#include "sweep/sweep.h"
+#include "sweep/threads.h"
+
+static status print_theory(study *s, const options *o)
+{
+    const int threads = plan_threads(o->threads).threads;
+    TRY(study_open(s, o, 0));
+    sweep theory_only = {.threads = threads,
+                         .longest_task = o->task_seconds,
+                         .deadline = INFINITY,
+                         .results = &s->results,
+                         .threads_by_rank = &threads};
+    TRY(kernels_select(o->isa, &theory_only.kernels));
+    TRY(sweep_run(&theory_only));
+    output out;
+    output_to_stdout(&out);
+    return output_close(&out, results_write_theory(&s->results, &out));
+}
+
+static status carry_out(const options *o)
+{
+    study s;
+    const status result = print_theory(&s, o);
+    study_free(&s);
+    return result;
+}
+
+const command theory_command = {
+    "theory",
+    "JOB",
+    "print predictions as CSV, without simulating",
+    "Prints the predicted mean, spread and bias of the error, and the paper's bounds, as CSV with\n"
+    "the column names of summary.csv: a row for each grid point and checkpoint.\n",
+    "fgdsweep theory jobs/paper/dimension.yaml --set n=1e8",
+    TAKES(FLAG_SET) | TAKES(FLAG_THREADS),
+    false,
+    carry_out};

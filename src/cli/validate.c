@@ -1,0 +1,160 @@
+#include "base/number.h"
+#include "cli/command.h"
+#include "cli/listing.h"
+#include "cli/terminal.h"
+#include "store/columns.h"
+#include "store/folder.h"
+#include "theory/predict.h"
+
+#include <stdio.h>
+#include <string.h>
+
+typedef struct {
+    table table;
+    size_t columns[COLUMN_COUNT];
+} curves;
+
+static double number(const curves *c, size_t row, result_column column)
+{
+    return table_number(&c->table, row, c->columns[column]);
+}
+
+static const char *text(const curves *c, size_t row, const char *name)
+{
+    return table_text(&c->table, row, table_column(&c->table, name));
+}
+
+static prediction prediction_in(const curves *c, size_t row)
+{
+    prediction p = NO_PREDICTION;
+    for (theory_kind kind = THEORY_EXACT; kind <= THEORY_APPROXIMATE; kind++)
+        if (!strcmp(table_text(&c->table, row, c->columns[COLUMN_THEORY]), theory_kind_name(kind)))
+            p.kind = kind;
+    p.mse = number(c, row, COLUMN_MSE_THEORY);
+    p.mse_sd = number(c, row, COLUMN_MSE_THEORY_SD);
+    p.bias = number(c, row, COLUMN_BIAS_THEORY);
+    p.bias_sd = number(c, row, COLUMN_BIAS_THEORY_SD);
+    p.mse_bound = number(c, row, COLUMN_MSE_BOUND);
+    p.mspe_bound = number(c, row, COLUMN_MSPE_BOUND);
+    return p;
+}
+
+static observation observation_in(const curves *c, size_t row)
+{
+    return (observation){number(c, row, COLUMN_REPLICATES), number(c, row, COLUMN_DIVERGED),
+                         number(c, row, COLUMN_MSE_MEAN),   number(c, row, COLUMN_MSE_SD),
+                         number(c, row, COLUMN_MSPE_MEAN),  number(c, row, COLUMN_MSPE_SD),
+                         number(c, row, COLUMN_BIAS_MEAN),  number(c, row, COLUMN_BIAS_SE)};
+}
+
+static const char *why_unjudged(const curves *c, size_t row, const prediction *p)
+{
+    const int method = word_position(text(c, row, "method"), method_names);
+    const int design = word_position(text(c, row, "design"), design_names);
+    const char *gap = theory_gap((method_kind)method, (design_kind)design,
+                                 strtoull(text(c, row, "epochs"), NULL, 10));
+    if (gap)
+        return gap;
+    if (p->kind == THEORY_APPROXIMATE)
+        return "Sigma is not I, so the prediction is approximate";
+    return method == METHOD_OLS ? "ols has a finite mean error only past rank + 1 samples"
+                                : "the run stopped before predicting it";
+}
+
+static void put_remark(listing *l, const curves *c, size_t row, const prediction *p,
+                       const judgement *j)
+{
+    char remark[200] = "";
+    if (j->verdict == VERDICT_NONE)
+        snprintf(remark, sizeof remark, "%s", why_unjudged(c, row, p));
+    else if (!isnan(j->replicates_needed))
+        snprintf(remark, sizeof remark, "%s; %s replicates would settle it", j->cause,
+                 number_brief(j->replicates_needed, 2).text);
+    else if (j->cause)
+        snprintf(remark, sizeof remark, "%s", j->cause);
+    else if (p->kind != THEORY_EXACT)
+        snprintf(remark, sizeof remark, "judged against the bound alone");
+    listing_put(l, remark);
+}
+
+static void put_z(listing *l, double z)
+{
+    char shown[32] = "";
+    if (!isnan(z))
+        snprintf(shown, sizeof shown, fabs(z) < 1e6 ? "%.2f" : "%.1e", z);
+    listing_put(l, shown);
+}
+
+/* Judged afresh from the numbers, so a table that was edited is judged as it stands. */
+static verdict put_judgement(listing *l, const curves *c, size_t row, double threshold)
+{
+    const prediction p = prediction_in(c, row);
+    const observation o = observation_in(c, row);
+    const judgement j = judge(&o, &p, threshold);
+    listing_put_number(l, o.mse_mean, 4);
+    listing_put_number(l, p.mse, 4);
+    put_z(l, j.z);
+    put_z(l, j.bias_z);
+    listing_put_number(l, p.mse_bound, 4);
+    listing_put_number(l, isnan(p.mse_bound) && !isnan(p.mspe_bound) ? o.mspe_mean : NAN, 4);
+    listing_put_number(l, isnan(p.mse_bound) ? p.mspe_bound : NAN, 4);
+    listing_put(l, j.verdict == VERDICT_NONE ? "not judged" : verdict_names[j.verdict]);
+    put_remark(l, c, row, &p, &j);
+    return j.verdict;
+}
+
+static status validate(curves *c, const char *folder)
+{
+    static const char *const titles[] = {"simulated", "predicted",  "z",       "bias_z", "bound",
+                                         "mspe",      "mspe_bound", "verdict", "why"};
+    const table *t = &c->table;
+    TRY(folder_require_results(folder));
+    TRY(table_load(&c->table, folder, "curves.csv", result_names));
+    for (result_column column = 0; column < COLUMN_COUNT; column++)
+        c->columns[column] = table_column(t, result_names[column]);
+    size_t judged = 0, counts[VERDICT_FAIL + 1] = {0};
+    for (size_t row = 0; row < t->row_count; row++) {
+        const prediction p = prediction_in(c, row);
+        judged += is_judged(&p);
+    }
+    const double threshold = failure_threshold(judged);
+    column_set columns;
+    TRY(naming_columns(t, (const char *[]){NULL}, &columns));
+    axes_add(&columns, c->columns[COLUMN_STEP]);
+    listing l = {0};
+    listing_put_names(&l, t, &columns);
+    for (size_t i = 0; i < COUNT_OF(titles); i++)
+        listing_put(&l, titles[i]);
+    listing_end_row(&l);
+    for (size_t row = 0; row < t->row_count; row++) {
+        listing_put_cells(&l, t, row, &columns);
+        counts[put_judgement(&l, c, row, threshold)]++;
+    }
+    TRY(listing_print(&l));
+    say_blank();
+    say("%zu pass, %zu inconclusive, %zu fail, %zu not judged (a row fails past |z| = %.2f)",
+        counts[VERDICT_PASS], counts[VERDICT_INCONCLUSIVE], counts[VERDICT_FAIL],
+        counts[VERDICT_NONE], threshold);
+    return counts[VERDICT_FAIL] ? FAIL("simulation and theory disagree in %s", t->path.text)
+                                : STATUS_OK;
+}
+
+static status carry_out(const options *o)
+{
+    curves c = {0};
+    const status result = validate(&c, o->operand);
+    table_free(&c.table);
+    return result;
+}
+
+const command validate_command = {
+    "validate",
+    "DIR",
+    "judge simulation against theory, row by row",
+    "Compares the mean squared error and the bias in each row of curves.csv with their exact "
+    "values\n"
+    "and with the paper's bounds. The exit code is 1 if any row fails.\n",
+    "fgdsweep validate results/dimension",
+    0,
+    false,
+    carry_out};
