@@ -56,7 +56,7 @@ static status parse_range(const node *given, bool logarithmic, double range[2])
                                         : STATUS_OK;
 }
 
-/* The expression, with mse and mspe in capitals. */
+/* The expression, with mse and mspe in capitals and squares raised. */
 static status default_label(arena *pool, const quantity *q, const char **label)
 {
     char *text;
@@ -65,6 +65,11 @@ static status default_label(arena *pool, const quantity *q, const char **label)
     char *found = name ? strstr(text, name) : NULL;
     for (size_t i = 0; found && name[i]; i++)
         found[i] = (char)toupper((unsigned char)found[i]);
+    for (char *power = text; (power = strstr(power, "^2")); power += 2)
+        if (!isalnum((unsigned char)power[2]) && power[2] != '.') {
+            power[0] = "²"[0];
+            power[1] = "²"[1];
+        }
     *label = text;
     return STATUS_OK;
 }
@@ -128,9 +133,11 @@ status plot_parse(plot *p, arena *pool, const node *given, const table *t)
     const node *guides = node_get(given, "guides");
     if (node_length(guides) > MOST_GUIDES)
         return REJECT_AT(guides, "a plot is limited to %d guides", MOST_GUIDES);
-    for (; p->guide_count < node_length(guides); p->guide_count++)
-        TRY(quantity_parse(&p->guides[p->guide_count], pool, node_item(guides, p->guide_count),
-                           "a guide", t));
+    p->guide_count = node_length(guides);
+    for (size_t i = 0; i < p->guide_count; i++) {
+        TRY(quantity_parse(&p->guides[i], pool, node_item(guides, i), "a guide", t));
+        TRY(default_label(pool, &p->guides[i], &p->guide_labels[i]));
+    }
     if ((p->theory || p->bounds || p->lines == LINES_REPLICATES) &&
         p->y.value.metric == METRIC_COUNT)
         return REJECT_AT(p->y.value.source,

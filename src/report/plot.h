@@ -20,6 +20,7 @@ typedef struct {
     const char *name, *title; /* either may be NULL */
     plot_axis x, y;
     quantity where, guides[MOST_GUIDES];
+    const char *guide_labels[MOST_GUIDES];
     size_t guide_count;
     column_set by, panels;
     scale_kind scale;

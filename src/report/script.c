@@ -141,7 +141,8 @@ static double put_categories(buffer *out, const figure *f)
 
 static void put_look(buffer *out, const figure *f, const trace *t)
 {
-    const bool joined = !f->arrangement.categories.count && t->visible > 1;
+    const bool joined =
+        !f->arrangement.categories.count && (t->role == ROLE_THEORY ? t->count : t->visible) > 1;
     const size_t style = t->style + 1, gap = 1 + t->visible / 14;
     const char *colour = colours[t->style % MOST_SERIES];
     if (t->role == ROLE_BAND && joined)
@@ -194,11 +195,11 @@ static size_t put_legend(buffer *out, const figure *f)
         widest = MAX(widest, text_width(t.text));
     }
     if (figure_has(f, ROLE_THEORY))
-        put_entry(out, f, (trace){ROLE_THEORY, .visible = 2}, theory);
+        put_entry(out, f, (trace){ROLE_THEORY, .count = 2}, theory);
     if (figure_has(f, ROLE_BOUND))
         put_entry(out, f, (trace){ROLE_BOUND, .style = MOST_SERIES - 1, .visible = 2}, "bound");
     for (size_t i = 0; i < f->plot->guide_count; i++) {
-        const char *text = f->plot->guides[i].source->text;
+        const char *text = f->plot->guide_labels[i];
         put_entry(out, f, (trace){ROLE_GUIDE, .style = i, .visible = 2}, text);
         widest = MAX(widest, MIN(text_width(text), LONGEST_ENTRY));
     }
@@ -236,7 +237,7 @@ static void put_page(buffer *out, const figure *f, const char *name, double tick
                            : panels == 4 ? 2
                                          : 3,
                  rows = (panels + columns - 1) / columns;
-    const double left = 68, below = 44 + tick_room, right = 58 + LETTER * (double)legend_width;
+    const double left = 68, below = 50 + tick_room, right = 58 + LETTER * (double)legend_width;
     const double above = f->arrangement.panels.columns.count ? 26 : 10,
                  heading = f->plot->title ? 24 : 0;
     const double entries = (double)(f->arrangement.series.count + f->plot->guide_count + 2);
@@ -247,10 +248,10 @@ static void put_page(buffer *out, const figure *f, const char *name, double tick
     buffer_printf(
         out,
         "\ndo for [format in strstrt(GPVAL_TERMINALS, 'pdfcairo') ? 'svg pdf' : 'svg'] {\n"
-        "if (format eq 'svg') {\n    set terminal svg size %.0f,%.0f dynamic font 'Helvetica,11' "
+        "if (format eq 'svg') {\n    set terminal svg size %.0f,%.0f dynamic font 'Helvetica,10' "
         "background 'white'\n"
         "} else {\n    set terminal pdfcairo size %.2fin,%.2fin font 'Helvetica,14' linewidth "
-        "1.6\n}\n"
+        "1.6 dashlength 1.5 pointscale 1.3\n}\n"
         "set output '%s.'.format\n",
         width, height, width / 72, height / 72, name);
     buffer_printf(
