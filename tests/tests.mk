@@ -1,0 +1,86 @@
+# make test             unit and end-to-end tests
+# make test-sanitized   the unit tests, and the readers and the report, under ASan and UBSan
+# make test-slurm       against a private SLURM; needs root
+# make test-install     installs from the tarball and from a clone; clang and aarch64 builds
+# make bench            speed and memory, as ratios
+# make fuzz             libFuzzer on the three readers, FUZZ_SECONDS each
+# make lint             format, clang-tidy, warnings as errors, flake8, shellcheck
+
+# Debian's Python has the packages that `make deps` installs; another may come first on PATH.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+FUZZ_SECONDS ?= 30
+JOBS ?= $(shell nproc)
+
+pytest = FGDSWEEP='$(abspath $(program))' $(PYTHON) -B -m pytest -q -rs -p no:cacheprovider
+in_parallel = $(shell $(PYTHON) -c 'import xdist' 2>/dev/null && echo -n 2)
+sanitizers := -fsanitize=address,undefined -fno-sanitize-recover=all
+reader_objects := $(core_objects) $(call objects,store report)
+fuzzers := $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz-%,$(wildcard tests/fuzz/*.c))
+c_files = $(shell find src include tests -name '*.[ch]')
+scripts = $(wildcard .ci/run) jobs/sweep.sbatch src/packaging/deps.sh src/packaging/completion.bash \
+    tests/slurm/local-slurm
+
+.PHONY: test test-unit test-sanitized test-readers test-slurm test-install bench fuzz run-fuzzers lint
+
+$(BUILD)/unit: $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c)) $(reader_objects)
+	$(call say,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) $^ -lcmocka $(libraries) -o $@
+
+test-unit: $(BUILD)/unit
+	$(BUILD)/unit
+
+test: all test-unit
+	$(pytest) $(in_parallel) tests/system
+
+test-readers: $(program)
+	$(pytest) $(in_parallel) tests/system/test_{grid,bad_jobs,yaml,data,figures}.py
+test-readers: SHELL := bash
+
+test-sanitized: | check-deps
+	$(MAKE) -j$(JOBS) BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(sanitizers)' \
+	    $(BUILD)/sanitized/unit $(BUILD)/sanitized/fgdsweep
+	$(MAKE) BUILD=$(BUILD)/sanitized test-unit test-readers
+
+test-slurm: $(program)
+	$(pytest) tests/slurm
+
+test-install: $(program) dist
+	$(pytest) $(in_parallel) tests/install
+
+$(BUILD)/tests/bench/%.o: own_flags = -fvisibility=default
+$(BUILD)/tests/bench/baseline.o: own_flags = -fvisibility=default -O3 -march=native \
+    -ffp-contract=fast -DHAVE_INLINE
+
+$(BUILD)/libbench.so: $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/bench/*.c)) $(core_objects)
+	$(call say,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) -shared $^ $(libraries) -lgsl -o $@
+
+bench: $(program) $(BUILD)/libbench.so
+	$(PYTHON) -B tests/bench/bench.py $(BUILD) $(ONLY)
+
+$(fuzzers): $(BUILD)/fuzz-%: $(BUILD)/tests/fuzz/%.o $(reader_objects)
+	$(call say,LD $@)$(CC) $(CFLAGS) -fsanitize=fuzzer $^ $(libraries) -o $@
+
+seeds_job := jobs jobs/paper tests/fuzz/seeds/job
+seeds_sheet := tests/fuzz/seeds/sheet
+seeds_journal := tests/data/format-1
+
+run-fuzzers: $(fuzzers)
+	$(foreach target,$(fuzzers:$(BUILD)/fuzz-%=%),mkdir -p $(BUILD)/corpus/$(target) && \
+	    $(BUILD)/fuzz-$(target) -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -verbosity=0 \
+	    -print_final_stats=1 -artifact_prefix=$(BUILD)/ $(BUILD)/corpus/$(target) $(seeds_$(target)) &&) true
+
+fuzz: | check-deps
+	$(MAKE) -j$(JOBS) BUILD=$(BUILD)/fuzz CC=clang CPPFLAGS=-DFUZZING \
+	    CFLAGS='-O1 -g $(sanitizers) -fsanitize=fuzzer-no-link' run-fuzzers
+
+lint: $(BUILD)/build_info.h $(BUILD)/page.css.inc $(BUILD)/page.js.inc | check-deps
+	@clang-format --dry-run --Werror $(c_files)
+	$(PYTHON) -m flake8 tests
+	shellcheck $(scripts)
+	$(MAKE) -j$(JOBS) BUILD=$(BUILD)/strict CFLAGS='-O2 -Wconversion -Werror' all \
+	    $(BUILD)/strict/unit $(BUILD)/strict/libbench.so
+	@printf '%s\n' $(filter %.c,$(c_files)) | xargs -P$(JOBS) -I{} clang-tidy --quiet {} -- $(tidy_flags)
+	@$(foreach isa,$(filter-out scalar,$(isas)),\
+	    clang-tidy --quiet src/sim/kernels/table.c -- $(tidy_flags) $(flags_$(isa)) &&) true
+
+tidy_flags = $(preprocess) -std=gnu11 -fopenmp -fno-caret-diagnostics \
+    $(addprefix -isystem ,$(shell $(MPICC) --showme:incdirs))
