@@ -1,0 +1,29 @@
+"""bench.py BUILD [PART]...: prints the benchmarks as Markdown tables."""
+import os
+import re
+import sys
+from pathlib import Path
+
+
+def main(build: Path, wanted: list[str]) -> None:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before anything loads it
+    import kernels
+    import sweeps
+    from harness import Probes
+
+    probes = Probes(build)
+    parts = {"engines": lambda: kernels.engines(probes), "growth": lambda: kernels.sizes(probes),
+             "low-rank": lambda: kernels.low_rank(probes), "theory": lambda: kernels.theory(probes),
+             "paper": lambda: sweeps.paper(build, probes), "scaling": lambda: sweeps.scaling(build),
+             "size": lambda: sweeps.sizes(build), "master": lambda: sweeps.master(build)}
+    if set(wanted) - set(parts):
+        sys.exit(f"the parts are: {' '.join(parts)}")
+    for field in ["model name", "cpu family", "model"]:
+        found = re.search(rf"^{field}\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
+        print(f"{field}: {found[1] if found else 'unknown'}")
+    for name in wanted or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).resolve(), sys.argv[2:])

@@ -1,0 +1,74 @@
+"""One core: the engines against the baselines and the floor, and the cost of theory."""
+import statistics
+
+from harness import Probes, nanoseconds, print_table
+from scripts import numba_runner, numpy_runner
+
+CASES = [(30, 1), (30, 30), (200, 200)]
+ISAS = ["avx512", "avx2", "scalar"]
+
+
+def fgd(d: int, repeats: int, more: str = "method: fgd") -> str:
+    return f"d: {d}, repeats: {repeats}, {more}"
+
+
+def time_case(p: Probes, d: int, repeats: int) -> dict[str, float]:
+    runners = {"plain C": p.baseline(d, repeats), "Numba": numba_runner(d, repeats),
+               "NumPy, 10 replicates": numpy_runner(d, repeats, 10),
+               "NumPy, 100 replicates": numpy_runner(d, repeats, 100)}
+    for engine in ["direct", "collapsed"]:
+        keys = fgd(d, repeats, f"method: fgd, engine: {engine}")
+        runners |= {f"{engine}, {isa}": p.fgdsweep(keys, isa) for isa in reversed(ISAS)}
+    runners["collapsed, 1,000 replicates"] = p.fgdsweep(fgd(d, repeats), replicates=1000)
+    runners["floor"] = p.floor(d, repeats)
+    return nanoseconds(runners)
+
+
+def engines(p: Probes) -> None:
+    times = [time_case(p, *case) for case in CASES]
+    header = [""] + [f"FGD({repeats}), d = {d}" for d, repeats in CASES]
+    rows = [[name] + [f"{t[name]:,.0f} ({t['plain C'] / t[name]:,.1f}×)" if t[name] > 0 else ""
+                      for t in times] for name in times[0]]
+    best = next(isa for isa in ISAS if times[0][f"direct, {isa}"] > 0)
+    rows.append(["gain from vectorising"] + [t["plain C"] / t[f"direct, {best}"] for t in times])
+    rows.append(["gain from the collapse"] +
+                [t[f"direct, {best}"] / t[f"collapsed, {best}"] for t in times])
+    print_table("ns per sample on one core (speed against plain C)", header, rows)
+
+
+def sizes(p: Probes) -> None:
+    rows = []
+    for d in [30, 100, 200, 1000, 10000]:
+        for repeats in [1, d]:
+            t = nanoseconds({"fgd": p.fgdsweep(fgd(d, repeats)), "floor": p.floor(d, repeats),
+                             "afgd": p.fgdsweep(fgd(d, repeats, "method: afgd"))})
+            rows.append([f"d = {d}, ℓ = {repeats}", t["fgd"], t["fgd"] / (d + repeats),
+                         t["fgd"] / t["floor"], t["afgd"] / t["fgd"]])
+    print_table("The collapsed engine as d and ℓ grow",
+                ["", "ns", "ns / (d + ℓ)", "over the floor", "aFGD over FGD"], rows)
+
+
+def low_rank(p: Probes) -> None:
+    rows = []
+    for d, rank in [(100, 10), (100, 100), (1000, 100)]:
+        keys = f"method: fgd, d: {d}, rank: {rank}, factor: random"
+        t = nanoseconds({"all": p.fgdsweep(keys), "dgemm": p.dgemm(d, rank),
+                         "full": p.fgdsweep(fgd(d, 1))})
+        rows.append([f"d = {d}, rank {rank}", t["all"], t["dgemm"], t["full"],
+                     t["all"] / (t["dgemm"] + t["full"])])
+    print_table("X = UZ, FGD(1), ns per sample",
+                ["", "fgdsweep", "dgemm alone", "with U = I", "over their sum"], rows)
+
+
+def theory(p: Probes) -> None:
+    rows = []
+    for name, keys in [("SGD, d = 10, n = 5e4", "method: sgd, d: 10, n: 5e4"),
+                       ("FGD(10), d = 10, n = 5e4", "method: fgd, repeats: d, d: 10, n: 5e4"),
+                       ("FGD(200), d = 200, n = 5e4", "method: fgd, repeats: d, d: 200, n: 5e4"),
+                       ("aFGD(30), d = 30, n = 1e6", "method: afgd, repeats: d, d: 30, n: 1e6"),
+                       ("FGD(100), rank 100, n = 3e4", "method: fgd, repeats: d, d: 100, n: 3e4, "
+                        "factor: random, step_scale: 1, step_offset: 1")]:
+        yaml = f"{{{keys}}}".encode()
+        rows.append([name, 100 * statistics.median(
+            p.c.probe_predict(yaml) / p.c.probe_simulate(yaml, b"auto", 10) for _ in range(5))])
+    print_table("Theory, as a share of simulating 10 replicates", ["", "%"], rows)

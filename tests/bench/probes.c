@@ -1,0 +1,91 @@
+#include "probes.h"
+
+#include "base/clock.h"
+#include "job/job.h"
+#include "model/linalg.h"
+#include "sim/simulation.h"
+#include "theory/predict.h"
+
+static status open_config(job *j, const char *yaml)
+{
+    buffer_put_text(&j->text, yaml);
+    TRY(job_parse_grid(j, "benchmark"));
+    return job_expand(j);
+}
+
+static status simulate(const job *j, const char *isa, size_t replicates, simulation **sim)
+{
+    const config *c = &j->points.items->config;
+    const kernel_table *kernels;
+    TRY(kernels_select(isa, &kernels));
+    TRY(simulation_create(sim, j->shared, c, kernels));
+    for (size_t r = 0; r < replicates; r++) {
+        double metrics[METRIC_COUNT];
+        simulation_start(*sim, (uint32_t)r);
+        TRY(simulation_advance(*sim, config_steps(c)));
+        TRY(simulation_measure(*sim, metrics));
+        if (isnan(metrics[METRIC_MSE]))
+            return FAIL("a diverged replicate ends early, and would flatter the time");
+    }
+    return STATUS_OK;
+}
+
+double probe_simulate(const char *yaml, const char *isa, size_t replicates)
+{
+    job j = {0};
+    simulation *sim = NULL;
+    const bool opened = open_config(&j, yaml) == STATUS_OK;
+    const double start = clock_seconds();
+    const bool done = opened && simulate(&j, isa, replicates, &sim) == STATUS_OK;
+    const double seconds = clock_seconds() - start;
+    simulation_destroy(sim);
+    job_free(&j);
+    return done ? seconds : NAN;
+}
+
+double probe_predict(const char *yaml)
+{
+    job j = {0};
+    prediction out;
+    const bool opened = open_config(&j, yaml) == STATUS_OK;
+    const point *p = j.points.items;
+    const double start = clock_seconds();
+    const bool done = opened && predict(j.shared, &p->config, p->steps, 1, &out) == STATUS_OK;
+    const double seconds = clock_seconds() - start;
+    job_free(&j);
+    return done ? seconds : NAN;
+}
+
+double probe_floor(const char *isa, size_t uniforms, size_t normals, size_t samples)
+{
+    enum { CHUNK = 1024 }; /* stays in the first-level cache */
+    alignas(64) static double out[CHUNK];
+    const kernel_table *kernels;
+    if (kernels_select(isa, &kernels) != STATUS_OK)
+        return NAN;
+    stream source;
+    stream_open(&source, (stream_name){1, PURPOSE_INPUTS, 1, 0});
+    const double start = clock_seconds();
+    for (size_t done = 0; done < uniforms * samples; done += CHUNK)
+        kernels->draw(&source, LAW_UNIFORM, 1, out, CHUNK);
+    for (size_t done = 0; done < normals * samples; done += CHUNK)
+        kernels->draw(&source, LAW_NORMAL, 1, out, CHUNK);
+    return clock_seconds() - start;
+}
+
+double probe_dgemm(size_t d, size_t rank, size_t samples)
+{
+    const size_t rows = 256, count = rows * (d + rank) + d * rank;
+    double *z;
+    if (ALLOCATE_ALIGNED(z, count) != STATUS_OK)
+        return NAN;
+    for (size_t i = 0; i < count; i++)
+        z[i] = 1 / (double)(i + 1);
+    double *x = z + rows * rank, *u = x + rows * d;
+    const double start = clock_seconds();
+    for (size_t done = 0; done < samples; done += rows)
+        multiply_transposed(rows, d, rank, z, rank, u, x, d);
+    const double seconds = clock_seconds() - start;
+    free(z);
+    return seconds;
+}

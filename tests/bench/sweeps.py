@@ -1,0 +1,95 @@
+"""Whole runs: the paper, scaling, large grids, memory and the master's rate."""
+import csv
+import os
+import statistics
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple, Sequence
+
+import yaml
+
+from harness import Probes, nanoseconds, print_table
+
+PAPER = Path(__file__).resolve().parents[2] / "jobs" / "paper"
+LOOPBACK = {"OMPI_MCA_oob_tcp_if_include": "lo", "OMPI_MCA_btl": "self,vader"}
+
+
+class Outcome(NamedTuple):
+    seconds: float
+    megabytes: float  # of the largest process
+    facts: dict[str, float]
+    rows: list[dict[str, str]]
+
+
+def mpirun(ranks: int) -> list[str]:
+    root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
+    return ["mpirun", *root, "--oversubscribe", "-np", str(ranks)]
+
+
+def run(build: Path, job: str, *flags: str, launcher: Sequence[str] = ()) -> Outcome:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "job.yaml").write_text(job)
+        start = time.perf_counter()
+        subprocess.run(["time", "-f", "%M", "-o", folder / "peak", *launcher, build / "fgdsweep",
+                        "run", folder / "job.yaml", "--out", folder / "out", "--quiet", *flags],
+                       check=True, stderr=subprocess.DEVNULL, env=os.environ | LOOPBACK)
+        seconds = time.perf_counter() - start
+        with open(folder / "out/summary.csv", newline="") as summary:
+            rows = [row for row, _ in zip(csv.DictReader(summary), range(100))]
+        return Outcome(seconds, int((folder / "peak").read_text()) / 1000,
+                       yaml.safe_load((folder / "out/run.yaml").read_text()), rows)
+
+
+def baseline_seconds(p: Probes, row: dict[str, str]) -> float:
+    rank = int(row["rank"]) if row["factor"] == "random" else None
+    runner = p.baseline(int(row["d"]), 0 if row["method"] == "sgd" else int(row["repeats"]), rank)
+    rate = nanoseconds({"c": runner}, rounds=3, seconds=0.02)["c"]
+    return 1e-9 * rate * int(row["step"]) * int(row["replicates"])
+
+
+def paper(build: Path, p: Probes) -> None:
+    cores, rows = len(os.sched_getaffinity(0)), []
+    for name in ["dimension", "rank", "repeats", "trajectory"]:
+        runs = [run(build, (PAPER / f"{name}.yaml").read_text()) for _ in range(3)]
+        distinct = {row["id"]: row for row in runs[0].rows}.values()
+        rows.append([name, statistics.median(r.seconds for r in runs),
+                     sum(baseline_seconds(p, row) for row in distinct) / cores])
+    rows.append(["all four", sum(row[1] for row in rows), sum(row[2] for row in rows)])
+    print_table(f"The paper's experiments on {cores} cores, figures included, in seconds",
+                ["", "fgdsweep", "plain C, from its rates", "ratio"],
+                [row + [row[2] / row[1]] for row in rows])
+
+
+def scaling(build: Path) -> None:
+    job = "{replicates: 200, grid: {method: fgd, d: 30, repeats: d, n: 1e6}}"
+    layouts = {"1 thread": ((), 1), "2 threads": ((), 2), "2 ranks": (mpirun(2), 1)}
+    rounds = [[run(build, job, "--no-report", f"--threads={threads}", launcher=launcher)
+               for launcher, threads in layouts.values()] for _ in range(3)]
+    whole = [statistics.median(r.seconds for r in runs) for runs in zip(*rounds)]
+    sweep = [statistics.median(r.facts["sweep_seconds"] for r in runs) for runs in zip(*rounds)]
+    print_table("One configuration, 200 replicates",
+                ["", "seconds", "speed-up", "speed-up after start-up"],
+                [[name, w, whole[0] / w, sweep[0] / s]
+                 for name, w, s in zip(layouts, whole, sweep)])
+
+
+def sizes(build: Path) -> None:
+    tiny = "grid: {method: fgd, d: 3, n: 20, step_offset: {from: 10, to: 99, count: %d}}"
+    many = "{replicates: %d, grid: {method: fgd, d: 3, n: 20}}"
+    jobs = {"a trivial job": many % 10,
+            "10,000 grid points": tiny % 10_000, "100,000 grid points": tiny % 100_000,
+            "1e4 replicates": many % 10_000, "1e6 replicates": many % 1_000_000}
+    jobs |= {f"d = 200, n = {n}": f"grid: {{method: fgd, d: 200, n: {n}}}" for n in ["1e3", "3e6"]}
+    print_table("Size, without the report", ["", "seconds", "MB"],
+                [[name, *run(build, job, "--no-report")[:2]] for name, job in jobs.items()])
+
+
+def master(build: Path) -> None:
+    job = "{replicates: 200000, grid: {method: sgd, d: 1, n: 1}}"
+    facts = run(build, job, "--no-report", "--task-time=0s", "--threads=32",
+                launcher=[*mpirun(2), "--bind-to", "none"]).facts
+    print_table("The master, with empty tasks for 2 ranks of 32 threads", ["", "per second"],
+                [["tasks", facts["tasks"] / facts["sweep_seconds"]]])
