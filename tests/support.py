@@ -1,0 +1,105 @@
+"""Runs the program as a user would. All traffic stays on loopback."""
+import csv
+import io
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).resolve().parents[1]
+PROGRAM = os.environ.get("FGDSWEEP", str(ROOT / "build/fgdsweep"))
+IS_ROOT = os.geteuid() == 0
+LOOPBACK = {"OMPI_MCA_oob_tcp_if_include": "lo", "OMPI_MCA_btl_tcp_if_include": "lo",
+            "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader"}
+ENVIRONMENT = {key: value for key, value in os.environ.items()
+               if not key.startswith(("OMP_", "SLURM_", "MAKE"))} | LOOPBACK
+
+
+def mpirun(ranks, *flags):
+    root = ["--allow-run-as-root"] if IS_ROOT else []
+    return ["mpirun", *root, "--oversubscribe", "-np", str(ranks), *flags]
+
+
+def parse_csv(text):
+    return list(csv.DictReader(io.StringIO(text, newline="")))
+
+
+def numbers(rows, name):
+    return [float(row[name]) for row in rows]
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.005)
+
+
+class Bench:
+    """A folder to work in, with one job file, job.yaml."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def write(self, name, content):
+        if isinstance(content, dict):
+            content = yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
+        (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+    def shell(self, *words, code=0, env=None, **options):
+        done = subprocess.run([str(word) for word in words], cwd=self.folder, capture_output=True,
+                              stdin=subprocess.DEVNULL, env=ENVIRONMENT | (env or {}), timeout=600,
+                              **options)
+        done.stdout, done.stderr = (s.decode(errors="replace") for s in (done.stdout, done.stderr))
+        assert code is None or done.returncode == code, done.stdout[-2000:] + done.stderr[-4000:]
+        return done
+
+    def call(self, *words, launcher=(), **options):
+        return self.shell(*launcher, PROGRAM, *words, **options)
+
+    def on_job(self, command, job, *flags, **options):
+        if job is not None:
+            self.write("job.yaml", job)
+        return self.call(command, "job.yaml", *flags, **options)
+
+    def run(self, job=None, *flags, out="out", **options):
+        return self.on_job("run", job, "--out", out, "--no-report", *flags, **options)
+
+    def start(self, *flags, out="out", launcher=()):
+        return subprocess.Popen([*launcher, PROGRAM, "run", "job.yaml", "--out", out, "--no-report",
+                                 *flags], cwd=self.folder, env=ENVIRONMENT, text=True,
+                                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                                stderr=subprocess.PIPE)
+
+    def theory(self, job=None, *flags):
+        return parse_csv(self.on_job("theory", job, *flags).stdout)
+
+    def refusal(self, job, *flags):
+        """The one line with which a run is refused, before it has written anything."""
+        message = self.run(job, *flags, code=2).stderr
+        assert message.count("\n") == 1 and not (self.folder / "out").exists(), message
+        return message
+
+    def rows(self, name="summary.csv", out="out"):
+        return parse_csv((self.folder / out / name).read_bytes().decode())
+
+    def summary(self, job, *flags, out="out"):
+        self.run(job, *flags, out=out)
+        return self.rows(out=out)
+
+    def export(self, out="out"):
+        return parse_csv(self.call("export", out).stdout)
+
+    def tables(self, out="out"):
+        return [(self.folder / out / name).read_bytes() for name in ["summary.csv", "curves.csv"]]
+
+    def facts(self, out="out"):
+        return yaml.safe_load((self.folder / out / "run.yaml").read_text())
+
+    def journal(self, out="out"):
+        return self.folder / out / "journal.bin"
+
+    def journal_size(self, out="out"):
+        return self.journal(out).stat().st_size if self.journal(out).exists() else 0

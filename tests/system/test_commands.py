@@ -1,0 +1,67 @@
+"""Help, plan, progress and exit codes."""
+import os
+import pty
+import re
+import subprocess
+
+import pytest
+
+from support import ENVIRONMENT, PROGRAM, ROOT, mpirun
+
+COMMANDS = ["run", "plan", "theory", "validate", "status", "export", "report"]
+JOB = "grid: {method: fgd, d: [3, 4], n: 100}"
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_has_an_example_and_the_manuals_have_its_flags(bench, command):
+    text = bench.call(command, "--help").stdout
+    assert f"Example: fgdsweep {command} " in text
+    manual = (ROOT / "docs/fgdsweep.1").read_text().replace("\\-", "-")
+    assert all(flag in manual for flag in re.findall(r"^  (--[a-z-]+)", text, re.MULTILINE))
+    reference = (ROOT / "docs/jobs.md").read_text()
+    assert all(f"`{key}`" in reference for key in re.findall(r"^  ([a-z_0]+) ", text, re.MULTILINE))
+
+
+def test_every_column_is_documented(bench):
+    manual = (ROOT / "docs/results.md").read_text() + (ROOT / "docs/jobs.md").read_text()
+    assert [name for name in bench.summary(JOB)[0] if f"`{name}`" not in manual] == []
+
+
+def test_usage_errors(bench):
+    assert "did you mean 'validate'" in bench.call("valdate", "x", code=2).stderr
+    assert "name a command" in bench.call(code=2).stderr
+    for command in COMMANDS:
+        assert "nowhere" in bench.call(command, "nowhere", code=2).stderr
+
+
+def test_the_folder_is_named_after_the_job(bench):
+    assert bench.on_job("run", JOB, "--quiet", "--no-report").stdout == ""
+    assert (bench.folder / "results/job/job.yaml").read_text() == JOB
+    assert {"version", "commit", "compiler", "mpi", "blas", "isa", "hosts", "slurm_job_id",
+            "seconds"} < set(bench.facts("results/job"))
+
+
+@pytest.mark.parametrize("job", sorted((ROOT / "jobs").rglob("*.yaml")), ids=lambda job: job.stem)
+def test_plan_reads_each_example_and_writes_nothing(bench, job):
+    text = bench.call("plan", job).stdout
+    assert all(word in text for word in ["step_offset", "core time", "memory", "disk"])
+    assert not list(bench.folder.iterdir())
+
+
+@pytest.mark.parametrize("command", ["theory job.yaml", "plan job.yaml", "export out"])
+def test_a_failed_write_to_standard_output_is_an_error(bench, command):
+    bench.run(JOB)
+    done = bench.shell("sh", "-c", f'"$0" {command} >/dev/full', PROGRAM, code=1)
+    assert "cannot write standard output" in done.stderr
+
+
+@pytest.mark.parametrize("launcher", [[], mpirun(2)], ids=["alone", "mpirun"])
+def test_a_terminal_gets_a_bar_and_a_log_does_not(bench, launcher):
+    log = bench.run("grid: {method: fgd, d: 30, n: 1e12}", "--time-limit=1s", launcher=launcher,
+                    code=75)
+    assert "\r" not in log.stderr and "[" not in log.stdout
+    ours, theirs = pty.openpty()
+    subprocess.run([*launcher, PROGRAM, "run", "job.yaml", "--time-limit=2.5s"], cwd=bench.folder,
+                   env=ENVIRONMENT | {"TERM": "xterm"}, stdin=subprocess.DEVNULL,
+                   stdout=subprocess.DEVNULL, stderr=theirs, timeout=60)
+    assert re.search(r"\r\[ +\] +0%, about .* left", os.read(ours, 4096).decode())

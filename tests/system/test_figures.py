@@ -1,0 +1,109 @@
+"""Figures and their scripts."""
+import math
+import xml.etree.ElementTree as xml
+
+import pytest
+
+from support import numbers
+
+GRID = {"method": ["sgd", "fgd"], "d": [2, 4, 8], "n": 200}
+HOSTILE = ['say "hi", it\'s', "`touch pwned`", "<script>x</script>", "a_b^c {x} @y", "=1+1",
+           "100%s \\n &#x3c; & ü"]
+
+
+def report(bench, job):
+    bench.on_job("run", job, "--out", "out")
+    bench.call("report", "out")
+    return sorted(f.stem for f in (bench.folder / "out/figures").glob("*.svg"))
+
+
+def texts(bench, name):
+    svg = xml.parse(bench.folder / f"out/figures/{name}.svg")
+    return ["".join(e.itertext()).strip().replace("\u200b", "") for e in svg.iterfind(".//{*}text")]
+
+
+def blocks(bench, name, role):
+    found = (bench.folder / f"out/figures/{name}.dat").read_text().split("# panel ")[1:]
+    return [[list(map(float, line.split())) for line in block.splitlines()[1:] if line]
+            for block in found if role in block.splitlines()[0]]
+
+
+@pytest.mark.parametrize("scale", ["linear", "log-log"])
+def test_means_bands_theory_and_guides_hold_the_tables_numbers(bench, scale):
+    report(bench, {"grid": GRID, "plots": [{"name": "f", "x": "d", "y": "mse / d", "by": "label",
+                                            "scale": scale, "theory": True, "guides": ["d / n"]}]})
+    bands, theory = sum(blocks(bench, "f", "band"), []), sum(blocks(bench, "f", "theory"), [])
+    assert len(bands) == len(theory) == 6
+    for row, band, predicted in zip(bench.rows(), bands, theory):
+        d = int(row["d"])
+        y, sd = float(row["mse_mean"]) / d, float(row["mse_sd"]) / d
+        edges = [y - sd, y + sd] if scale == "linear" else [y / math.exp(sd / y),
+                                                            y * math.exp(sd / y)]
+        assert band == pytest.approx([d, y, *edges], rel=1e-5)
+        assert predicted == pytest.approx([d, float(row["mse_theory"]) / d], rel=1e-5)
+    assert blocks(bench, "f", "guide") == [[[2, 0.01], [4, 0.02], [8, 0.04]]]
+    assert {"SGD", "FGD(1)", "theory", "d / n", "MSE / d", "d"} < set(texts(bench, "f"))
+    assert (bench.folder / "out/figures/f.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_replicate_lines_are_the_exported_values(bench):
+    report(bench, {"checkpoints": 4, "grid": GRID | {"d": 3},
+                   "plots": [{"name": "f", "x": "step", "lines": "replicates"}]})
+    drawn = [y for _, y in sum(blocks(bench, "f", "replicates"), [])]
+    assert drawn == pytest.approx(numbers(bench.export(), "mse"), rel=1e-6)
+
+
+@pytest.mark.parametrize("job, names, words", [
+    ({"grid": GRID}, ["mse-by-d"], {"SGD", "FGD(1)"}),
+    ({"grid": GRID | {"design": ["sphere", "uniform"]}}, ["mse-by-d"], {"design = sphere"}),
+    ({"grid": GRID | {"d": 4, "method": "fgd", "repeats": [1, 2, 4]}}, ["mse-by-repeats"], set()),
+    ({"grid": GRID | {"d": 4, "rank": 2}}, ["mspe-by-label"], {"SGD", "theory (approx.)"}),
+    ({"checkpoints": 5, "grid": GRID}, ["mse-by-d", "mse-by-step"], {"SGD"}),
+    ({"replicates": 1, "grid": {"method": "ols", "d": 1, "n": 1}}, ["mse-by-label"], {"OLS"})])
+def test_plots_are_inferred_from_what_varies(bench, job, names, words):
+    assert report(bench, job) == names and words <= set(texts(bench, names[0]))
+
+
+def test_labels_stay_text(bench):
+    plots = [{"name": "lines", "x": "d", "by": "label", "title": HOSTILE[1], "xlabel": HOSTILE[3],
+              "ylabel": HOSTILE[5]},
+             {"name": "panels", "x": "d", "panels": "label"}, {"name": "ticks", "x": "label"}]
+    report(bench, {"grid": GRID | {"method": "sgd", "label": HOSTILE}, "plots": plots})
+    for plot in plots:
+        assert set(HOSTILE) < set(texts(bench, plot["name"]))
+    assert "a_b^c" in bench.shell("pdftotext", "out/figures/lines.pdf", "-").stdout
+    assert not list(bench.folder.rglob("pwned"))
+    for rows in bench.rows(), bench.export(), bench.theory():
+        assert {row["label"] for row in rows} == set(HOSTILE) - {"=1+1"} | {"'=1+1"}
+
+
+@pytest.mark.parametrize("scale", ["auto", "linear", "log-log"])
+def test_zero_infinite_missing_and_diverged_values_break_no_figure(bench, scale):
+    bench.write("zero.csv", "0\n0\n")
+    cases = [{"label": "zero", "noise_sd": 0, "theta_star": "zero.csv"}, {"label": "fine"},
+             {"label": "huge", "step_power": 0, "step_scale": [2, 1e9]}, {"method": "ols"}]
+    plots = [{"x": "n", "by": "label", "theory": True, "bounds": True, "guides": ["1 / 0"]},
+             {"x": "n", "lines": "replicates"}, {"x": "repeats", "y": "bias"},
+             {"x": "n", "where": "n < 0"}, {"x": "n", "where": "mse == 0"}, {"x": "n", "y": "z"}]
+    names = report(bench, {"grid": {"method": "fgd", "d": 2, "n": [1, 100, 220], "cases": cases},
+                           "plots": [plot | {"scale": scale} for plot in plots]})
+    assert len(names) == 6 and all(texts(bench, name) for name in names)
+    assert "Points left out" in (bench.folder / "out/report.html").read_text()
+
+
+def test_a_restyled_script_runs_and_is_kept(bench):
+    [name] = report(bench, {"grid": GRID})
+    script = bench.folder / f"out/figures/{name}.gp"
+    edited = script.read_text().replace('"MSE"', '"mine"')
+    script.write_text(edited)
+    bench.shell("env", "-C", "out/figures", "gnuplot", script.name)
+    assert "mine" in texts(bench, name)
+    assert "edited script is kept" in bench.call("report", "out").stdout
+    assert script.with_suffix(".edited-1.gp").read_text() == edited
+
+
+def test_without_gnuplot_the_run_succeeds_and_says_how_to_draw(bench):
+    bare = {"PATH": str(bench.folder)}
+    assert "fgdsweep report out" in bench.on_job("run", {"grid": GRID}, "--out=out", env=bare).stdout
+    assert "gnuplot is not installed" in bench.call("report", "out", env=bare, code=1).stderr
+    assert (bench.folder / "out/report.html").exists()

@@ -1,0 +1,75 @@
+"""The verdict has teeth, and does not cry wolf."""
+import csv
+
+import numpy as np
+import pytest
+
+import literal
+
+
+@pytest.mark.parametrize("fault", [None, *literal.FAULTS])
+def test_validate_fails_wrong_simulators_alone(bench, fault):
+    truth, replicates = np.array([4.0, -2, 1, 3]), 2000
+    np.savetxt(bench.folder / "truth.txt", truth)
+    [row] = bench.summary({"replicates": replicates, "grid": {
+        "method": "fgd", "theta_star": "truth.txt", "n": 100, "repeats": 4, "step_offset": 20}})
+    error = literal.simulate(truth, 100, 4, 20, replicates, fault=fault)
+    mse, bias = (error ** 2).sum(1), -error @ truth / (truth @ truth)
+    row |= {"mse_mean": mse.mean(), "mse_sd": mse.std(ddof=1), "bias_mean": bias.mean(),
+            "bias_se": bias.std(ddof=1) / replicates ** 0.5}
+    with open(bench.folder / "out/curves.csv", "w", newline="") as curves:
+        csv.writer(curves).writerows([row.keys(), row.values()])
+    counts = bench.call("validate", "out", code=1 if fault else 0).stdout.splitlines()[-1]
+    assert counts.startswith("0 pass, 0 inconclusive, 1 fail" if fault else "1 pass")
+
+
+def test_200_seeds_of_a_right_job_give_at_most_one_failure(bench):
+    """From the far start most rows are heavy-tailed; from the near one most can be decided."""
+    bench.write("job.yaml", "grid: {theta_star: [unit, uniform], method: [sgd, fgd, afgd], d: 16,"
+                            " n: 2000, repeats: [1, 16]}")
+    verdicts = [row["verdict"] for seed in range(1, 201)
+                for row in bench.summary(None, "--set", f"seed={seed}", out=f"out{seed}")]
+    assert verdicts.count("fail") <= 1 and verdicts.count("pass") > len(verdicts) / 2
+
+
+def test_heavy_tails_are_inconclusive_and_foretold(bench):
+    job = ("{replicates: 100000, grid: {method: fgd, design: gaussian, d: 3, repeats: 4, n: 5,"
+           " step_offset: 4}}")
+    assert "unmeasurable" in bench.run(job).stderr
+    assert bench.rows()[0]["verdict"] == "inconclusive"
+    assert "replicates would settle it" in bench.call("validate", "out").stdout
+
+
+@pytest.mark.parametrize("command", ["plan", "run"])
+def test_an_unstable_step_is_warned_of_with_a_stable_offset(bench, command):
+    job = "grid: {method: fgd, d: 30, n: 1000, step_offset: %d}"
+    warning = bench.on_job(command, job % 30).stderr
+    assert "blows the error up" in warning and "step_offset: 900" in warning
+    assert bench.on_job(command, job % 900).stderr == ""
+
+
+@pytest.mark.parametrize("keys, reason", [
+    ("method: zo", "not linear"), ("method: gd", "same samples"),
+    ("method: fgd, epochs: 2", "several epochs"), ("method: ols", "gaussian design")])
+def test_validate_says_why_there_is_no_theory(bench, keys, reason):
+    [row] = bench.summary(f"grid: {{d: 3, n: 20, {keys}}}")
+    assert row["theory"] + row["mse_theory"] + row["z"] + row["verdict"] == ""
+    assert reason in bench.call("validate", "out").stdout
+
+
+def test_sharing_a_trajectory_changes_no_theory_cell(bench):
+    grid = "grid: {method: fgd, d: 3, n: 50, epochs: %s}"
+    assert bench.summary(grid % "[1, 2]")[0] == bench.summary(grid % "1", out="alone")[0]
+    rows = bench.theory("{checkpoints: [50], grid: {method: fgd, d: 3, cases: [{n: 50}, {n: 99}]}}")
+    assert rows[0]["mse_theory"] == rows[1]["mse_theory"] != ""
+
+
+def test_divergence_is_counted_flagged_and_left_out(bench):
+    done = bench.run("{replicates: 200, grid: {method: fgd, d: 2, n: 300, step_scale: 2.3,"
+                     " step_power: 0}}")
+    [row], replicates = bench.rows(), bench.export()
+    finite = np.array([float(r["mse"]) for r in replicates if r["diverged"] == "0"])
+    assert 0 < int(row["diverged"]) == 200 - len(finite) < 200
+    assert f"{row['diverged']} replicates diverged" in done.stderr
+    assert float(row["mse_mean"]) == pytest.approx((finite / len(finite)).sum())
+    assert (row["mse_theory"], row["verdict"]) == ("Inf", "inconclusive")
