@@ -31,6 +31,21 @@ static bool is_categorical(const quantity *x, const table *t, const row_list *ro
     return textual;
 }
 
+/* Methods whose x values do not overlap still get a line each. */
+static status part_methods(arrangement *a, const table *t, const row_list *rows)
+{
+    column_set lines = a->series.columns;
+    for (size_t i = 0; i < a->panels.columns.count; i++)
+        axes_add(&lines, a->panels.columns.items[i]);
+    size_t joined, parted;
+    TRY(axes_count_groups(t, rows, &lines, &joined));
+    axes_add(&lines, table_column(t, "method"));
+    TRY(axes_count_groups(t, rows, &lines, &parted));
+    if (parted > joined)
+        axes_add(&a->series.columns, table_column(t, "method"));
+    return STATUS_OK;
+}
+
 static status choose_columns(arrangement *a, const plot *p, const table *t, const row_list *rows)
 {
     const size_t x = column_along_x(&p->x.value, t, rows), step = table_column(t, "step");
@@ -48,6 +63,8 @@ static status choose_columns(arrangement *a, const plot *p, const table *t, cons
         axes_add(a->series.columns.count ? &a->panels.columns : &a->series.columns, all.items[i]);
     if (is_categorical(&p->x.value, t, rows, x))
         axes_add(&a->categories.columns, x);
+    else if (!p->by.count)
+        TRY(part_methods(a, t, rows));
     return STATUS_OK;
 }
 
