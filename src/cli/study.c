@@ -50,7 +50,7 @@ prediction *study_last_prediction(const study *s, const point *p)
 static void warn_of(const study *s, const point *p)
 {
     buffer text = {0};
-    point_describe(&text, p);
+    point_describe(&text, p, (size_t)(p - s->job.points.items));
     buffer_put_text(&text, ": ");
     /* If the search for a remedy is cut short, the warning stands without one. */
     (void)describe_hazard(&text, s->job.shared, &p->config, study_last_prediction(s, p),
@@ -77,6 +77,6 @@ void study_warn(const study *s)
         hazards += fresh;
     }
     if (hazards > MOST_WARNINGS)
-        warn("%zu more grid points have such step sizes; fgdsweep theory predicts each",
-             hazards - MOST_WARNINGS);
+        warn("the same goes for %zu more grid point%s; fgdsweep theory predicts each",
+             hazards - MOST_WARNINGS, plural((double)(hazards - MOST_WARNINGS)));
 }

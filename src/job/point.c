@@ -62,14 +62,20 @@ id_text format_id(char letter, uint64_t id)
     return out;
 }
 
-void point_describe(buffer *out, const point *p)
+void point_describe(buffer *out, const point *p, size_t position)
 {
     const config *c = &p->config;
-    buffer_printf(out, "%s at d = %" PRIu32 ", n = %" PRIu64, p->label, c->d, c->n);
+    buffer_printf(out, "grid point %zu, %s at d = %" PRIu32 ", n = %" PRIu64, position + 1,
+                  p->label, c->d, c->n);
     if (c->rank < c->d)
         buffer_printf(out, ", rank = %" PRIu32, c->rank);
     if (c->repeats > 1)
         buffer_printf(out, ", repeats = %" PRIu32, c->repeats);
-    if (c->method != METHOD_OLS)
-        buffer_printf(out, ", step_offset = %s", number_brief(c->step_offset, 6).text);
+    if (c->design != DESIGN_UNIFORM)
+        buffer_printf(out, ", design = %s", design_names[c->design]);
+    if (c->method == METHOD_OLS)
+        return;
+    if (c->step_scale != 1)
+        buffer_printf(out, ", step_scale = %s", number_brief(c->step_scale, 4).text);
+    buffer_printf(out, ", step_offset = %s", number_brief(c->step_offset, 6).text);
 }

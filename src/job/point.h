@@ -35,5 +35,5 @@ typedef struct {
 /* Starts with a letter, so that no reader of tables takes it for a number. */
 id_text format_id(char letter, uint64_t id);
 
-/* The label and the sizes, to name the point in a message. */
-void point_describe(buffer *out, const point *p);
+/* Names the point in a message: its place in the grid, its label, sizes and step. */
+void point_describe(buffer *out, const point *p, size_t position);
