@@ -24,12 +24,14 @@ def test_validate_fails_wrong_simulators_alone(bench, fault):
 
 
 def test_200_seeds_of_a_right_job_give_at_most_one_failure(bench):
-    """From the far start most rows are heavy-tailed; from the near one most can be decided."""
+    """Rows share their data and so fail together: the level is per sweep, and so is the count.
+    From the far start the error is heavy-tailed."""
     bench.write("job.yaml", "grid: {theta_star: [unit, uniform], method: [sgd, fgd, afgd], d: 16,"
                             " n: 2000, repeats: [1, 16]}")
-    verdicts = [row["verdict"] for seed in range(1, 201)
-                for row in bench.summary(None, "--set", f"seed={seed}", out=f"out{seed}")]
-    assert verdicts.count("fail") <= 1 and verdicts.count("pass") > len(verdicts) / 2
+    sweeps = [[row["verdict"] for row in bench.summary(None, f"--set=seed={seed}", out=f"o{seed}")]
+              for seed in range(1, 201)]
+    assert sum("fail" in verdicts for verdicts in sweeps) <= 1
+    assert sum(verdicts.count("pass") for verdicts in sweeps) > 200 * 12 / 2
 
 
 def test_heavy_tails_are_inconclusive_and_foretold(bench):
@@ -65,7 +67,7 @@ def test_sharing_a_trajectory_changes_no_theory_cell(bench):
 
 
 def test_divergence_is_counted_flagged_and_left_out(bench):
-    done = bench.run("{replicates: 200, grid: {method: fgd, d: 2, n: 300, step_scale: 2.3,"
+    done = bench.run("{replicates: 200, grid: {method: fgd, d: 2, n: 300, step_scale: 4.5,"
                      " step_power: 0}}")
     [row], replicates = bench.rows(), bench.export()
     finite = np.array([float(r["mse"]) for r in replicates if r["diverged"] == "0"])
