@@ -57,7 +57,9 @@ bench: $(program) $(BUILD)/libbench.so
 	$(PYTHON) -B tests/bench/bench.py $(BUILD) $(ONLY)
 
 $(fuzzers): $(BUILD)/fuzz-%: $(BUILD)/tests/fuzz/%.o $(reader_objects)
-	$(call say,LD $@)$(CC) $(CFLAGS) -fsanitize=fuzzer $^ $(libraries) -o $@
+	$(call say,LD $@)$(CC) $(CFLAGS) -fsanitize=fuzzer $(wrap) $^ $(libraries) -o $@
+
+$(BUILD)/fuzz-job: wrap = -Wl,--wrap=file_read
 
 seeds_job := jobs jobs/paper tests/fuzz/seeds/job
 seeds_sheet := tests/fuzz/seeds/sheet
@@ -66,10 +68,10 @@ seeds_journal := tests/data/format-1
 run-fuzzers: $(fuzzers)
 	$(foreach target,$(fuzzers:$(BUILD)/fuzz-%=%),mkdir -p $(BUILD)/corpus/$(target) && \
 	    $(BUILD)/fuzz-$(target) -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -verbosity=0 \
-	    -print_final_stats=1 -artifact_prefix=$(BUILD)/ $(BUILD)/corpus/$(target) $(seeds_$(target)) &&) true
+	    -timeout=20 -print_final_stats=1 -artifact_prefix=$(BUILD)/ $(BUILD)/corpus/$(target) $(seeds_$(target)) &&) true
 
 fuzz: | check-deps
-	$(MAKE) -j$(JOBS) BUILD=$(BUILD)/fuzz CC=clang CPPFLAGS=-DFUZZING \
+	$(MAKE) -j$(JOBS) BUILD=$(BUILD)/fuzz CC=clang CPPFLAGS=-DLIMIT_SCALE=1e-3 \
 	    CFLAGS='-O1 -g $(sanitizers) -fsanitize=fuzzer-no-link' run-fuzzers
 
 lint: $(BUILD)/build_info.h $(BUILD)/page.css.inc $(BUILD)/page.js.inc | check-deps

@@ -1,11 +1,16 @@
 /* What a job may ask for. docs/jobs.md lists the same numbers. */
 #pragma once
 
-#define LIMIT_GRID_POINTS 2e6
-#define LIMIT_ROWS 2e7         /* grid points x checkpoints */
-#define LIMIT_COMBINATIONS 5e7 /* before `where` filters them */
-#define LIMIT_DIMENSION 1e6
-#define LIMIT_DENSE_DIMENSION 2e4 /* where a d x d matrix is factorised */
+/* The fuzzers build with a small scale, so that they reach these limits quickly. */
+#ifndef LIMIT_SCALE
+#define LIMIT_SCALE 1
+#endif
+
+#define LIMIT_GRID_POINTS (2e6 * LIMIT_SCALE)
+#define LIMIT_ROWS (2e7 * LIMIT_SCALE)         /* grid points x checkpoints */
+#define LIMIT_COMBINATIONS (5e7 * LIMIT_SCALE) /* before `where` filters them */
+#define LIMIT_DIMENSION (1e6 * LIMIT_SCALE)
+#define LIMIT_DENSE_DIMENSION (2e4 * LIMIT_SCALE) /* where a d x d matrix is factorised */
 #define LIMIT_STEPS 1e13
 #define LIMIT_REPEATS 1e7
 #define LIMIT_DIRECT_WORK 1e9 /* d x repeats: one sample must end well within a second */
