@@ -43,7 +43,11 @@ test-sanitized: | check-deps
 test-slurm: $(program)
 	$(pytest) tests/slurm
 
-test-install: $(program) dist
+$(BUILD)/portable: $(BUILD)/tests/install/portable.o $(call objects,base random model sim) \
+    $(kernel_objects)
+	$(call say,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(libraries) -o $@
+
+test-install: $(program) $(BUILD)/portable dist
 	$(pytest) $(in_parallel) tests/install
 
 $(BUILD)/tests/bench/%.o: own_flags = -fvisibility=default

@@ -67,7 +67,7 @@ status print_outcome(const study *s)
         buffer first = {0};
         point_describe(&first, f.first_diverged, (size_t)(f.first_diverged - s->job.points.items));
         warn("%" PRIu64 " replicate%s diverged at %zu grid point%s (first at %s); the statistics "
-                        "leave them out",
+             "leave them out",
              f.diverged, plural((double)f.diverged), f.diverged_points,
              plural((double)f.diverged_points), buffer_text(&first));
         buffer_free(&first);

@@ -37,7 +37,7 @@ packages_for() {
         test-slurm) echo "$python slurm-wlm slurm-wlm-basic-plugins munge libpmix-dev iproute2" ;;
         test-install) echo "$python git clang libomp-dev man-db gcc-aarch64-linux-gnu" \
             libc6-dev-arm64-cross qemu-user ;;
-        test-sanitized) echo libcmocka-dev ;;
+        test-sanitized) echo "libcmocka-dev $python python3-pandas poppler-utils" ;;
         bench) echo libgsl-dev python3-numpy python3-numba python3-yaml time ;;
         fuzz) echo clang libclang-rt-dev ;;
         lint) echo clang clang-format clang-tidy libomp-dev flake8 shellcheck libcmocka-dev libgsl-dev ;;

@@ -72,12 +72,12 @@ void samples_aim(samples *s, batch *b, uint64_t batch_number)
 }
 
 /* Two variates pick each row: one alone would favour some rows of a long file. */
-static void gather_rows(samples *s, size_t stride)
+static void gather_rows(samples *s, const double *z, size_t stride)
 {
     const matrix *data = s->sigma->data;
     const double to_unit = 1 / sqrt(12);
     for (size_t i = 0; i < BATCH; i++) {
-        const double u = 0.5 + to_unit * (s->latent[2 * i] + 0x1p-32 * s->latent[2 * i + 1]);
+        const double u = 0.5 + to_unit * (z[2 * i] + 0x1p-32 * z[2 * i + 1]);
         const size_t row = MIN((size_t)(u * (double)data->rows), data->rows - 1);
         memcpy(s->block + i * stride, data->values + row * data->columns,
                data->columns * sizeof *s->block);
@@ -96,7 +96,7 @@ static void make_block(samples *s, batch *b, uint64_t block_number)
         kernels->normalise_rows(z, rows, width, sqrt((double)latent));
     }
     if (s->sigma->data)
-        gather_rows(s, b->stride);
+        gather_rows(s, z, b->stride);
     else if (s->sigma->factor)
         multiply_transposed(rows, s->config->d, latent, z, width, s->sigma->factor, s->block,
                             b->stride);

@@ -178,7 +178,8 @@ status master_run(sweep *s, crew *team)
     for (int rank = 0; rank < comm_size(); rank++)
         m.schedule.threads += s->threads_by_rank[rank];
     note(&m, schedule_prepare(&m.schedule));
-    if (clock_seconds() >= s->deadline) stop_request();
+    if (clock_seconds() >= s->deadline)
+        stop_request();
     if (!m.stopping) {
         feed_everyone(&m);
         serve(&m);

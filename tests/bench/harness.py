@@ -9,7 +9,8 @@ from typing import Callable, Optional, Sequence, Union
 # Runs this many samples, and returns the seconds that they took.
 Runner = Callable[[int], float]
 Cell = Union[str, float]
-FEWEST_SAMPLES = 1000  # in a replicate; far fewer would time its set-up
+# In a replicate; far fewer would time its set-up. A sample of the direct engine is long itself.
+FEWEST_SAMPLES, FEWEST_DIRECT_SAMPLES = 1000, 64
 
 
 def timed(work: Callable[[int], object]) -> Runner:
@@ -64,7 +65,8 @@ class Probes:
 
     def fgdsweep(self, keys: str, isa: str = "auto", replicates: int = 10) -> Runner:
         def run(samples: int) -> float:
-            n = max(math.ceil(samples / replicates), FEWEST_SAMPLES)
+            n = max(math.ceil(samples / replicates),
+                    FEWEST_DIRECT_SAMPLES if "direct" in keys else FEWEST_SAMPLES)
             yaml = f"{{{keys}, n: {n}}}".encode()
             return self.c.probe_simulate(yaml, isa.encode(), replicates) * samples / n / replicates
         return run

@@ -64,13 +64,13 @@ def paper(build: Path, p: Probes) -> None:
 
 
 def scaling(build: Path) -> None:
-    job = "{replicates: 200, grid: {method: fgd, d: 30, repeats: d, n: 1e6}}"
+    job = "{replicates: 500, grid: {method: fgd, d: 30, repeats: d, n: 1e6}}"
     layouts = {"1 thread": ((), 1), "2 threads": ((), 2), "2 ranks": (mpirun(2), 1)}
     rounds = [[run(build, job, "--no-report", f"--threads={threads}", launcher=launcher)
                for launcher, threads in layouts.values()] for _ in range(3)]
     whole = [statistics.median(r.seconds for r in runs) for runs in zip(*rounds)]
     sweep = [statistics.median(r.facts["sweep_seconds"] for r in runs) for runs in zip(*rounds)]
-    print_table("One configuration, 200 replicates",
+    print_table("One configuration, 500 replicates",
                 ["", "seconds", "speed-up", "speed-up after start-up"],
                 [[name, w, whole[0] / w, sweep[0] / s]
                  for name, w, s in zip(layouts, whole, sweep)])

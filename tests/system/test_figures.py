@@ -107,6 +107,7 @@ def test_a_restyled_script_runs_and_is_kept(bench):
 
 def test_without_gnuplot_the_run_succeeds_and_says_how_to_draw(bench):
     bare = {"PATH": str(bench.folder)}
-    assert "fgdsweep report out" in bench.on_job("run", {"grid": GRID}, "--out=out", env=bare).stdout
+    done = bench.on_job("run", {"grid": GRID}, "--out=out", env=bare)
+    assert "fgdsweep report out" in done.stdout
     assert "gnuplot is not installed" in bench.call("report", "out", env=bare, code=1).stderr
     assert (bench.folder / "out/report.html").exists()

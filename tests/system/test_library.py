@@ -44,10 +44,11 @@ def test_threads_get_the_programs_numbers(bench, lib, more, theory):
         return list(out)
     with ThreadPoolExecutor(5) as pool:
         values = sum(pool.map(simulate, range(0, 10, 2)), [])
-    assert values == [float(r[metric]) for r in bench.export() for metric in ["mse", "mspe", "bias"]]
+    assert values == [float(r[name]) for r in bench.export() for name in ["mse", "mspe", "bias"]]
     p = Prediction()
     assert lib.fgdsweep_predict(config, None, 1, c.byref(p)) == 0
-    assert (p.theory, p.mse, p.bias) == (theory, float(row["mse_theory"]), float(row["bias_theory"]))
+    assert p.theory == theory
+    assert (p.mse, p.bias) == (float(row["mse_theory"]), float(row["bias_theory"]))
     assert p.mspe_bound == float(row["mspe_bound"]) if theory == 1 else math.isnan(p.mspe_bound)
     lib.fgdsweep_destroy(config)
 

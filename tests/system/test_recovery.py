@@ -102,8 +102,8 @@ def test_a_replicate_longer_than_the_time_limit_finishes(bench):
     for rounds in range(1, 300):
         if bench.run(None, "--time-limit", "0.1s", code=None).returncode != 75:
             break
-        assert numbers(bench.rows("curves.csv"), "replicates") == [
-            sum(r["step"] == row["step"] for r in bench.export()) for row in bench.rows("curves.csv")]
+        curves, finished = bench.rows("curves.csv"), numbers(bench.export(), "step")
+        assert numbers(curves, "replicates") == list(map(finished.count, numbers(curves, "step")))
     assert rounds > 2 and bench.tables() == expected
 
 

@@ -1,0 +1,43 @@
+/* Prints the bits of some replicates, to compare between architectures. It calls no BLAS. */
+#include "sim/simulation.h"
+
+#include <stdio.h>
+
+static status print_replicate(catalog *shared, const config *c, simulation **sim)
+{
+    const kernel_table *kernels;
+    double metrics[METRIC_COUNT];
+    TRY(kernels_select("auto", &kernels));
+    TRY(simulation_create(sim, shared, c, kernels));
+    simulation_start(*sim, 3);
+    TRY(simulation_advance(*sim, c->n));
+    TRY(simulation_measure(*sim, metrics));
+    return printf("%a\n", metrics[METRIC_MSE]) > 0 ? STATUS_OK : STATUS_FAILED;
+}
+
+int main(void)
+{
+    catalog *shared;
+    status result = catalog_create(&shared);
+    config c = {.seed = 1,
+                .n = 300,
+                .epochs = 1,
+                .d = 37,
+                .rank = 37,
+                .repeats = 5,
+                .noise_sd = 1,
+                .step_scale = 1,
+                .step_offset = 400,
+                .step_power = 1,
+                .smoothing = 1};
+    for (unsigned i = 0; result == STATUS_OK && i < 32; i++) {
+        c.method = (method_kind)(i % 4);
+        c.design = (design_kind)(i / 4 % 4);
+        c.engine = (engine_kind)(i / 16);
+        simulation *sim = NULL;
+        result = print_replicate(shared, &c, &sim);
+        simulation_destroy(sim);
+    }
+    catalog_destroy(shared);
+    return (int)result;
+}
