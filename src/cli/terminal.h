@@ -1,7 +1,7 @@
 /* Lines for people. Users' text cannot move the cursor: control characters are shown as spaces. */
 #pragma once
 
-#include "base/buffer.h"
+#include "base/text.h"
 
 /* To standard output, unless quiet. */
 void say(const char *format, ...) PRINTF_LIKE(1, 2);
@@ -18,8 +18,3 @@ void terminal_quiet(void);
 void terminal_mute(void); /* warnings and errors too */
 /* Prints the error if there is one. A failure to write standard output is one. */
 status terminal_conclude(status result);
-
-static inline const char *plural(double count)
-{
-    return count == 1 ? "" : "s";
-}

@@ -28,6 +28,20 @@ bool cell_is_missing(csv_field field)
     return word_position(text, marks) >= 0;
 }
 
+/* Inf, #DIV/0!, a typographic minus, or (alone on its line, where no neighbour shows the row to be
+ * data) 12% and (2.5). Taken for a header, such a value would vanish instead of being refused. */
+static bool is_spoiled_number(csv_field field, bool alone)
+{
+    static const char *const infinities[] = {"inf", "+inf", "-inf", "infinity", "-infinity", NULL};
+    char text[32] = "";
+    if (!field.length || field.length >= sizeof text)
+        return false;
+    memcpy(text, field.text, field.length);
+    return word_position(text, infinities) >= 0 || !strncmp(text, "\xe2\x88\x92", 3) ||
+           (text[0] == '#' && strchr("!?", text[field.length - 1])) ||
+           (alone && strpbrk(text, "0123456789") && !text[strspn(text, "0123456789+-.,()%$' ")]);
+}
+
 typedef struct {
     size_t filled, numbers, words;
     size_t width; /* up to the last filled cell */
@@ -42,7 +56,8 @@ static census count_cells(const csv_row *row)
         const bool number = cell_number(field, &value);
         c.filled += field.length > 0;
         c.numbers += number;
-        c.words += !number && !cell_is_missing(field);
+        c.words +=
+            !number && !cell_is_missing(field) && !is_spoiled_number(field, row->fields.count == 1);
         c.width = field.length ? i + 1 : c.width;
     }
     return c;

@@ -77,8 +77,9 @@ static status check_width(sheet *s)
         return REJECT("%s: line %zu: a quote opens and never closes", s->path, s->row.line);
     if (count != s->layout.width)
         return REJECT(
-            "%s: line %zu, column %zu: a ragged row, with %zu cells where %zu are expected",
-            s->path, s->row.line, MIN(count, s->layout.width) + 1, count, s->layout.width);
+            "%s: line %zu, column %zu: a ragged row, with %zu cell%s where the others have %zu",
+            s->path, s->row.line, MIN(count, s->layout.width) + 1, count, plural((double)count),
+            s->layout.width);
     return STATUS_OK;
 }
 
@@ -143,7 +144,7 @@ static void write_note(const sheet *s, const matrix *m, bool had_header, buffer 
         buffer_printf(notes, " of %zu", s->layout.width);
     buffer_put_text(notes, had_header ? "; a header" : "; no header");
     if (titles)
-        buffer_printf(notes, "; skipped %zu title line%s", titles, titles == 1 ? "" : "s");
+        buffer_printf(notes, "; skipped %zu title line%s", titles, plural((double)titles));
     if (s->selection.skipped && used < s->layout.width)
         buffer_printf(notes, "; skipped column 1 as %s", s->selection.skipped);
     buffer_put_text(notes, s->comma.line ? "; decimal commas" : "");

@@ -126,6 +126,13 @@ def test_a_vector_is_a_row_or_a_column(bench, key, content):
     assert "numbers, but d is 7" in bench.refusal(job.replace("d: 3", "d: 7"))
 
 
+@pytest.mark.parametrize("header", ["", "theta\n"])
+@pytest.mark.parametrize("first", ["Inf", "-inf", "#DIV/0!", "\u22122.5", "12%", "(2.5)"])
+def test_a_spoiled_first_value_is_not_taken_for_a_header(bench, header, first):
+    bench.write("v.csv", f"{header}{first}\n2\n3\n")
+    assert f"'{first}' is text" in bench.refusal("grid: {method: sgd, n: 9, theta_star: v.csv}")
+
+
 def test_a_factor_file_implies_d_and_sigma(bench):
     bench.write("u.csv", PLAIN)
     [row] = bench.theory("grid: {method: sgd, n: 9, factor: u.csv, let: {t: trace}}")
