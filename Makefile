@@ -1,7 +1,7 @@
 # make            the program and the library, in build/
 # make deps       installs what is missing for the goals named beside it
 # make run        the paper's dimension experiment; JOB=... for another job
-# make paper      the paper's four figures
+# make paper      the paper's four figures; `make reference` also copies them to results/reference
 # make validate   simulation against exact theory
 # make install    with PREFIX and DESTDIR; also uninstall and dist
 # tests/tests.mk has test, test-slurm, bench, fuzz and lint.
@@ -45,7 +45,7 @@ program_objects := $(core_objects) $(call objects,store sweep report cli)
 program := $(BUILD)/fgdsweep
 library := $(BUILD)/libfgdsweep.so
 
-.PHONY: all deps check-deps run paper validate install uninstall dist clean FORCE
+.PHONY: all deps check-deps run paper reference validate install uninstall dist clean FORCE
 .DELETE_ON_ERROR:
 
 all: $(program) $(library)
@@ -102,9 +102,15 @@ sweep = $(MPIRUN) -np 1 --bind-to none $(program) run
 run: $(program)
 	$(sweep) $(JOB)
 
+figures := dimension rank repeats trajectory repeats-stable
+
 paper: $(program)
-	$(foreach figure,dimension rank repeats trajectory repeats-stable,\
-	    $(program) run jobs/paper/$(figure).yaml &&) true
+	@for name in $(figures); do $(program) run jobs/paper/$$name.yaml && echo || exit; done
+
+reference: paper
+	@mkdir -p results/reference && for name in $(figures); do \
+	    cp results/$$name/figures/$$name.svg results/reference/ && \
+	    cp results/$$name/summary.csv results/reference/$$name.csv || exit; done
 
 validate: $(program)
 	$(program) run jobs/validation.yaml --quiet
