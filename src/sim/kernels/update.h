@@ -20,10 +20,9 @@ INLINE step collapsed_step(const batch *b, method_kind method, size_t i, vd rho)
 }
 
 /* One pass per sample: take the step, dot the new error with the next x, and renew the row. */
-INLINE void update_collapsed(batch *b, method_kind method, bool plain_inputs, double *error,
-                             size_t from, size_t to)
+INLINE void update_collapsed(batch *b, method_kind method, bool plain_inputs, size_t stride,
+                             double *error, size_t from, size_t to)
 {
-    const size_t stride = b->stride;
     const bool with_g = method != METHOD_SGD;
     const variate_law law = b->input_law;
     double *const all_x = b->x, *const all_g = with_g ? b->g : b->x;
@@ -80,9 +79,9 @@ INLINE vd literal_step(const batch *b, size_t i, vd rho, vd x_dot_xi)
 }
 
 /* One pass per update: take the step, recompute x . error, and draw the next xi. */
-INLINE void update_direct(batch *b, bool with_xi, double *error, size_t from, size_t to)
+INLINE void update_direct(batch *b, bool with_xi, size_t stride, double *error, size_t from,
+                          size_t to)
 {
-    const size_t stride = b->stride;
     double *xi = b->g;
     generator directions = generator_open(&b->directions);
     for (size_t i = from; i < to; i++) {
@@ -112,22 +111,36 @@ INLINE void update_direct(batch *b, bool with_xi, double *error, size_t from, si
 }
 
 /* Each call below passes constants, and so is compiled as a loop of its own. */
+INLINE void update_rows(batch *b, size_t stride, double *error, size_t from, size_t to)
+{
+    if (b->engine == ENGINE_DIRECT && b->method == METHOD_SGD)
+        update_direct(b, false, stride, error, from, to);
+    else if (b->engine == ENGINE_DIRECT)
+        update_direct(b, true, stride, error, from, to);
+    else if (b->method == METHOD_ZO)
+        update_collapsed(b, METHOD_ZO, b->plain_inputs, stride, error, from, to);
+    else if (b->method == METHOD_SGD)
+        update_collapsed(b, METHOD_SGD, b->plain_inputs, stride, error, from, to);
+    else if (b->plain_inputs) /* afgd differs from fgd only in its coefficients */
+        update_collapsed(b, METHOD_FGD, true, stride, error, from, to);
+    else
+        update_collapsed(b, METHOD_FGD, false, stride, error, from, to);
+}
+
 static void update(batch *b, double *error, size_t from, size_t to)
 {
-    if (b->engine == ENGINE_DIRECT) {
-        if (b->method == METHOD_SGD)
-            update_direct(b, false, error, from, to);
-        else
-            update_direct(b, true, error, from, to);
+    if (b->engine == ENGINE_COLLAPSED)
+        renew_rows(b, from); /* after resuming inside a batch */
+    if (b->stride > DRAW) {
+        update_rows(b, b->stride, error, from, to);
         return;
     }
-    renew_rows(b, from); /* after resuming inside a batch */
-    if (b->method == METHOD_ZO)
-        update_collapsed(b, METHOD_ZO, b->plain_inputs, error, from, to);
-    else if (b->method == METHOD_SGD)
-        update_collapsed(b, METHOD_SGD, b->plain_inputs, error, from, to);
-    else if (b->plain_inputs) /* afgd differs from fgd only in its coefficients */
-        update_collapsed(b, METHOD_FGD, true, error, from, to);
-    else
-        update_collapsed(b, METHOD_FGD, false, error, from, to);
+    /* A local copy of a short error can stay in registers. */
+    vd held[DRAW_VECTORS];
+    alignas(64) double copy[DRAW];
+    load_vectors(held, error);
+    store_vectors(copy, held);
+    update_rows(b, DRAW, copy, from, to);
+    load_vectors(held, copy);
+    store_vectors(error, held);
 }
