@@ -41,7 +41,8 @@ def sizes(p: Probes) -> None:
     for d in [30, 100, 200, 1000, 10000]:
         for repeats in [1, d]:
             t = nanoseconds({"fgd": p.fgdsweep(fgd(d, repeats)), "floor": p.floor(d, repeats),
-                             "afgd": p.fgdsweep(fgd(d, repeats, "method: afgd"))})
+                             "afgd": p.fgdsweep(fgd(d, repeats, "method: afgd"))},
+                            seconds=max(0.04, 4e-5 * d))  # long enough to hide the page faults
             rows.append([f"d = {d}, ℓ = {repeats}", t["fgd"], t["fgd"] / (d + repeats),
                          t["fgd"] / t["floor"], t["afgd"] / t["fgd"]])
     print_table("The collapsed engine as d and ℓ grow",

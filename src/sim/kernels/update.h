@@ -131,16 +131,11 @@ static void update(batch *b, double *error, size_t from, size_t to)
 {
     if (b->engine == ENGINE_COLLAPSED)
         renew_rows(b, from); /* after resuming inside a batch */
-    if (b->stride > DRAW) {
-        update_rows(b, b->stride, error, from, to);
+#ifdef KERNELS_AVX2          /* short of registers, it gains a tenth here; AVX-512 loses a little */
+    if (b->stride == DRAW) {
+        update_rows(b, DRAW, error, from, to);
         return;
     }
-    /* A local copy of a short error can stay in registers. */
-    vd held[DRAW_VECTORS];
-    alignas(64) double copy[DRAW];
-    load_vectors(held, error);
-    store_vectors(copy, held);
-    update_rows(b, DRAW, copy, from, to);
-    load_vectors(held, copy);
-    store_vectors(error, held);
+#endif
+    update_rows(b, b->stride, error, from, to);
 }
