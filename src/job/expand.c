@@ -229,7 +229,7 @@ static status expand(expansion *x, job *j)
 
 status job_expand(job *j)
 {
-    expansion x = {.scope.job = j, .parser.job = j};
+    expansion x = {.scope = {.job = j, .fallback = resolve_default}, .parser.job = j};
     const status result = expand(&x, j);
     for (int slot = 0; slot < SLOT_COUNT; slot++)
         free(x.terms[slot].items);

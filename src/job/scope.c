@@ -74,7 +74,7 @@ static status work_out(scope *s, int slot, double *value)
     const term *t;
     TRY(scope_choice(s, slot, &t));
     if (!t)
-        return resolve_default(s, slot, value);
+        return s->fallback(s, slot, value);
     TRY(scope_evaluate(s, t, value));
     return t->formula ? key_check_number(&s->axes[slot]->key, t->place, value) : STATUS_OK;
 }

@@ -7,8 +7,10 @@
 
 typedef LIST(term) term_list;
 
-typedef struct {
+typedef struct scope {
     job *job;
+    /* Gives the value of a slot that the job leaves out. */
+    status (*fallback)(struct scope *s, int slot, double *value);
     input_cache inputs;
     const node *place; /* of the case */
     const axis *axes[SLOT_COUNT];
