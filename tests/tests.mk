@@ -12,7 +12,7 @@ FUZZ_SECONDS ?= 30
 JOBS ?= $(shell nproc)
 
 pytest = FGDSWEEP='$(abspath $(program))' $(PYTHON) -B -m pytest -q -rs -p no:cacheprovider
-in_parallel = $(shell $(PYTHON) -c 'import xdist' 2>/dev/null && echo -n 2)
+in_parallel = $(shell $(PYTHON) -c 'import xdist' 2>/dev/null && echo --numprocesses=2)
 sanitizers := -fsanitize=address,undefined -fno-sanitize-recover=all
 reader_objects := $(core_objects) $(call objects,store report)
 fuzzers := $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz-%,$(wildcard tests/fuzz/*.c))
