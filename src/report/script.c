@@ -5,6 +5,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 /* Lengths are in points. */
@@ -91,11 +92,34 @@ static void put_styles(buffer *out, const figure *f)
                       FIRST_GUIDE_STYLE + i, guide_dashes[i]);
 }
 
+static bool has_decade_ticks(const figure_axis *axis)
+{
+    return axis->logarithmic && axis->high > 300 * axis->low;
+}
+
+/* Roughly the letters in a tick near `value`. gnuplot shows e-05 as x10^-5. */
+static int tick_letters(const figure_axis *axis, double value)
+{
+    const double power = floor(log10(axis->logarithmic ? value : (axis->high - axis->low) / 10));
+    char tick[32];
+    if (has_decade_ticks(axis))
+        return snprintf(tick, sizeof tick, "10%.0f", power);
+    const double unit = pow(10, power), last_digit_odd = (2 * floor(value / unit / 2) + 1) * unit;
+    const int length = snprintf(tick, sizeof tick, "%g", last_digit_odd);
+    return length + (strchr(tick, 'e') ? 2 : 0);
+}
+
+/* For the label and the longest tick, which is at one of the ends. */
+static double left_margin(const figure_axis *y)
+{
+    return 38 + 7.5 * fmax(4, fmax(tick_letters(y, y->low), tick_letters(y, y->high)));
+}
+
 /* Over few decades, gnuplot's powers of ten would leave an axis almost bare. */
 static void put_log_ticks(buffer *out, char letter, const figure_axis *axis)
 {
     buffer_printf(out, "set logscale %c\n", letter);
-    if (axis->high > 300 * axis->low) {
+    if (has_decade_ticks(axis)) {
         buffer_printf(out, "set format %c '10^{%%T}'\n", letter);
         return;
     }
@@ -237,7 +261,8 @@ static void put_page(buffer *out, const figure *f, const char *name, double tick
                            : panels == 4 ? 2
                                          : 3,
                  rows = (panels + columns - 1) / columns;
-    const double left = 68, below = 50 + tick_room, right = 58 + LETTER * (double)legend_width;
+    const double left = left_margin(&f->y), below = 50 + tick_room,
+                 right = 58 + LETTER * (double)legend_width;
     const double above = f->arrangement.panels.columns.count ? 26 : 10,
                  heading = f->plot->title ? 24 : 0;
     const double entries = (double)(f->arrangement.series.count + f->plot->guide_count + 2);

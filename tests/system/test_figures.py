@@ -1,5 +1,6 @@
 """Figures and their scripts."""
 import math
+import re
 import xml.etree.ElementTree as xml
 
 import pytest
@@ -65,6 +66,16 @@ def test_replicate_lines_are_the_exported_values(bench):
     ({"replicates": 1, "grid": {"method": "ols", "d": 1, "n": 1}}, ["mse-by-label"], {"OLS"})])
 def test_plots_are_inferred_from_what_varies(bench, job, names, words):
     assert report(bench, job) == names and words <= set(texts(bench, names[0]))
+
+
+def test_long_ticks_leave_the_y_label_on_the_page(bench):
+    ys = ["mse / 100", "mse / 1e4", "1 + mse / 100", "mse * 1e7", "mse * 1e9", "d^-200", "d"]
+    names = report(bench, {"grid": GRID | {"method": "sgd", "theta_star": "unit"}, "plots": [
+        {"x": "d", "y": y, "ylabel": "mine", "scale": scale}
+        for y in ys for scale in ["linear", "log-y"]]})
+    for name in names:
+        svg = (bench.folder / f"out/figures/{name}.svg").read_text()
+        assert float(re.search(r"translate\(([-\d.]+),[\d.]+\) rotate\(270", svg)[1]) > 8, name
 
 
 def test_labels_stay_text(bench):
