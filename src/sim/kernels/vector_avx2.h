@@ -116,10 +116,6 @@ INLINE vf vf_set(float x)
 {
     return (vf){_mm256_set1_ps(x), _mm256_set1_ps(x)};
 }
-INLINE vf vf_sub(vf a, vf b)
-{
-    return BOTH2(vf, _mm256_sub_ps, a, b);
-}
 INLINE vf vf_mul(vf a, vf b)
 {
     return BOTH2(vf, _mm256_mul_ps, a, b);

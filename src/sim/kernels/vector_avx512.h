@@ -102,10 +102,6 @@ INLINE vf vf_set(float x)
 {
     return _mm512_set1_ps(x);
 }
-INLINE vf vf_sub(vf a, vf b)
-{
-    return _mm512_sub_ps(a, b);
-}
 INLINE vf vf_mul(vf a, vf b)
 {
     return _mm512_mul_ps(a, b);

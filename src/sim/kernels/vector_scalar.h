@@ -126,10 +126,6 @@ static inline vf vf_set(float x)
 {
     RETURN_LANES(vf, x);
 }
-static inline vf vf_sub(vf a, vf b)
-{
-    RETURN_LANES(vf, a.lane[i] - b.lane[i]);
-}
 static inline vf vf_mul(vf a, vf b)
 {
     RETURN_LANES(vf, a.lane[i] * b.lane[i]);
