@@ -174,6 +174,12 @@ int word_position(const char *word, const char *const *words)
     return -1;
 }
 
+bool word_is_listed(const char *word, const char *const *words)
+{
+    const int position = word_position(word, words);
+    return position >= 0 && !strcmp(word, words[position]);
+}
+
 void words_join(buffer *out, const char *const *words)
 {
     for (int i = 0; words[i]; i++)

@@ -27,6 +27,7 @@ suggestion suggest_among(const char *typed, const char *const *words);
 
 /* Lists of words end with NULL. The search ignores case, and gives -1 for a stranger. */
 int word_position(const char *word, const char *const *words);
+bool word_is_listed(const char *word, const char *const *words); /* in this very case */
 void words_join(buffer *out, const char *const *words);
 
 static inline const char *plural(double count)

@@ -29,10 +29,8 @@ static bool is_reserved(const char *name)
     static const char *const columns[] = {"id",      "step",      "diverged",   "theory", "z",
                                           "verdict", "replicate", "trajectory", "steps",  "cases",
                                           "mse",     "mspe",      "bias",       NULL};
-    const int position = word_position(name, columns);
-    return (position >= 0 && !strcmp(name, columns[position])) || is_top_level_key(name) ||
-           is_key_word(name) || !strncmp(name, "mse_", 4) || !strncmp(name, "mspe_", 5) ||
-           !strncmp(name, "bias_", 5);
+    return word_is_listed(name, columns) || is_top_level_key(name) || is_key_word(name) ||
+           !strncmp(name, "mse_", 4) || !strncmp(name, "mspe_", 5) || !strncmp(name, "bias_", 5);
 }
 
 static status declare_let(job *j, const node *key)

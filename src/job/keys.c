@@ -52,8 +52,7 @@ const char *const top_level_keys[] = {"name", "seed",  "replicates", "checkpoint
 
 bool is_top_level_key(const char *name)
 {
-    const int position = word_position(name, top_level_keys);
-    return position >= 0 && !strcmp(name, top_level_keys[position]);
+    return word_is_listed(name, top_level_keys);
 }
 
 suggestion suggest_key(const char *typed)

@@ -113,8 +113,7 @@ status node_check_keys(const node *map, const char *what, const char *const *all
         return REJECT_AT(map, "%s must be a mapping of keys to values", what);
     for (size_t i = 0; i < map->count; i++) {
         const char *key = map->keys[i]->text;
-        const int position = word_position(key, allowed);
-        if (position < 0 || strcmp(key, allowed[position]) != 0)
+        if (!word_is_listed(key, allowed))
             return reject_unknown_key(map->keys[i], what, suggest_among(key, allowed).text);
     }
     return STATUS_OK;
