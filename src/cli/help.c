@@ -36,8 +36,7 @@ static void list_keys(void)
 void help_command(const command *c)
 {
     say("Usage: fgdsweep %s %s%s", c->name, c->operand, c->flags ? " [OPTION]..." : "");
-    for (const char *line = c->description; *line; line += strcspn(line, "\n") + 1)
-        say("%.*s", (int)strcspn(line, "\n"), line);
+    say_lines(c->description);
     say_blank();
     for (flag_id f = 0; f < FLAG_COUNT; f++)
         if ((c->flags | TAKES(FLAG_HELP)) & TAKES(f))

@@ -103,7 +103,7 @@ static status plan(study *s, table *t, const options *o)
     size_t predicted;
     TRY(predict_last_steps(s, listed, &predicted));
     TRY(results_preview(&s->results, listed, t));
-    say_lines(&s->job.notes);
+    say_lines(buffer_text(&s->job.notes));
     say("%s: %zu grid point%s, %" PRIu64 " replicate%s each, seed %" PRIu64, s->job.name, count,
         plural((double)count), s->job.replicates, plural((double)s->job.replicates), s->job.seed);
     say_blank();

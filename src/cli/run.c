@@ -80,7 +80,7 @@ static void announce(const run *r)
 {
     const job *j = &r->study.job;
     const run_facts *f = &r->facts;
-    say_lines(&j->notes);
+    say_lines(buffer_text(&j->notes));
     say("%s: %zu grid point%s, %" PRIu64
         " replicate%s each, on %d rank%s with %d thread%s in all (%s)",
         j->name, j->points.count, plural((double)j->points.count), j->replicates,
@@ -181,7 +181,7 @@ static void draw(const char *folder)
     else if (report_make(folder, &notes) != STATUS_OK)
         warn("the report is incomplete: %s; try again with: fgdsweep report %s", error_message(),
              folder);
-    say_lines(&notes);
+    say_lines(buffer_text(&notes));
     buffer_free(&notes);
 }
 

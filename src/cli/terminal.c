@@ -57,9 +57,9 @@ void say_blank(void)
     say("%s", "");
 }
 
-void say_lines(const buffer *text)
+void say_lines(const char *text)
 {
-    for (const char *line = buffer_text(text), *end; (end = strchr(line, '\n')); line = end + 1)
+    for (const char *line = text, *end; (end = strchr(line, '\n')); line = end + 1)
         say("%.*s", (int)(end - line), line);
 }
 

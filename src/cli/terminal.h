@@ -7,7 +7,7 @@
 void say(const char *format, ...) PRINTF_LIKE(1, 2);
 void say_blank(void);
 /* Each line of the text. */
-void say_lines(const buffer *text);
+void say_lines(const char *text);
 /* To standard error. */
 void warn(const char *format, ...) PRINTF_LIKE(1, 2);
 
