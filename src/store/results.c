@@ -61,6 +61,21 @@ result_row results_row(const results *r, const point *p, uint64_t step, double t
     return result_row_of(step, &r->tallies[station], &r->predictions[station], threshold);
 }
 
+static void put_header(buffer *out, const job *j, bool theory_only)
+{
+    put_point_names(out, j);
+    for (result_column c = 0; c < COLUMN_COUNT; c++)
+        if (!theory_only || column_is_theory(c))
+            csv_put_text(out, result_names[c]);
+}
+
+static void put_results(buffer *out, const result_row *row, bool theory_only)
+{
+    for (result_column c = 0; c < COLUMN_COUNT; c++)
+        if (!theory_only || column_is_theory(c))
+            put_cell(out, row->cells[c]);
+}
+
 typedef struct {
     const results *results;
     bool theory_only;
@@ -88,9 +103,7 @@ static status write_point(table_writer *w, const point *p, double threshold)
     for (size_t k = 0; k < p->step_count; k++) {
         const result_row row = results_row(w->results, p, p->steps[k], threshold);
         buffer_truncate(&w->line, prefix);
-        for (result_column c = 0; c < COLUMN_COUNT; c++)
-            if (!w->theory_only || column_is_theory(c))
-                put_cell(&w->line, row.cells[c]);
+        put_results(&w->line, &row, w->theory_only);
         TRY(emit_line(w, k + 1 == p->step_count));
     }
     return STATUS_OK;
@@ -100,10 +113,7 @@ static status write_rows(table_writer w)
 {
     const job *j = w.results->job;
     const double threshold = results_threshold(w.results);
-    put_point_names(&w.line, j);
-    for (result_column c = 0; c < COLUMN_COUNT; c++)
-        if (!w.theory_only || column_is_theory(c))
-            csv_put_text(&w.line, result_names[c]);
+    put_header(&w.line, j, w.theory_only);
     status result = emit_line(&w, true);
     for (size_t i = 0; result == STATUS_OK && i < j->points.count; i++)
         result = write_point(&w, &j->points.items[i], threshold);
@@ -131,16 +141,13 @@ status results_preview(const results *r, size_t most_rows, table *t)
     const job *j = r->job;
     const double threshold = results_threshold(r);
     *t = (table){0};
-    put_point_names(&t->content, j);
-    for (result_column c = 0; c < COLUMN_COUNT; c++)
-        csv_put_text(&t->content, result_names[c]);
+    put_header(&t->content, j, false);
     csv_end_row(&t->content);
     for (size_t i = 0; i < MIN(j->points.count, most_rows); i++) {
         const point *p = &j->points.items[i];
         const result_row row = results_row(r, p, config_steps(&p->config), threshold);
         put_point_cells(&t->content, j, p);
-        for (result_column c = 0; c < COLUMN_COUNT; c++)
-            put_cell(&t->content, row.cells[c]);
+        put_results(&t->content, &row, false);
         csv_end_row(&t->content);
     }
     return table_parse(t);
