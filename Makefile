@@ -40,8 +40,8 @@ flags_avx512 := -DKERNELS_AVX512 -mavx512f
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1:%=src/%/*.c)))
 kernel_objects := $(isas:%=$(BUILD)/src/sim/kernels/%.o)
-core_objects := $(call objects,base random model sim theory job) $(kernel_objects)
-program_objects := $(core_objects) $(call objects,store sweep report cli)
+core_objects := $(call objects,base random model model/methods sim theory yaml input job) $(kernel_objects)
+program_objects := $(core_objects) $(call objects,stats journal tables sweep report cli)
 program := $(BUILD)/fgdsweep
 library := $(BUILD)/libfgdsweep.so
 
@@ -122,4 +122,4 @@ include tests/tests.mk
 clean:
 	rm -rf $(BUILD)
 
--include $(wildcard $(BUILD)/*/*/*.d $(BUILD)/src/sim/kernels/*.d)
+-include $(wildcard $(BUILD)/*/*/*.d $(BUILD)/src/*/*/*.d)

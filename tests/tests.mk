@@ -14,7 +14,7 @@ JOBS ?= $(shell nproc)
 pytest = FGDSWEEP='$(abspath $(program))' $(PYTHON) -B -m pytest -q -rs -p no:cacheprovider
 in_parallel = $(shell $(PYTHON) -c 'import xdist' 2>/dev/null && echo --numprocesses=2)
 sanitizers := -fsanitize=address,undefined -fno-sanitize-recover=all
-reader_objects := $(core_objects) $(call objects,store report)
+reader_objects := $(core_objects) $(call objects,stats journal tables report)
 fuzzers := $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz-%,$(wildcard tests/fuzz/*.c))
 c_files = $(shell find src include tests -name '*.[ch]')
 scripts = $(wildcard .ci/run) jobs/sweep.sbatch src/packaging/deps.sh src/packaging/completion.bash \
@@ -43,7 +43,7 @@ test-sanitized: | check-deps
 test-slurm: $(program)
 	$(pytest) tests/slurm
 
-$(BUILD)/portable: $(BUILD)/tests/install/portable.o $(call objects,base random model sim) \
+$(BUILD)/portable: $(BUILD)/tests/install/portable.o $(call objects,base random model model/methods sim) \
     $(kernel_objects)
 	$(call say,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(libraries) -o $@
 
@@ -66,7 +66,7 @@ $(fuzzers): $(BUILD)/fuzz-%: $(BUILD)/tests/fuzz/%.o $(reader_objects)
 $(BUILD)/fuzz-job: wrap = -Wl,--wrap=file_read
 
 seeds_job := jobs jobs/paper tests/fuzz/seeds/job
-seeds_sheet := tests/fuzz/seeds/sheet
+seeds_data := tests/fuzz/seeds/data
 seeds_journal := tests/data/format-1
 
 run-fuzzers: $(fuzzers)

@@ -1,3 +1,4 @@
+/* The functions of include/fgdsweep.h. */
 #include "fgdsweep.h"
 
 #include "api/host.h"

@@ -1,3 +1,4 @@
+/* Monotonic time. */
 #pragma once
 
 #include <time.h>

@@ -1,3 +1,4 @@
+/* Which release this is, and how it was built. */
 #pragma once
 
 extern const char version_number[], version_commit[], version_compiler[];

@@ -1,6 +1,7 @@
+/* fgdsweep export: every replicate as CSV. */
 #include "cli/command.h"
 #include "cli/terminal.h"
-#include "store/replicates.h"
+#include "tables/replicates.h"
 
 #include <math.h>
 

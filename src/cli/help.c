@@ -1,6 +1,7 @@
+/* --help, made from the tables of commands, flags and keys. */
 #include "cli/command.h"
 #include "cli/terminal.h"
-#include "job/keys.h"
+#include "model/keys.h"
 
 #include <string.h>
 

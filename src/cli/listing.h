@@ -1,7 +1,7 @@
 /* A table aligned for reading. Columns with no content are left out. */
 #pragma once
 
-#include "store/axes.h"
+#include "tables/axes.h"
 
 enum { LISTED_ROWS = 60 };
 

@@ -1,3 +1,4 @@
+/* Finds the command, runs it, and turns its status into the exit code. */
 #include "base/text.h"
 #include "base/version.h"
 #include "cli/command.h"

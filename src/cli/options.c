@@ -1,3 +1,4 @@
+/* The flags, and how their values are read. */
 #include "base/limits.h"
 #include "base/number.h"
 #include "base/text.h"

@@ -20,7 +20,7 @@ static findings survey(const results *r)
     for (size_t i = 0; i < r->job->points.count; i++) {
         const point *p = &r->job->points.items[i];
         const uint64_t diverged =
-            tally_diverged(&r->tallies[results_station(r, p, config_steps(&p->config))]);
+            tally_diverged(&r->tallies[results_checkpoint(r, p, config_steps(&p->config))]);
         f.diverged += diverged;
         f.diverged_points += diverged > 0;
         if (diverged && !f.first_diverged)
@@ -34,7 +34,7 @@ static findings survey(const results *r)
     return f;
 }
 
-static status print_head(const study *s, const findings *f)
+static status print_head(const experiment *s, const findings *f)
 {
     const char *shown[12] = {"mse_mean", "mse_se", "mse_theory"};
     size_t count = 3;
@@ -59,7 +59,7 @@ static status print_head(const study *s, const findings *f)
     return result;
 }
 
-status print_outcome(const study *s)
+status print_outcome(const experiment *s)
 {
     const findings f = survey(&s->results);
     TRY(print_head(s, &f));

@@ -1,6 +1,7 @@
+/* What a run says when it has finished. */
 #pragma once
 
-#include "cli/study.h"
+#include "cli/experiment.h"
 
 /* Prints the head of a finished run's summary, and warns of divergence and failed verdicts. */
-status print_outcome(const study *s);
+status print_outcome(const experiment *s);

@@ -1,7 +1,8 @@
+/* fgdsweep plan: the grid and what it will cost. */
 #include "base/clock.h"
 #include "base/number.h"
+#include "cli/experiment.h"
 #include "cli/listing.h"
-#include "cli/study.h"
 #include "cli/terminal.h"
 #include "sim/cost.h"
 #include "sweep/threads.h"
@@ -14,7 +15,7 @@
 #define PROGRAM_BYTES 2e7
 
 /* Gives the number of points reached. */
-static status predict_last_steps(const study *s, size_t at_least, size_t *count)
+static status predict_last_steps(const experiment *s, size_t at_least, size_t *count)
 {
     const double deadline = clock_seconds() + THEORY_SECONDS;
     for (*count = 0;
@@ -22,7 +23,7 @@ static status predict_last_steps(const study *s, size_t at_least, size_t *count)
          ++*count) {
         const point *p = &s->job.points.items[*count];
         TRY(predict(s->job.shared, &p->config, &p->steps[p->step_count - 1], 1,
-                    study_last_prediction(s, p)));
+                    experiment_last_prediction(s, p)));
     }
     return STATUS_OK;
 }
@@ -30,14 +31,14 @@ static status predict_last_steps(const study *s, size_t at_least, size_t *count)
 static status put_spectrum(listing *l, const job *j, const config *c)
 {
     spectrum s;
-    TRY(catalog_spectrum(j->shared, c, &s));
+    TRY(cache_spectrum(j->shared, c, &s));
     listing_put_number(l, s.identity ? NAN : (double)s.rank, 4);
     listing_put_number(l, s.identity ? NAN : s.trace / s.lambda_max, 4);
     listing_put_number(l, s.identity ? NAN : s.lambda_max / s.lambda_min, 4);
     return STATUS_OK;
 }
 
-static status print_grid(const study *s, const table *t, const kernel_table *kernels)
+static status print_grid(const experiment *s, const table *t, const kernel_table *kernels)
 {
     static const char *const leading[] = {"d", "n", "repeats", NULL};
     static const char *const trailing[] = {"step_scale", "step_offset", "step_power", "mse_theory"};
@@ -65,9 +66,9 @@ static status print_grid(const study *s, const table *t, const kernel_table *ker
     return listing_print(&l);
 }
 
-static void print_needs(const study *s, const kernel_table *kernels, int threads)
+static void print_needs(const experiment *s, const kernel_table *kernels, int threads)
 {
-    const ledger *l = &s->results.ledger;
+    const progress *l = &s->results.progress;
     const double replicates = (double)l->replicates;
     double seconds = 0, longest = 0, rows = 0;
     for (const trajectory *t = l->trajectories.items;
@@ -79,8 +80,8 @@ static void print_needs(const study *s, const kernel_table *kernels, int threads
     }
     for (size_t i = 0; i < s->job.points.count; i++)
         rows += 2 + (double)s->job.points.items[i].step_count;
-    const double journal = (double)l->station_count * (replicates * 8 * METRIC_COUNT + 100);
-    const double rank = PROGRAM_BYTES + study_rank_bytes(s, threads);
+    const double journal = (double)l->checkpoint_count * (replicates * 8 * METRIC_COUNT + 100);
+    const double rank = PROGRAM_BYTES + experiment_rank_bytes(s, threads);
     say("Estimates, good to a factor of about three:");
     say("  core time  %s with %s kernels; %s on %d thread%s; the longest replicate %s",
         number_duration(seconds).text, kernels->name,
@@ -88,15 +89,15 @@ static void print_needs(const study *s, const kernel_table *kernels, int threads
         number_duration(longest).text);
     say("  memory     %s on rank 0, up to %s on each other",
         number_bytes(rank + results_bytes(&s->job)).text,
-        number_bytes(rank + (double)(l->station_count * sizeof(tally))).text);
+        number_bytes(rank + (double)(l->checkpoint_count * sizeof(tally))).text);
     say("  disk       %s before figures", number_bytes(journal + rows * TABLE_ROW_BYTES).text);
 }
 
-static status plan(study *s, table *t, const options *o)
+static status plan(experiment *s, table *t, const options *o)
 {
     const int threads = plan_threads(o->threads).threads;
     const kernel_table *kernels;
-    TRY(study_open(s, o, threads));
+    TRY(experiment_open(s, o, threads));
     TRY(kernels_select(o->isa, &kernels));
     const size_t count = s->job.points.count,
                  listed = o->given[FLAG_ALL] ? count : MIN(count, LISTED_ROWS);
@@ -115,17 +116,17 @@ static status plan(study *s, table *t, const options *o)
     if (predicted < count)
         say("Step sizes were checked at the first %zu grid points; fgdsweep theory predicts all.",
             predicted);
-    study_warn(s);
+    experiment_warn(s);
     return STATUS_OK;
 }
 
 static status carry_out(const options *o)
 {
-    study s;
+    experiment s;
     table t = {0};
     const status result = plan(&s, &t, o);
     table_free(&t);
-    study_free(&s);
+    experiment_free(&s);
     return result;
 }
 

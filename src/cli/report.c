@@ -1,3 +1,4 @@
+/* fgdsweep report: figures and report.html. */
 #include "report/report.h"
 #include "cli/command.h"
 #include "cli/terminal.h"

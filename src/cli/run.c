@@ -1,15 +1,16 @@
+/* fgdsweep run: from a job to a folder of results. */
 #include "base/clock.h"
 #include "base/number.h"
 #include "base/stop.h"
 #include "cli/outcome.h"
 #include "cli/terminal.h"
+#include "journal/folder.h"
 #include "report/report.h"
-#include "store/folder.h"
-#include "store/manifest.h"
-#include "store/provenance.h"
 #include "sweep/comm.h"
 #include "sweep/placement.h"
 #include "sweep/sweep.h"
+#include "tables/manifest.h"
+#include "tables/provenance.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -22,7 +23,7 @@ typedef struct {
     sweep sweep;
 
     /* Rank 0 only. */
-    study study;
+    experiment experiment;
     file_path folder;
     journal journal;
     run_facts facts;
@@ -30,7 +31,7 @@ typedef struct {
 
 static status choose_folder(run *r)
 {
-    const char *name = r->study.job.name;
+    const char *name = r->experiment.job.name;
     if (r->options->out)
         return path_join(&r->folder, "", r->options->out);
     if (strchr(name, '/') || !name[strspn(name, ".")])
@@ -56,13 +57,13 @@ static void report_damage(const journal *j)
 
 static status resume(run *r)
 {
-    results *known = &r->study.results;
+    results *known = &r->experiment.results;
     bool locked;
     TRY(folder_claim(&r->journal, r->folder.text, &locked));
     if (!locked)
         warn("this file system has no locks: see to it that no other run writes to %s",
              r->folder.text);
-    TRY(ledger_replay(&known->ledger, &r->journal, known->tallies));
+    TRY(progress_replay(&known->progress, &r->journal, known->tallies));
     report_damage(&r->journal);
     r->facts.reused = results_count_finished(known);
     return journal_repair(&r->journal);
@@ -73,12 +74,12 @@ static status record_state(run *r, const char *state)
     r->facts.state = state;
     r->facts.seconds = clock_seconds() - r->start;
     r->facts.tasks = r->sweep.tasks;
-    return provenance_write_run(&r->study.job, &r->facts, r->folder.text);
+    return provenance_write_run(&r->experiment.job, &r->facts, r->folder.text);
 }
 
 static void announce(const run *r)
 {
-    const job *j = &r->study.job;
+    const job *j = &r->experiment.job;
     const run_facts *f = &r->facts;
     say_lines(buffer_text(&j->notes));
     say("%s: %zu grid point%s, %" PRIu64
@@ -103,12 +104,12 @@ static void on_progress(void *observer, double share_done)
 
 static void on_theory(void *observer)
 {
-    study_warn(&((run *)observer)->study);
+    experiment_warn(&((run *)observer)->experiment);
 }
 
 static status prepare_master(run *r)
 {
-    const job *j = &r->study.job;
+    const job *j = &r->experiment.job;
     r->facts = (run_facts){.job_path = r->options->operand,
                            .mpi = comm_library(),
                            .isa = r->sweep.kernels->name,
@@ -116,14 +117,14 @@ static status prepare_master(run *r)
                            .ranks = comm_size(),
                            .threads = r->placement.all_threads,
                            .started = time(NULL)};
-    TRY(study_open(&r->study, r->options, r->placement.threads));
+    TRY(experiment_open(&r->experiment, r->options, r->placement.threads));
     TRY(choose_folder(r));
     TRY(resume(r));
     TRY(provenance_write_job(j, r->folder.text));
     TRY(record_state(r, "running"));
     TRY(manifest_write(j, r->folder.text));
     announce(r);
-    r->sweep.results = &r->study.results;
+    r->sweep.results = &r->experiment.results;
     r->sweep.journal = &r->journal;
     r->sweep.threads_by_rank = r->placement.threads_by_rank;
     r->sweep.observer = r;
@@ -134,20 +135,20 @@ static status prepare_master(run *r)
 
 static status conclude(run *r, status swept)
 {
-    const job *j = &r->study.job;
+    const job *j = &r->experiment.job;
     r->facts.sweep_seconds = clock_seconds() - r->sweep_start;
     if (swept != STATUS_OK && swept != STATUS_STOPPED)
         return FAIL("%s; finished work is kept, and the same command continues", error_message());
-    TRY(results_write_tables(&r->study.results, r->folder.text));
+    TRY(results_write_tables(&r->experiment.results, r->folder.text));
     TRY(record_state(r, swept == STATUS_OK ? "finished" : "stopped"));
     if (swept == STATUS_STOPPED) {
         error_set("stopped with %" PRIu64 " of %" PRIu64
                   " replicates finished, in %s; the same command continues",
-                  results_count_finished(&r->study.results), j->replicates * j->points.count,
+                  results_count_finished(&r->experiment.results), j->replicates * j->points.count,
                   r->folder.text);
         return swept;
     }
-    TRY(print_outcome(&r->study));
+    TRY(print_outcome(&r->experiment));
     say("Finished in %s. The tables are in %s.", number_duration(r->facts.seconds).text,
         r->folder.text);
     return STATUS_OK;
@@ -195,7 +196,7 @@ static status carry_out(const options *o)
     if (result == STATUS_OK)
         result = run_together(&r);
     comm_finish();
-    study_free(&r.study);
+    experiment_free(&r.experiment);
     placement_free(&r.placement);
     if (result == STATUS_OK && comm_rank() == 0 && !o->given[FLAG_NO_REPORT])
         draw(r.folder.text);

@@ -1,10 +1,11 @@
+/* fgdsweep status: how far a sweep is. */
 #include "cli/command.h"
 #include "cli/listing.h"
 #include "cli/terminal.h"
-#include "store/folder.h"
-#include "store/ledger.h"
-#include "store/manifest.h"
-#include "store/provenance.h"
+#include "journal/folder.h"
+#include "journal/progress.h"
+#include "tables/manifest.h"
+#include "tables/provenance.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -13,7 +14,7 @@
 typedef struct {
     manifest manifest;
     journal journal;
-    ledger ledger;
+    progress progress;
     arena pool;
     buffer run_text;
     node *run;
@@ -25,17 +26,18 @@ static status take_survey(survey *s, const char *folder)
     const manifest *m = &s->manifest;
     TRY(manifest_load(&s->manifest, folder));
     TRY(provenance_read_run(&s->pool, folder, &s->run_text, &s->run));
-    s->ledger.replicates = m->replicates;
+    s->progress.replicates = m->replicates;
     for (size_t row = 0; row < m->table.row_count; row++)
-        TRY(ledger_add(&s->ledger, m->entries[row].trajectory, m->entries[row].steps,
-                       m->entries[row].step_count, row));
-    TRY(ledger_seal(&s->ledger));
+        TRY(progress_add(&s->progress, m->entries[row].trajectory, m->entries[row].steps,
+                         m->entries[row].step_count, row));
+    TRY(progress_seal(&s->progress));
     TRY(journal_open(&s->journal, folder));
-    TRY(ledger_replay(&s->ledger, &s->journal, NULL));
+    TRY(progress_replay(&s->progress, &s->journal, NULL));
     TRY(ALLOCATE(s->finished, m->table.row_count));
     for (size_t row = 0; row < m->table.row_count; row++)
-        s->finished[row] = ledger_count_finished(&s->ledger, m->entries[row].trajectory,
-                                                 m->entries[row].steps, m->entries[row].step_count);
+        s->finished[row] =
+            progress_count_finished(&s->progress, m->entries[row].trajectory, m->entries[row].steps,
+                                    m->entries[row].step_count);
     return STATUS_OK;
 }
 
@@ -59,13 +61,13 @@ static const char *describe_state(const survey *s, bool complete)
 static double saved_share(const survey *s, const manifest_entry *entry)
 {
     const uint64_t last = entry->steps[entry->step_count - 1];
-    const size_t station =
-        trajectory_station(ledger_trajectory(&s->ledger, entry->trajectory), last);
+    const size_t checkpoint =
+        trajectory_checkpoint(progress_trajectory(&s->progress, entry->trajectory), last);
     uint64_t furthest = 0, until;
-    for (size_t i = 0; i < s->ledger.states.count; i++) {
-        const saved_state *state = &s->ledger.states.items[i];
-        if (state->trajectory == entry->trajectory && state->replicate < s->ledger.replicates &&
-            !ledger_is_finished(&s->ledger, station, state->replicate, &until))
+    for (size_t i = 0; i < s->progress.states.count; i++) {
+        const saved_state *state = &s->progress.states.items[i];
+        if (state->trajectory == entry->trajectory && state->replicate < s->progress.replicates &&
+            !progress_is_finished(&s->progress, checkpoint, state->replicate, &until))
             furthest = MAX(furthest, MIN(state->position, last));
     }
     return furthest ? (double)furthest / (double)last : NAN;
@@ -127,7 +129,7 @@ static status carry_out(const options *o)
     const status result = print_status(&s, o);
     manifest_free(&s.manifest);
     journal_close(&s.journal);
-    ledger_free(&s.ledger);
+    progress_free(&s.progress);
     arena_free(&s.pool);
     buffer_free(&s.run_text);
     free(s.finished);

@@ -1,11 +1,12 @@
-#include "cli/study.h"
+/* fgdsweep theory: predictions as CSV. */
+#include "cli/experiment.h"
 #include "sweep/sweep.h"
 #include "sweep/threads.h"
 
-static status print_theory(study *s, const options *o)
+static status print_theory(experiment *s, const options *o)
 {
     const int threads = plan_threads(o->threads).threads;
-    TRY(study_open(s, o, 0));
+    TRY(experiment_open(s, o, 0));
     sweep theory_only = {.threads = threads,
                          .longest_task = o->task_seconds,
                          .deadline = INFINITY,
@@ -20,9 +21,9 @@ static status print_theory(study *s, const options *o)
 
 static status carry_out(const options *o)
 {
-    study s;
+    experiment s;
     const status result = print_theory(&s, o);
-    study_free(&s);
+    experiment_free(&s);
     return result;
 }
 

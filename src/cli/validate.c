@@ -1,9 +1,11 @@
+/* fgdsweep validate: simulation against theory, with reasons. */
 #include "base/number.h"
 #include "cli/command.h"
 #include "cli/listing.h"
 #include "cli/terminal.h"
-#include "store/columns.h"
-#include "store/folder.h"
+#include "journal/folder.h"
+#include "model/method.h"
+#include "tables/columns.h"
 #include "theory/predict.h"
 
 #include <stdio.h>
@@ -47,18 +49,29 @@ static observation observation_in(const curves *c, size_t row)
                          number(c, row, COLUMN_BIAS_MEAN),  number(c, row, COLUMN_BIAS_SE)};
 }
 
+/* As far as the row tells it; a file counts as the first word. */
+static config config_in(const curves *c, size_t row)
+{
+    config found = {0};
+    for (const key_spec *key = keys; key < keys + PARAMETER_COUNT; key++) {
+        const char *given = text(c, row, key->name);
+        const double value = key->words ? word_position(given, key->words) : strtod(given, NULL);
+        key_set(key, &found, value >= 0 && value <= LIMIT_STEPS ? value : 0);
+    }
+    return found;
+}
+
 static const char *why_unjudged(const curves *c, size_t row, const prediction *p)
 {
-    const int method = word_position(text(c, row, "method"), method_names);
-    const int design = word_position(text(c, row, "design"), design_names);
-    const char *gap = theory_gap((method_kind)method, (design_kind)design,
-                                 strtoull(text(c, row, "epochs"), NULL, 10));
+    const config setting = config_in(c, row);
+    const char *gap = theory_gap(&setting);
     if (gap)
         return gap;
     if (p->kind == THEORY_APPROXIMATE)
         return "Sigma is not I, so the prediction is approximate";
-    return method == METHOD_OLS ? "ols has a finite mean error only past rank + 1 samples"
-                                : "the run stopped before predicting it";
+    return has_trait(&setting, TRAIT_SOLVED)
+               ? "ols has a finite mean error only past rank + 1 samples"
+               : "the run stopped before predicting it";
 }
 
 static void put_remark(listing *l, const curves *c, size_t row, const prediction *p,

@@ -15,10 +15,10 @@ const char *slot_name(const job *j, int slot)
 
 int slot_find(const job *j, const char *name)
 {
-    for (int slot = 0; slot < SLOT_FIRST_LET + (int)j->let_count; slot++)
-        if (!strcmp(name, slot_name(j, slot)))
-            return slot;
-    return -1;
+    int slot = SLOT_FIRST_LET + (int)j->let_count - 1; /* from the end, so that a let wins */
+    while (slot >= 0 && strcmp(name, slot_name(j, slot)) != 0)
+        slot--;
+    return slot;
 }
 
 double word_code(const char *word)

@@ -1,8 +1,8 @@
 /* The values that a grid offers for one name: numbers, expressions, words and ranges of them. */
 #pragma once
 
-#include "job/expression.h"
 #include "job/job.h"
+#include "yaml/expression.h"
 
 /* Everything an expression can name has a slot: the keys, then these. */
 enum {

@@ -1,6 +1,7 @@
 #include "job/checkpoints.h"
 
 #include "base/steps.h"
+#include "model/method.h"
 
 #include <math.h>
 #include <string.h>
@@ -17,7 +18,7 @@ status checkpoints_parse(checkpoint_plan *plan, axis_parser *parser, const node 
 /* gd moves only at the end of an epoch, so its steps are spaced in epochs. */
 static status add_log_spaced(checkpoint_plan *plan, const config *c, size_t count)
 {
-    const uint64_t unit = c->method == METHOD_GD ? c->n : 1, last = config_steps(c) / unit;
+    const uint64_t unit = has_trait(c, TRAIT_FULL_BATCH) ? c->n : 1, last = config_steps(c) / unit;
     for (size_t i = 0; i < count; i++)
         TRY(APPEND(plan->steps, unit * (uint64_t)round(spaced(1, (double)last, i, count, true))));
     return STATUS_OK;

@@ -24,21 +24,12 @@ typedef struct {
     double combinations, rows;
 } expansion;
 
-static bool is_reserved(const char *name)
-{
-    static const char *const columns[] = {"id",      "step",      "diverged",   "theory", "z",
-                                          "verdict", "replicate", "trajectory", "steps",  "cases",
-                                          "mse",     "mspe",      "bias",       NULL};
-    return word_is_listed(name, columns) || is_top_level_key(name) || is_key_word(name) ||
-           !strncmp(name, "mse_", 4) || !strncmp(name, "mspe_", 5) || !strncmp(name, "bias_", 5);
-}
-
 static status declare_let(job *j, const node *key)
 {
     const int slot = slot_find(j, key->text);
     if (slot >= SLOT_FIRST_LET)
         return STATUS_OK;
-    if (slot >= 0 || is_reserved(key->text))
+    if (is_reserved(key->text))
         return REJECT_AT(key, "the name '%s' is taken by a key, a word or a column; choose another",
                          key->text);
     if (!is_free_name(key->text))
@@ -137,6 +128,8 @@ static status branch(expansion *x, int slot, double product)
 static status lay_axis(expansion *x, layer *l, int slot, const node *values)
 {
     const key_spec let = {slot_name(x->scope.job, slot), TYPE_REAL, -1e100, .most = 1e100};
+    if (slot < KEY_COUNT)
+        x->scope.job->has_column[slot] = true;
     if (!l->axes[slot])
         l->order[l->axis_count++] = slot;
     return parse_axis(&x->parser, values, slot < KEY_COUNT ? keys[slot] : let, &l->axes[slot]);
@@ -164,6 +157,8 @@ static status reject_grid_key(const job *j, const node *key)
 {
     if (is_top_level_key(key->text))
         return reject_unknown_key(key, "the grid", "; it belongs at the top level");
+    if (key_find(key->text) >= 0)
+        return REJECT_AT(key, "'%s' is a key here and also a let name; rename the let", key->text);
     if (slot_find(j, key->text) >= SLOT_FIRST_LET)
         return reject_unknown_key(key, "the grid", "; it belongs under let");
     suggestion hint = suggest_key(key->text);
@@ -182,7 +177,7 @@ static status expand_layer(expansion *x, const layer *below, const node *map)
     layer l = *below;
     for (size_t i = 0; i < map->count; i++) {
         const char *name = map->keys[i]->text;
-        if (key_find(name) >= 0)
+        if (key_find(name) >= 0 && slot_find(x->scope.job, name) < KEY_COUNT)
             TRY(lay_axis(x, &l, key_find(name), map->items[i]));
         else if (!strcmp(name, "let"))
             TRY(lay_lets(x, &l, map->items[i]));
@@ -212,7 +207,10 @@ static status expand_layer(expansion *x, const layer *below, const node *map)
 static status expand(expansion *x, job *j)
 {
     const node *grid = node_get(j->root, "grid");
-    TRY(catalog_create(&j->shared));
+    TRY(cache_create(&j->shared));
+    x->scope.inputs = (input_cache){.folder = j->folder, .shared = j->shared, .notes = &j->notes};
+    for (int key = 0; key < KEY_COUNT; key++)
+        j->has_column[key] = !key_is_later(key);
     TRY(declare_lets(j, j->root));
     TRY(declare_lets(j, grid));
     TRY(checkpoints_parse(&x->checkpoints, &x->parser, node_get(j->root, "checkpoints")));

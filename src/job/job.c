@@ -2,8 +2,8 @@
 
 #include "base/file.h"
 #include "base/text.h"
-#include "job/expression.h"
 #include "job/override.h"
+#include "yaml/expression.h"
 
 #include <string.h>
 
@@ -107,7 +107,7 @@ status job_parse_grid(job *j, const char *source)
 
 void job_free(job *j)
 {
-    catalog_destroy(j->shared);
+    cache_destroy(j->shared);
     free(j->points.items);
     buffer_free(&j->text);
     buffer_free(&j->notes);

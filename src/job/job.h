@@ -2,8 +2,10 @@
 #pragma once
 
 #include "base/limits.h"
+#include "job/check.h"
+#include "job/names.h"
 #include "job/point.h"
-#include "model/catalog.h"
+#include "model/cache.h"
 
 typedef struct {
     arena pool;
@@ -18,8 +20,9 @@ typedef struct {
     /* Filled by job_expand. */
     const char *let_names[LIMIT_LET_NAMES];
     size_t let_count;
+    bool has_column[KEY_COUNT];
     LIST(point) points;
-    catalog *shared;
+    model_cache *shared;
     buffer notes; /* a line for each file that was read */
 } job;
 

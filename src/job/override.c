@@ -1,6 +1,7 @@
 #include "job/override.h"
 
-#include "job/keys.h"
+#include "job/names.h"
+#include "model/keys.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -8,7 +9,7 @@
 typedef struct {
     arena *pool;
     node *key, *value;
-    bool replaced;
+    bool replaced, names_let;
     suggestion hint;
 } override;
 
@@ -26,6 +27,7 @@ static status replace_throughout(override *o, node *layer)
     const node *cases = node_get(layer, "cases");
     for (size_t i = 0; lets && lets->kind == NODE_MAP && i < lets->count; i++)
         suggestion_offer(&o->hint, lets->keys[i]->text);
+    o->names_let |= node_get(lets, o->key->text) != NULL;
     TRY(replace_in(o, layer));
     TRY(replace_in(o, lets));
     for (size_t i = 0; cases && cases->kind == NODE_LIST && i < cases->count; i++)
@@ -68,7 +70,7 @@ status apply_override(arena *pool, node *root, const char *assignment)
     o.hint = suggest_key(name);
     TRY(replace_throughout(&o, root));
     TRY(replace_throughout(&o, grid));
-    if (key_find(name) >= 0 || !strcmp(name, "where"))
+    if ((key_find(name) >= 0 && !o.names_let) || !strcmp(name, "where"))
         return node_set(pool, grid, o.key, o.value);
     for (const char *const *key = top_level_keys; *key; key++)
         suggestion_offer(&o.hint, *key);

@@ -1,6 +1,7 @@
+/* Changes to a job from the command line. */
 #pragma once
 
-#include "job/tree.h"
+#include "yaml/tree.h"
 
 /* --set KEY=VALUE: replaces a top-level key, or a grid key or let name wherever it stands. */
 status apply_override(arena *pool, node *root, const char *assignment);

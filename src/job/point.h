@@ -1,22 +1,15 @@
 /* One row of the grid. */
 #pragma once
 
-#include "job/keys.h"
 #include "model/config.h"
-
-/* How the job spelled what the configuration knows only by content; NULL if it does not apply. */
-typedef struct {
-    const char *factor, *data, *data_columns, *theta_star, *theta_0;
-} file_names;
+#include "model/keys.h"
 
 typedef struct {
     config config;
     const char *label;
-    file_names files;
-    bool standardize;
-    step_rule_kind step_rule;
-    const double *lets;    /* by the job's let_names; NaN where this point's case has none */
-    const uint64_t *steps; /* the checkpoints, ascending; the last is n * epochs */
+    const char *const *texts; /* by key: files and columns as the job spelled them, else NULL */
+    const double *lets;       /* by the job's let_names; NaN where this point's case has none */
+    const uint64_t *steps;    /* the checkpoints, ascending; the last is n * epochs */
     size_t step_count;
 } point;
 

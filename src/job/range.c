@@ -1,3 +1,4 @@
+/* Ranges of an axis, written out as lists. */
 #include "base/number.h"
 #include "job/scope.h"
 

@@ -1,11 +1,13 @@
 /* Defaults, files and checks across keys: from a scope's values to a configuration. */
 #include "job/scope.h"
-#include "model/step_rule.h"
+#include "model/method.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+
+enum { FALLBACK_METHOD = 1 }; /* fgd */
 
 /* Stores a slot's value in a field of any numeric or enum type. */
 #define GET(s, slot, field)                                                                        \
@@ -30,7 +32,7 @@ static status file_of(scope *s, key_id key, uint32_t length, const matrix **m)
         request.columns = columns ? columns->place : NULL;
         GET(s, KEY_STANDARDIZE, request.standardize);
     }
-    return input_load(&s->inputs, s->job, &request, m);
+    return input_load(&s->inputs, &request, m);
 }
 
 static size_t dimension_of(key_id key, const matrix *m)
@@ -117,7 +119,7 @@ static status resolve_spectrum(scope *s, config *c, spectrum *found)
     TRY(resolve_shape(s, c));
     status result = check_dense_size(c);
     if (result == STATUS_OK)
-        result = catalog_spectrum(s->job->shared, c, found);
+        result = cache_spectrum(s->job->shared, c, found);
     if (result != STATUS_OK) {
         const int culprit = c->data_file ? KEY_DATA : s->axes[KEY_FACTOR] ? KEY_FACTOR : KEY_RANK;
         error_set_at(scope_place(s, culprit), "%s", error_message());
@@ -135,16 +137,19 @@ static status default_step(scope *s, key_id key, double *value)
     TRY(resolve_spectrum(s, &c, &sigma));
     GET(s, KEY_METHOD, c.method);
     GET(s, KEY_STEP_RULE, rule);
-    if (c.method == METHOD_GD)
+    if (!method_of(&c)->default_step) /* an expression may name the step of any point */
+        c.method = FALLBACK_METHOD;
+    if (has_trait(&c, TRAIT_FULL_BATCH))
         GET(s, KEY_N, c.n);
     else if (key == KEY_STEP_OFFSET)
         GET(s, KEY_REPEATS, c.repeats);
-    step_constants constants = step_rule_auto(&c, &sigma);
-    if (rule == RULE_THEOREM) {
-        constants = (step_constants){theorem_c1(&c, &sigma), 0, 1};
+    step_constants constants = method_of(&c)->default_step(&c, &sigma);
+    const theorem *t = method_of(&c)->theorem;
+    if (rule == RULE_THEOREM && t) {
+        constants = (step_constants){t->least_c1(&sigma), 0, 1};
         if (key == KEY_STEP_OFFSET)
             GET(s, KEY_STEP_SCALE, constants.scale);
-        constants.offset = constants.scale * theorem_c2(&c, &sigma);
+        constants.offset = constants.scale * t->least_c2(&c, &sigma);
     }
     *value = key == KEY_STEP_SCALE    ? constants.scale
              : key == KEY_STEP_OFFSET ? constants.offset
@@ -204,66 +209,66 @@ status resolve_default(scope *s, int slot, double *value)
     }
 }
 
-static status resolve_problem(scope *s, config *c, spectrum *sigma)
+static status resolve_key(scope *s, config *c, int key)
+{
+    double value;
+    if (!keys[key].field.size || !key_applies(&keys[key], c))
+        return STATUS_OK;
+    TRY(scope_value(s, key, &value));
+    key_set(&keys[key], c, value);
+    return STATUS_OK;
+}
+
+static bool is_step_key(int key)
+{
+    return key >= KEY_STEP_RULE && key <= KEY_STEP_POWER;
+}
+
+/* All but the step, which may be chosen in view of the rest. */
+static status resolve_setting(scope *s, config *c, spectrum *sigma)
 {
     TRY(resolve_spectrum(s, c, sigma));
-    uint32_t rank;
-    GET(s, KEY_RANK, rank);
-    if (rank != c->rank && (c->data_file || c->factor_file))
+    for (int key = 0; key < PARAMETER_COUNT; key++)
+        if (!is_step_key(key))
+            TRY(resolve_key(s, c, key));
+    if (c->rank != sigma->rank && (c->data_file || c->factor_file))
         return REJECT_AT(scope_place(s, KEY_RANK),
-                         "rank is %" PRIu32 ", but the file has rank %" PRIu32, rank, c->rank);
-    GET(s, KEY_N, c->n);
-    GET(s, KEY_EPOCHS, c->epochs);
-    if ((double)c->n * (double)c->epochs > LIMIT_STEPS)
-        return REJECT_AT(scope_place(s, KEY_EPOCHS), "n * epochs is %g, over the limit of %g",
-                         (double)c->n * (double)c->epochs, LIMIT_STEPS);
-    GET(s, KEY_THETA_STAR, c->theta_star);
-    GET(s, KEY_THETA_0, c->theta_0);
-    GET(s, KEY_NOISE, c->noise);
-    GET(s, KEY_NOISE_SD, c->noise_sd);
+                         "rank is %" PRIu32 ", but the file has rank %" PRIu32, c->rank,
+                         sigma->rank);
+    c->rank = sigma->rank;
     TRY(bind_file(s, KEY_THETA_STAR, c->d, &c->theta_star_file));
     return bind_file(s, KEY_THETA_0, c->d, &c->theta_0_file);
 }
 
-static status resolve_method(scope *s, point *p, const spectrum *sigma)
+static status check_point(const scope *s, const config *c, const spectrum *sigma)
 {
-    config *c = &p->config;
-    GET(s, KEY_METHOD, c->method);
-    if (c->method == METHOD_OLS && c->d > LIMIT_DENSE_DIMENSION)
-        return REJECT_AT(scope_place(s, KEY_D), "for ols, the limit on d is %.0f",
-                         LIMIT_DENSE_DIMENSION);
-    if (c->method == METHOD_OLS)
-        return STATUS_OK;
-    if (method_is_online(c->method)) {
-        GET(s, KEY_REPEATS, c->repeats);
-        GET(s, KEY_ENGINE, c->engine);
-    }
-    if (c->engine == ENGINE_DIRECT && (double)c->d * c->repeats > LIMIT_DIRECT_WORK)
-        return REJECT_AT(scope_place(s, KEY_ENGINE),
-                         "engine: direct has a limit of %g on d * repeats", LIMIT_DIRECT_WORK);
-    if (c->method == METHOD_ZO)
-        GET(s, KEY_SMOOTHING, c->smoothing);
-    GET(s, KEY_STEP_RULE, p->step_rule);
-    if (p->step_rule == RULE_THEOREM && theorem_obstacle(c, sigma))
-        return REJECT_AT(scope_place(s, KEY_STEP_RULE), "step_rule: theorem does not apply: %s",
-                         theorem_obstacle(c, sigma));
-    GET(s, KEY_STEP_SCALE, c->step_scale);
-    GET(s, KEY_STEP_OFFSET, c->step_offset);
-    GET(s, KEY_STEP_POWER, c->step_power);
-    return STATUS_OK;
+    key_id culprit = KEY_METHOD;
+    const status result = check_combination(c, sigma, &culprit);
+    if (result != STATUS_OK)
+        error_set_at(scope_place(s, (int)culprit), "%s", error_message());
+    return result;
 }
 
-static const char *text_of(const scope *s, key_id key)
+/* Neighbouring points mostly name the same files, and then share the list. */
+static status take_texts(scope *s, point *p)
 {
-    return s->chosen[key] ? s->chosen[key]->text : NULL;
+    const char *texts[PARAMETER_COUNT], **copy;
+    for (int key = 0; key < PARAMETER_COUNT; key++)
+        texts[key] = s->chosen[key] ? s->chosen[key]->text : NULL;
+    const size_t count = s->job->points.count;
+    p->texts = count ? s->job->points.items[count - 1].texts : NULL;
+    if (p->texts && !memcmp(p->texts, texts, sizeof texts))
+        return STATUS_OK;
+    TRY(ARENA_ALLOCATE(&s->job->pool, copy, PARAMETER_COUNT));
+    p->texts = memcpy(copy, texts, sizeof texts);
+    return STATUS_OK;
 }
 
 static status default_label(scope *s, point *p)
 {
-    static const char *const titles[] = {"SGD", "FGD", "aFGD", "ZO", "GD", "OLS"};
     const config *c = &p->config;
-    p->label = titles[c->method];
-    if (!method_is_online(c->method) || (c->method == METHOD_SGD && c->repeats == 1))
+    p->label = method_of(c)->label;
+    if (!draws_directions(c) && c->repeats == 1)
         return STATUS_OK;
     char label[32];
     snprintf(label, sizeof label, "%s(%" PRIu32 ")", p->label, c->repeats);
@@ -272,14 +277,14 @@ static status default_label(scope *s, point *p)
 
 status resolve_point(scope *s, point *p)
 {
-    *p = (point){.label = text_of(s, KEY_LABEL),
-                 .files = {text_of(s, KEY_FACTOR), text_of(s, KEY_DATA),
-                           text_of(s, KEY_DATA_COLUMNS), text_of(s, KEY_THETA_STAR),
-                           text_of(s, KEY_THETA_0)}};
+    *p = (point){.label = s->chosen[KEY_LABEL] ? s->chosen[KEY_LABEL]->text : NULL};
     spectrum sigma;
-    TRY(resolve_problem(s, &p->config, &sigma));
-    TRY(resolve_method(s, p, &sigma));
-    GET(s, KEY_STANDARDIZE, p->standardize);
+    TRY(take_texts(s, p));
+    TRY(resolve_setting(s, &p->config, &sigma));
+    TRY(resolve_key(s, &p->config, KEY_STEP_RULE));
+    TRY(check_point(s, &p->config, &sigma));
+    for (int key = KEY_STEP_SCALE; key <= KEY_STEP_POWER; key++)
+        TRY(resolve_key(s, &p->config, key));
     double *lets;
     TRY(ARENA_ALLOCATE(&s->job->pool, lets, s->job->let_count));
     for (int i = 0; i < (int)s->job->let_count; i++) {

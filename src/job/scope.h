@@ -2,8 +2,8 @@
  * when it is first needed, so expressions may name each other in any order. */
 #pragma once
 
+#include "input/load.h"
 #include "job/axis.h"
-#include "job/inputs.h"
 
 typedef LIST(term) term_list;
 

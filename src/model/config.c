@@ -2,10 +2,11 @@
 
 #include "base/hash.h"
 #include "base/memory.h"
+#include "model/keys.h"
+#include "model/method.h"
 
 #include <math.h>
 
-const char *const method_names[] = {"sgd", "fgd", "afgd", "zo", "gd", "ols", NULL};
 const char *const design_names[] = {"uniform", "gaussian", "rademacher", "sphere", "data", NULL};
 const char *const factor_names[] = {"identity", "random", "orthonormal", "decay", NULL};
 const char *const target_names[] = {"uniform", "unit", NULL};
@@ -37,6 +38,16 @@ static uint64_t hash_shape(const config *c)
     return hash_double(hash_words(0, words, COUNT_OF(words)), c->decay);
 }
 
+/* By name, and only where they differ from the default, so that a new key changes no id. */
+static uint64_t hash_later_keys(uint64_t hash, const config *c)
+{
+    for (const key_spec *key = keys + FIRST_LATER_KEY; key < keys + PARAMETER_COUNT; key++)
+        if (!key->outside_id && key_applies(key, c) && key_get(key, c) != key->fallback)
+            hash = hash_double(hash_text(hash, key->name), key_get(key, c));
+    return hash;
+}
+
+/* The first release's keys keep the order that it gave them. */
 static uint64_t hash_all_but_length(const config *c)
 {
     const uint64_t words[] = {c->method,          c->repeats, c->design,
@@ -47,7 +58,7 @@ static uint64_t hash_all_but_length(const config *c)
     uint64_t hash = hash_words(hash_shape(c), words, COUNT_OF(words));
     for (size_t i = 0; i < COUNT_OF(reals); i++)
         hash = hash_double(hash, reals[i]);
-    return hash;
+    return hash_later_keys(hash, c);
 }
 
 uint64_t config_id(const config *c)
@@ -57,7 +68,7 @@ uint64_t config_id(const config *c)
 
 uint64_t config_trajectory(const config *c)
 {
-    const bool n_matters = c->epochs > 1 || c->method == METHOD_GD;
+    const bool n_matters = c->epochs > 1 || has_trait(c, TRAIT_FULL_BATCH);
     return hash_u64(hash_u64(hash_u64(hash_all_but_length(c), 0), n_matters ? c->n : 0), c->seed);
 }
 

@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 /* Ids hash these numbers: add new values at the end only. */
-typedef enum { METHOD_SGD, METHOD_FGD, METHOD_AFGD, METHOD_ZO, METHOD_GD, METHOD_OLS } method_kind;
+
 typedef enum {
     DESIGN_UNIFORM,
     DESIGN_GAUSSIAN,
@@ -31,7 +31,7 @@ typedef enum { RULE_AUTO, RULE_THEOREM } step_rule_kind;
 typedef struct {
     uint64_t seed, n, epochs;
     uint32_t d, rank, repeats;
-    method_kind method;
+    uint32_t method; /* a position in `methods` */
     design_kind design;
     factor_kind factor;
     target_kind theta_star;
@@ -40,20 +40,17 @@ typedef struct {
     engine_kind engine;
     double decay, noise_sd, step_scale, step_offset, step_power, smoothing;
     uint64_t data_file, factor_file, theta_star_file, theta_0_file;
+    /* How the job arrived at the above; the id leaves these out. */
+    bool standardize;
+    step_rule_kind step_rule;
 } config;
 
 typedef enum { METRIC_MSE, METRIC_MSPE, METRIC_BIAS, METRIC_COUNT } metric;
 
 /* The words for each kind, in enum order and ended by NULL; files have no word. */
 typedef const char *const word_list[];
-extern word_list method_names, design_names, factor_names, target_names, start_names, noise_names,
-    engine_names, step_rule_names, metric_names;
-
-/* Updates after every sample, unlike gd and ols. */
-static inline bool method_is_online(method_kind method)
-{
-    return method != METHOD_GD && method != METHOD_OLS;
-}
+extern word_list design_names, factor_names, target_names, start_names, noise_names, engine_names,
+    step_rule_names, metric_names;
 
 static inline uint64_t config_steps(const config *c)
 {

@@ -1,3 +1,4 @@
+/* A matrix, as read from a file. */
 #pragma once
 
 #include "base/hash.h"

@@ -6,10 +6,10 @@
 #include <math.h>
 #include <string.h>
 
-static void make_theta_star(double *theta, const catalog *shared, const config *c)
+static void make_theta_star(double *theta, const model_cache *shared, const config *c)
 {
     if (c->theta_star == TARGET_FILE) {
-        memcpy(theta, catalog_file(shared, c->theta_star_file)->values, c->d * sizeof *theta);
+        memcpy(theta, cache_file(shared, c->theta_star_file)->values, c->d * sizeof *theta);
         return;
     }
     double squares = 0;
@@ -21,18 +21,18 @@ static void make_theta_star(double *theta, const catalog *shared, const config *
         theta[j] /= sqrt(squares);
 }
 
-static void make_theta_0(double *theta, const catalog *shared, const config *c)
+static void make_theta_0(double *theta, const model_cache *shared, const config *c)
 {
     if (c->theta_0 == START_FILE)
-        memcpy(theta, catalog_file(shared, c->theta_0_file)->values, c->d * sizeof *theta);
+        memcpy(theta, cache_file(shared, c->theta_0_file)->values, c->d * sizeof *theta);
     for (uint32_t j = 0; c->theta_0 == START_GAUSSIAN && j < c->d; j++)
         theta[j] = random_normal((stream_name){c->seed, PURPOSE_THETA_0, c->d, 0}, j);
 }
 
-status problem_open(problem *p, catalog *shared, const config *c)
+status problem_open(problem *p, model_cache *shared, const config *c)
 {
     *p = (problem){.shared = shared};
-    TRY(catalog_acquire(shared, c, &p->sigma));
+    TRY(cache_acquire(shared, c, &p->sigma));
     TRY(ALLOCATE(p->theta_star, c->d));
     TRY(ALLOCATE(p->initial_error, c->d));
     make_theta_star(p->theta_star, shared, c);
@@ -47,7 +47,7 @@ status problem_open(problem *p, catalog *shared, const config *c)
 void problem_close(problem *p)
 {
     if (p->sigma)
-        catalog_release(p->shared, p->sigma);
+        cache_release(p->shared, p->sigma);
     free(p->theta_star);
     free(p->initial_error);
     *p = (problem){0};

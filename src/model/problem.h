@@ -1,10 +1,10 @@
 /* A regression problem: the same for every replicate, method and step size. */
 #pragma once
 
-#include "model/catalog.h"
+#include "model/cache.h"
 
 typedef struct {
-    catalog *shared;
+    model_cache *shared;
     const covariance *sigma;
     double *theta_star;
     double *initial_error; /* theta_0 - theta_star */
@@ -12,7 +12,7 @@ typedef struct {
 } problem;
 
 /* Close it even if opening fails. */
-status problem_open(problem *p, catalog *shared, const config *c);
+status problem_open(problem *p, model_cache *shared, const config *c);
 void problem_close(problem *p);
 
 /* mse, mspe and bias of an error vector. All are NaN if it has left the finite numbers, and the

@@ -1,3 +1,4 @@
+/* A figure's scales and ranges. */
 #include "report/figure.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "report/html.h"
 
-#include "store/axes.h"
+#include "tables/axes.h"
 #include "theory/verdict.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "job/job.h"
-#include "store/table.h"
+#include "tables/table.h"
 
 typedef struct {
     const job *job;

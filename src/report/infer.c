@@ -1,6 +1,6 @@
 #include "report/infer.h"
 
-#include "store/axes.h"
+#include "tables/axes.h"
 
 #include <math.h>
 

@@ -1,9 +1,9 @@
 /* An expression in a table's columns, such as mse / d. */
 #pragma once
 
-#include "job/expression.h"
 #include "model/config.h"
-#include "store/table.h"
+#include "tables/table.h"
+#include "yaml/expression.h"
 
 typedef struct {
     const node *source; /* NULL if the plot leaves it out */

@@ -1,7 +1,7 @@
 /* Single replicates' values for a table's rows, read from the journal when first asked for. */
 #pragma once
 
-#include "store/replicates.h"
+#include "tables/replicates.h"
 
 enum { MOST_DRAWN_REPLICATES = 100 };
 

@@ -1,11 +1,11 @@
 #include "report/report.h"
 
+#include "journal/folder.h"
 #include "report/gnuplot.h"
 #include "report/html.h"
 #include "report/infer.h"
-#include "store/columns.h"
-#include "store/folder.h"
-#include "store/provenance.h"
+#include "tables/columns.h"
+#include "tables/provenance.h"
 
 #include <ctype.h>
 #include <stdio.h>

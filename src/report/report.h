@@ -2,7 +2,7 @@
 #pragma once
 
 #include "job/job.h"
-#include "store/table.h"
+#include "tables/table.h"
 
 /* Rejects the job's plots, if they are wrong for a table with this header. */
 status report_check_plots(job *j, const table *t);

@@ -1,27 +1,23 @@
 #include "sim/cost.h"
 
-#include "model/covariance.h"
+#include "sim/engine.h"
 
 /* Nanoseconds on a recent core with AVX-512. A sweep corrects the scale as it goes. */
 static double kernel_nanoseconds(const config *c)
 {
-    const double width = (double)padded(c->d), repeats = c->repeats;
+    const double width = (double)padded(c->d);
     const double inputs = c->design == DESIGN_GAUSSIAN || c->design == DESIGN_SPHERE ? 0.3 : 0.15;
-    const double common = 6 + inputs * width;
-    if (!method_is_online(c->method))
-        return common;
-    if (c->engine == ENGINE_DIRECT)
-        return common + repeats * (6 + (c->method == METHOD_SGD ? 0.05 : 0.25) * width);
-    return common + (c->method == METHOD_SGD ? 0.1 * repeats : 0.22 * (width + repeats));
+    return 6 + inputs * width + engine_of(c)->nanoseconds(c);
 }
 
 cost cost_of(const config *c, const kernel_table *kernels)
 {
     const double d = c->d, dense = covariance_is_dense(c) ? d * c->rank : 0;
-    double sample = kernels->slowness * kernel_nanoseconds(c), checkpoint = 100 + 2 * d + dense;
+    const double slowness = has_trait(c, TRAIT_SOLVED) ? 1 : kernels->slowness;
+    double sample = slowness * kernel_nanoseconds(c), checkpoint = 100 + 2 * d + dense;
     sample += c->design == DESIGN_DATA ? 10 : 0.04 * dense;
-    if (c->method == METHOD_OLS) {
-        sample += 10 * d + 0.12 * d * d;
+    if (has_trait(c, TRAIT_SOLVED)) {
+
         checkpoint += 3000 + 30 * d * d + 0.3 * d * d * d;
     } else if (c->step_power != 0 && c->step_power != 1) {
         sample += 10;
@@ -33,5 +29,5 @@ double simulation_bytes(const config *c)
 {
     const double width = (double)padded(c->d);
     const double rows = covariance_is_dense(c) ? 18 * BATCH : 2 * BATCH + 8;
-    return 8 * (rows * width + (c->method == METHOD_OLS ? 4 * width * width : 0));
+    return 8 * (rows * width + (has_trait(c, TRAIT_SOLVED) ? 4 * width * width : 0));
 }

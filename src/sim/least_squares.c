@@ -1,25 +1,49 @@
 /* ols: the state is the R of the rows (X, Y) in all whole batches so far. A measurement adds the
  * batch in hand to a copy, so that checkpoints leave no trace in later roundings. */
 #include "base/memory.h"
-#include "sim/method.h"
+#include "model/linalg.h"
+#include "sim/engine.h"
 
 #include <string.h>
 
 _Static_assert((int)TRIANGLE_BLOCK == (int)BATCH, "a batch is absorbed as one block");
 
+typedef struct {
+    triangle fit, trial; /* the state is the R of `fit` */
+    double *error;
+} solver;
+
 static status create(simulation *sim)
 {
     const size_t size = (size_t)sim->config.d + 1;
-    TRY(triangle_create(&sim->fit, size));
-    TRY(triangle_create(&sim->trial_fit, size));
-    sim->state = sim->fit.r;
+    solver *s;
+    TRY(ALLOCATE(s, 1));
+    sim->own = s;
+    TRY(triangle_create(&s->fit, size));
+    sim->state = s->fit.r;
     sim->state_size = size * size;
-    return ALLOCATE_ALIGNED(sim->error, sim->batch.stride);
+    TRY(triangle_create(&s->trial, size));
+    return ALLOCATE_ALIGNED(s->error, size);
+}
+
+static void destroy(simulation *sim)
+{
+    solver *s = sim->own;
+    sim->state = NULL;
+    triangle_free(&s->fit);
+    triangle_free(&s->trial);
+    free(s->error);
+}
+
+/* No rows yet, and theta_0 plays no part. */
+static void start(simulation *sim)
+{
+    (void)sim;
 }
 
 static status absorb(simulation *sim, triangle *t, size_t rows)
 {
-    const batch *b = &sim->batch;
+    const batch *b = &sim->source.batch;
     const size_t d = sim->config.d;
     for (size_t i = 0; i < rows; i++) {
         const double *x = b->x + i * b->stride;
@@ -37,23 +61,34 @@ static status consume(simulation *sim, size_t from, size_t to)
 {
     (void)from;
     const bool complete = to == BATCH || sim->sample == sim->config.n;
-    return complete && !sim->epoch ? absorb(sim, &sim->fit, to) : STATUS_OK;
+    return complete && !sim->epoch ? absorb(sim, &((solver *)sim->own)->fit, to) : STATUS_OK;
 }
 
-static status estimate(simulation *sim)
+static status measure(simulation *sim, double metrics[METRIC_COUNT])
 {
-    triangle *trial = &sim->trial_fit;
+    solver *s = sim->own;
+    triangle *trial = &s->trial;
     const size_t waiting = sim->epoch ? 0 : sim->sample % BATCH;
-    memcpy(trial->r, sim->fit.r, sim->state_size * sizeof *trial->r);
+    memcpy(trial->r, sim->state, sim->state_size * sizeof *trial->r);
     if (waiting) {
         simulation_load(sim);
         TRY(absorb(sim, trial, waiting));
     }
-    TRY(triangle_solve(trial, sim->error));
+    TRY(triangle_solve(trial, s->error));
     for (size_t j = 0; j < sim->config.d; j++)
-        sim->error[j] -= sim->problem.theta_star[j];
+        s->error[j] -= sim->problem.theta_star[j];
+    problem_measure(&sim->problem, s->error, metrics);
     return STATUS_OK;
 }
 
-const method_table least_squares_method = {
-    .create = create, .consume = consume, .estimate = estimate};
+static double nanoseconds(const config *c)
+{
+    return (10 + 0.12 * c->d) * c->d;
+}
+
+const engine least_squares_engine = {.create = create,
+                                     .destroy = destroy,
+                                     .start = start,
+                                     .consume = consume,
+                                     .measure = measure,
+                                     .nanoseconds = nanoseconds};

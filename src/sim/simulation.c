@@ -1,39 +1,44 @@
+#include "sim/simulation.h"
+
 #include "base/memory.h"
-#include "sim/method.h"
+#include "sim/engine.h"
 
 #include <math.h>
 #include <string.h>
 
-static const method_table *table_of(method_kind method)
+const engine *engine_of(const config *c)
 {
-    if (method_is_online(method))
-        return &online_method;
-    return method == METHOD_GD ? &full_batch_method : &least_squares_method;
+    static const engine *const online[] = {
+        [ENGINE_COLLAPSED] = &collapsed_engine, [ENGINE_DIRECT] = &direct_engine};
+    if (has_trait(c, TRAIT_ONLINE))
+        return online[c->engine];
+    return has_trait(c, TRAIT_FULL_BATCH) ? &full_batch_engine : &least_squares_engine;
 }
 
-status simulation_create(simulation **sim, catalog *shared, const config *c,
+status simulation_create(simulation **sim, model_cache *shared, const config *c,
                          const kernel_table *kernels)
 {
     TRY(ALLOCATE_ALIGNED(*sim, 1));
     simulation *s = *sim;
     s->config = *c;
     s->kernels = kernels;
-    s->method = table_of(c->method);
-    s->batch.method = c->method;
+    s->engine = engine_of(c);
     TRY(problem_open(&s->problem, shared, c));
-    TRY(samples_create(&s->samples, &s->batch, &s->config, s->problem.sigma, kernels));
-    return s->method->create(s);
+    TRY(source_create(&s->source, &s->config, s->problem.sigma, kernels));
+    TRY(s->engine->create(s));
+    return s->state ? STATUS_OK : ALLOCATE_ALIGNED(s->state, s->state_size);
 }
 
 void simulation_destroy(simulation *sim)
 {
     if (!sim)
         return;
-    triangle_free(&sim->fit);
-    triangle_free(&sim->trial_fit);
-    free(sim->error);
-    free(sim->batch.g);
-    samples_free(&sim->samples);
+    if (sim->own && sim->engine->destroy)
+        sim->engine->destroy(sim);
+    free(sim->own);
+    free(sim->state);
+    free(sim->work.g);
+    source_free(&sim->source);
     problem_close(&sim->problem);
     free(sim);
 }
@@ -41,7 +46,10 @@ void simulation_destroy(simulation *sim)
 void simulation_start(simulation *sim, uint32_t replicate)
 {
     memset(sim->state, 0, sim->state_size * sizeof *sim->state);
-    memcpy(sim->error, sim->problem.initial_error, sim->config.d * sizeof *sim->error);
+    if (sim->engine->start)
+        sim->engine->start(sim);
+    else
+        memcpy(sim->state, sim->problem.initial_error, sim->config.d * sizeof *sim->state);
     simulation_resume(sim, replicate, 0);
 }
 
@@ -52,10 +60,10 @@ void simulation_resume(simulation *sim, uint32_t replicate, uint64_t position)
     sim->epoch = position / sim->config.n;
     sim->sample = position % sim->config.n;
     sim->loaded = false;
-    samples_start(&sim->samples, &sim->batch, replicate);
-    samples_aim(&sim->samples, &sim->batch, sim->sample / BATCH);
-    if (sim->method->seek)
-        sim->method->seek(sim);
+    source_start(&sim->source, replicate);
+    source_aim(&sim->source, sim->sample / BATCH);
+    if (sim->engine->seek)
+        sim->engine->seek(sim);
 }
 
 void simulation_load(simulation *sim)
@@ -63,11 +71,10 @@ void simulation_load(simulation *sim)
     if (sim->loaded)
         return;
     const uint64_t next = sim->sample / BATCH + 1;
-    samples_load(&sim->samples, &sim->batch);
-    if (sim->method->load)
-        sim->method->load(sim, sim->position - sim->sample % BATCH);
-    sim->kernels->prepare(&sim->batch);
-    samples_aim(&sim->samples, &sim->batch, next * BATCH < sim->config.n ? next : 0);
+    source_load(&sim->source, next - 1);
+    if (sim->engine->prepare)
+        sim->engine->prepare(sim);
+    source_aim(&sim->source, next * BATCH < sim->config.n ? next : 0);
     sim->loaded = true;
 }
 
@@ -75,7 +82,7 @@ status simulation_advance(simulation *sim, uint64_t step)
 {
     const uint64_t n = sim->config.n;
     while (sim->position < step) {
-        if (isnan(sim->error[0])) { /* it has diverged, and NaN stays NaN */
+        if (isnan(sim->state[0])) { /* it has diverged, and NaN stays NaN */
             sim->position = step;
             break;
         }
@@ -84,7 +91,7 @@ status simulation_advance(simulation *sim, uint64_t step)
         const size_t count = (size_t)MIN(BATCH - from, MIN(step - sim->position, n - sim->sample));
         sim->position += count;
         sim->sample += count;
-        TRY(sim->method->consume(sim, from, from + count));
+        TRY(sim->engine->consume(sim, from, from + count));
         if (sim->sample == n) {
             sim->sample = 0;
             sim->epoch++;
@@ -96,9 +103,9 @@ status simulation_advance(simulation *sim, uint64_t step)
 
 status simulation_measure(simulation *sim, double metrics[METRIC_COUNT])
 {
-    if (sim->method->estimate)
-        TRY(sim->method->estimate(sim));
-    problem_measure(&sim->problem, sim->error, metrics);
+    if (sim->engine->measure)
+        return sim->engine->measure(sim, metrics);
+    problem_measure(&sim->problem, sim->state, metrics);
     return STATUS_OK;
 }
 

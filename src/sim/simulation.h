@@ -8,7 +8,7 @@
 typedef struct simulation simulation;
 
 /* Destroy it even if creation fails. */
-status simulation_create(simulation **sim, catalog *shared, const config *c,
+status simulation_create(simulation **sim, model_cache *shared, const config *c,
                          const kernel_table *kernels);
 void simulation_destroy(simulation *sim);
 

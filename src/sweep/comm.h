@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "store/tally.h"
+#include "stats/tally.h"
 
 typedef enum { TAG_TASK = 1, TAG_STOP, TAG_END, TAG_RESULT } message_tag;
 

@@ -3,9 +3,9 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "base/stop.h"
+#include "journal/record.h"
 #include "sim/cost.h"
 #include "sim/simulation.h"
-#include "store/record.h"
 #include "theory/predict.h"
 
 #include <string.h>
@@ -14,7 +14,7 @@
 #define PROGRESS_SECONDS 1.5 /* between reports from a long task */
 
 typedef struct {
-    workshop *shop;
+    rank_context *shared;
     result_sink deliver;
     void *context;
     result_header header;
@@ -23,7 +23,7 @@ typedef struct {
 
     /* The slice in hand. */
     slice slice;
-    LIST(uint64_t) indices; /* its steps, then its stations */
+    LIST(uint64_t) indices; /* its steps, then its checkpoints */
     const char *state;
     simulation *sim;
     LIST(double) values;    /* by replicate, step and metric */
@@ -65,16 +65,16 @@ static void commit(execution *x, uint64_t first, uint64_t count, size_t from, si
 {
     if (!count || from == to)
         return;
-    const uint64_t *steps = x->indices.items, *stations = steps + x->slice.step_count;
+    const uint64_t *steps = x->indices.items, *checkpoints = steps + x->slice.step_count;
     record_put_values(&x->payload, config_trajectory(&x->slice.config), x->slice.first + first,
                       count, steps + from, to - from, values_at(x, first, from));
     for (size_t k = from; k < to; k++) {
         tally part = {0};
         for (uint64_t r = first; r < first + count; r++)
             tally_add(&part, values_at(x, r, k));
-        pthread_mutex_lock(&x->shop->tally_lock);
-        tally_merge(&x->shop->tallies[stations[k]], &part);
-        pthread_mutex_unlock(&x->shop->tally_lock);
+        pthread_mutex_lock(&x->shared->tally_lock);
+        tally_merge(&x->shared->tallies[checkpoints[k]], &part);
+        pthread_mutex_unlock(&x->shared->tally_lock);
     }
 }
 
@@ -108,7 +108,7 @@ static status attend(execution *x)
         return STATUS_STOPPED;
     }
     const double now = clock_seconds();
-    const bool save_due = now - x->saved_at >= x->shop->save_seconds;
+    const bool save_due = now - x->saved_at >= x->shared->save_seconds;
     if (!save_due && now - x->reported_at < PROGRESS_SECONDS)
         return STATUS_OK;
     if (save_due) {
@@ -140,10 +140,10 @@ static status simulate_slice(execution *x)
     const slice *s = &x->slice;
     const uint64_t *steps = x->indices.items, samples = steps[s->step_count - 1] - s->position;
     const uint64_t stride =
-        1 + (uint64_t)(POLL_SECONDS / cost_of(&s->config, x->shop->kernels).per_sample);
+        1 + (uint64_t)(POLL_SECONDS / cost_of(&s->config, x->shared->kernels).per_sample);
     const double cost_per_sample = s->cost / (double)(s->count * MAX(samples, 1));
     TRY(RESERVE(x->values, s->count * s->step_count * METRIC_COUNT));
-    TRY(simulation_create(&x->sim, x->shop->shared, &s->config, x->shop->kernels));
+    TRY(simulation_create(&x->sim, x->shared->models, &s->config, x->shared->kernels));
     for (; x->replicate < s->count; x->replicate++, x->next_step = 0) {
         begin_replicate(x);
         while (x->next_step < s->step_count) {
@@ -177,9 +177,9 @@ static status run_theory(execution *x)
     prediction *predictions;
     TRY(ALLOCATE(predictions, count));
     const status result =
-        predict(x->shop->shared, &x->slice.config, x->indices.items, count, predictions);
+        predict(x->shared->models, &x->slice.config, x->indices.items, count, predictions);
     for (size_t k = 0; result == STATUS_OK && k < count; k++) {
-        const station_prediction item = {x->indices.items[count + k], predictions[k]};
+        const checkpoint_prediction item = {x->indices.items[count + k], predictions[k]};
         buffer_put(&x->payload, &item, sizeof item);
     }
     free(predictions);
@@ -202,9 +202,9 @@ static status run_slices(execution *x, reader in)
     return STATUS_OK;
 }
 
-void execute_task(workshop *shop, const buffer *task, result_sink deliver, void *context)
+void execute_task(rank_context *shared, const buffer *task, result_sink deliver, void *context)
 {
-    execution x = {.shop = shop, .deliver = deliver, .context = context};
+    execution x = {.shared = shared, .deliver = deliver, .context = context};
     x.reported_at = x.saved_at = clock_seconds();
     report(&x, run_slices(&x, reader_of(task)), true);
     buffer_free(&x.payload);

@@ -1,24 +1,24 @@
 /* Carries out one task on the calling thread. */
 #pragma once
 
-#include "model/catalog.h"
+#include "model/cache.h"
 #include "sim/kernels.h"
-#include "store/tally.h"
+#include "stats/tally.h"
 #include "sweep/task.h"
 
 #include <pthread.h>
 
 /* What all of a rank's threads share. */
 typedef struct {
-    catalog *shared;
+    model_cache *models;
     const kernel_table *kernels;
     double save_seconds; /* between saves of a running replicate */
-    tally *tallies;      /* by station */
+    tally *tallies;      /* by checkpoint */
     pthread_mutex_t tally_lock;
-} workshop;
+} rank_context;
 
 /* Takes the result over. */
 typedef void (*result_sink)(void *context, buffer *result);
 
 /* Delivers results as it goes, the last one marked as such. Faults are reported in them. */
-void execute_task(workshop *shop, const buffer *task, result_sink deliver, void *context);
+void execute_task(rank_context *shared, const buffer *task, result_sink deliver, void *context);

@@ -1,3 +1,4 @@
+/* Rank 0: hands out tasks, and stores what comes back. */
 #include "base/clock.h"
 #include "base/stop.h"
 #include "sweep/comm.h"
@@ -11,7 +12,7 @@
 
 typedef struct {
     sweep *sweep;
-    crew *team;
+    thread_team *team;
     schedule schedule;
     size_t busy, busy_with_theory;
     bool stopping, interrupted, theory_announced, journal_broken;
@@ -65,15 +66,15 @@ static void feed(master *m, int rank)
     if (rank)
         comm_send(rank, TAG_TASK, &task);
     else
-        crew_give(m->team, &task);
+        team_give(m->team, &task);
 }
 
 static void store_predictions(master *m, reader in)
 {
     while (in.left && !in.failed) {
-        station_prediction item;
+        checkpoint_prediction item;
         reader_get(&in, &item, sizeof item);
-        m->sweep->results->predictions[item.station] = item.prediction;
+        m->sweep->results->predictions[item.checkpoint] = item.prediction;
     }
 }
 
@@ -146,7 +147,7 @@ static void serve(master *m)
         buffer result;
         int rank;
         message_tag tag;
-        const bool local = crew_take(m->team, pause, &result);
+        const bool local = team_take(m->team, pause, &result);
         if (local)
             take_result(m, 0, &result);
         const bool remote = comm_receive(&rank, &tag, &result);
@@ -168,7 +169,7 @@ static void feed_everyone(master *m)
             }
 }
 
-status master_run(sweep *s, crew *team)
+status master_run(sweep *s, thread_team *team)
 {
     master m = {.sweep = s, .team = team, .synced_at = clock_seconds()};
     m.schedule = (schedule){.results = s->results,

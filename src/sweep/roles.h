@@ -2,8 +2,8 @@
  * last result; TAG_STOP asks for an early last result, and TAG_END follows when none is due. */
 #pragma once
 
-#include "sweep/crew.h"
 #include "sweep/sweep.h"
+#include "sweep/team.h"
 
-status master_run(sweep *s, crew *team);
-void worker_run(crew *team, int threads);
+status master_run(sweep *s, thread_team *team);
+void worker_run(thread_team *team, int threads);

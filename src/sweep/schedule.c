@@ -20,21 +20,21 @@ static int costliest_first(const void *left, const void *right)
 static double theory_cost(const schedule *s, const trajectory *t)
 {
     const config *c = results_config(s->results, t);
-    return theory_gap(c->method, c->design, c->epochs) ? 0 : predict_seconds(c, t->last_step);
+    return theory_gap(c) ? 0 : predict_seconds(c, t->last_step);
 }
 
 bool schedule_has_theory(schedule *s)
 {
-    const size_t count = s->results->ledger.trajectories.count;
+    const size_t count = s->results->progress.trajectories.count;
     while (s->next_theory < count && theory_cost(s, s->order[s->next_theory].trajectory) == 0)
         s->next_theory++;
     return s->next_theory < count;
 }
 
-static status note_station(schedule *s, const trajectory *t, size_t k)
+static status note_checkpoint(schedule *s, const trajectory *t, size_t k)
 {
     TRY(APPEND(s->steps, t->steps.items[k]));
-    return APPEND(s->stations, t->first_station + k);
+    return APPEND(s->checkpoints, t->first_checkpoint + k);
 }
 
 static status next_theory_slice(schedule *s, slice *out)
@@ -42,24 +42,24 @@ static status next_theory_slice(schedule *s, slice *out)
     if (!schedule_has_theory(s))
         return STATUS_OK;
     const trajectory *t = s->order[s->next_theory++].trajectory;
-    s->steps.count = s->stations.count = 0;
+    s->steps.count = s->checkpoints.count = 0;
     for (size_t k = 0; k < t->steps.count; k++)
-        TRY(note_station(s, t, k));
+        TRY(note_checkpoint(s, t, k));
     *out = (slice){WORK_THEORY, *results_config(s->results, t), .step_count = t->steps.count,
                    .cost = theory_cost(s, t)};
     return STATUS_OK;
 }
 
-/* Lists the stations that the next replicate lacks; `end` is the first that lacks others. */
+/* Lists the checkpoints that the next replicate lacks; `end` is the first that lacks others. */
 static status find_missing(schedule *s, const trajectory *t, uint64_t *end)
 {
-    const ledger *l = &s->results->ledger;
-    s->steps.count = s->stations.count = 0;
+    const progress *l = &s->results->progress;
+    s->steps.count = s->checkpoints.count = 0;
     *end = l->replicates;
     for (size_t k = 0; k < t->steps.count; k++) {
         uint64_t until;
-        if (!ledger_is_finished(l, t->first_station + k, s->next_replicate, &until))
-            TRY(note_station(s, t, k));
+        if (!progress_is_finished(l, t->first_checkpoint + k, s->next_replicate, &until))
+            TRY(note_checkpoint(s, t, k));
         *end = MIN(*end, until);
     }
     return STATUS_OK;
@@ -67,7 +67,7 @@ static status find_missing(schedule *s, const trajectory *t, uint64_t *end)
 
 static const saved_state *usable_state(const schedule *s, const trajectory *t, uint64_t replicate)
 {
-    const saved_state *state = ledger_state(&s->results->ledger, t->key, replicate);
+    const saved_state *state = progress_state(&s->results->progress, t->key, replicate);
     return state && state->position <= s->steps.items[0] ? state : NULL;
 }
 
@@ -94,7 +94,7 @@ static void size_slice(const schedule *s, const trajectory *t, uint64_t end, dou
 
 static status next_simulation_slice(schedule *s, double budget, double byte_budget, slice *out)
 {
-    const ledger *l = &s->results->ledger;
+    const progress *l = &s->results->progress;
     while (s->journal && s->next_trajectory < l->trajectories.count && !out->step_count) {
         const trajectory *t = s->order[s->next_trajectory].trajectory;
         uint64_t end;
@@ -115,13 +115,13 @@ static status put_slice(schedule *s, slice *piece, buffer *task)
     record state = {0};
     if (piece->position) {
         const uint64_t key = config_trajectory(&piece->config);
-        TRY(journal_read(s->journal, ledger_state(&s->results->ledger, key, piece->first)->offset,
-                         &state));
+        TRY(journal_read(s->journal,
+                         progress_state(&s->results->progress, key, piece->first)->offset, &state));
         piece->state_count = state.count;
     }
     buffer_put(task, piece, sizeof *piece);
     buffer_put(task, s->steps.items, s->steps.count * sizeof *s->steps.items);
-    buffer_put(task, s->stations.items, s->stations.count * sizeof *s->stations.items);
+    buffer_put(task, s->checkpoints.items, s->checkpoints.count * sizeof *s->checkpoints.items);
     buffer_put(task, state.numbers, 8 * state.count);
     return buffer_status(task);
 }
@@ -151,7 +151,7 @@ status schedule_next(schedule *s, buffer *task, work_kind *kind)
 
 static status add_up_costs(schedule *s)
 {
-    for (size_t i = 0; i < s->results->ledger.trajectories.count; i++)
+    for (size_t i = 0; i < s->results->progress.trajectories.count; i++)
         s->total_cost += theory_cost(s, s->order[i].trajectory);
     for (slice piece = {.step_count = 1}; piece.step_count;) {
         piece = (slice){0};
@@ -165,7 +165,7 @@ static status add_up_costs(schedule *s)
 
 status schedule_prepare(schedule *s)
 {
-    const ledger *l = &s->results->ledger;
+    const progress *l = &s->results->progress;
     TRY(ALLOCATE(s->order, l->trajectories.count));
     for (size_t i = 0; i < l->trajectories.count; i++) {
         const trajectory *t = &l->trajectories.items[i];
@@ -181,5 +181,5 @@ void schedule_free(schedule *s)
 {
     free(s->order);
     free(s->steps.items);
-    free(s->stations.items);
+    free(s->checkpoints.items);
 }

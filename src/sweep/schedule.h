@@ -4,8 +4,8 @@
 #pragma once
 
 #include "sim/cost.h"
-#include "store/results.h"
 #include "sweep/task.h"
+#include "tables/results.h"
 
 typedef struct {
     const results *results;
@@ -17,7 +17,7 @@ typedef struct {
     struct ranked_trajectory *order;
     size_t next_theory, next_trajectory;
     uint64_t next_replicate;
-    LIST(uint64_t) steps, stations; /* of the slice in hand */
+    LIST(uint64_t) steps, checkpoints; /* of the slice in hand */
 
     double total_cost, unassigned_cost;
     double estimated, measured; /* seconds of simulation so far */

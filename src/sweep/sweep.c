@@ -2,10 +2,10 @@
 #include "sweep/roles.h"
 
 /* Only rank 0 reads files, so workers need no shared file system. */
-static status share_file(catalog *shared, size_t position)
+static status share_file(model_cache *shared, size_t position)
 {
     const bool master = comm_rank() == 0;
-    matrix m = master ? *catalog_file_at(shared, position) : (matrix){0};
+    matrix m = master ? *cache_file_at(shared, position) : (matrix){0};
     comm_broadcast(&m, sizeof m);
     const status result = comm_agree(master ? STATUS_OK : ALLOCATE(m.values, m.rows * m.columns));
     if (result != STATUS_OK) {
@@ -13,52 +13,52 @@ static status share_file(catalog *shared, size_t position)
         return result;
     }
     comm_broadcast(m.values, m.rows * m.columns * sizeof *m.values);
-    return comm_agree(master ? STATUS_OK : catalog_add_file(shared, &m));
+    return comm_agree(master ? STATUS_OK : cache_add_file(shared, &m));
 }
 
-static status equip_worker(workshop *shop, size_t stations)
+static status equip_worker(rank_context *shared, size_t checkpoints)
 {
-    TRY(catalog_create(&shop->shared));
-    return ALLOCATE(shop->tallies, stations); /* pages that are never touched cost nothing */
+    TRY(cache_create(&shared->models));
+    return ALLOCATE(shared->tallies, checkpoints); /* pages that are never touched cost nothing */
 }
 
-static status run(sweep *s, workshop *shop, crew **team)
+static status run(sweep *s, rank_context *shared, thread_team **team)
 {
     const bool master = comm_rank() == 0;
     struct {
-        size_t stations, files;
+        size_t checkpoints, files;
     } counts = {0};
     if (master) {
-        shop->shared = s->results->job->shared;
-        shop->tallies = s->results->tallies;
-        counts.stations = s->results->ledger.station_count;
-        counts.files = catalog_file_count(shop->shared);
+        shared->models = s->results->job->shared;
+        shared->tallies = s->results->tallies;
+        counts.checkpoints = s->results->progress.checkpoint_count;
+        counts.files = cache_file_count(shared->models);
     }
     comm_broadcast(&counts, sizeof counts);
-    TRY(comm_agree(master ? STATUS_OK : equip_worker(shop, counts.stations)));
+    TRY(comm_agree(master ? STATUS_OK : equip_worker(shared, counts.checkpoints)));
     for (size_t i = 0; i < counts.files; i++)
-        TRY(share_file(shop->shared, i));
-    TRY(comm_agree(crew_start(team, shop, s->threads)));
+        TRY(share_file(shared->models, i));
+    TRY(comm_agree(team_start(team, shared, s->threads)));
     status result = STATUS_OK;
     if (master)
         result = master_run(s, *team);
     else
         worker_run(*team, s->threads);
-    comm_reduce_tallies(shop->tallies, counts.stations);
+    comm_reduce_tallies(shared->tallies, counts.checkpoints);
     return result;
 }
 
 status sweep_run(sweep *s)
 {
-    workshop shop = {.kernels = s->kernels,
-                     .save_seconds = s->save_seconds,
-                     .tally_lock = PTHREAD_MUTEX_INITIALIZER};
-    crew *team = NULL;
-    const status result = run(s, &shop, &team);
-    crew_dismiss(team);
+    rank_context shared = {.kernels = s->kernels,
+                           .save_seconds = s->save_seconds,
+                           .tally_lock = PTHREAD_MUTEX_INITIALIZER};
+    thread_team *team = NULL;
+    const status result = run(s, &shared, &team);
+    team_dismiss(team);
     if (comm_rank() != 0) {
-        catalog_destroy(shop.shared);
-        free(shop.tallies);
+        cache_destroy(shared.models);
+        free(shared.tallies);
     }
     return result;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sim/kernels.h"
-#include "store/results.h"
+#include "tables/results.h"
 
 typedef struct {
     const kernel_table *kernels;

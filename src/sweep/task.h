@@ -9,7 +9,7 @@
 typedef enum { WORK_THEORY, WORK_SIMULATION } work_kind;
 
 /* A task is one or more slices of one kind, for one thread. Each slice is followed by its steps,
- * their stations, and the state to resume from if position is not 0. */
+ * their checkpoints, and the state to resume from if position is not 0. */
 typedef struct {
     work_kind kind;
     config config;
@@ -19,7 +19,7 @@ typedef struct {
     double cost; /* estimated seconds */
 } slice;
 
-/* Followed by the payload (journal records, or station_predictions), then any error message. */
+/* Followed by the payload (journal records, or checkpoint_predictions), then any error message. */
 typedef struct {
     work_kind kind;
     status outcome;
@@ -29,6 +29,6 @@ typedef struct {
 } result_header;
 
 typedef struct {
-    uint64_t station;
+    uint64_t checkpoint;
     prediction prediction;
-} station_prediction;
+} checkpoint_prediction;

@@ -1,3 +1,4 @@
+/* The other ranks: pass tasks to their threads, and results to rank 0. */
 #include "base/stop.h"
 #include "sweep/comm.h"
 #include "sweep/roles.h"
@@ -14,21 +15,21 @@ static bool is_last(const buffer *result)
     return header.last;
 }
 
-void worker_run(crew *team, int threads)
+void worker_run(thread_team *team, int threads)
 {
     int busy = 0;
     for (double pause = 0;;) {
         buffer message;
         int rank;
         message_tag tag;
-        if (crew_take(team, pause, &message)) {
+        if (team_take(team, pause, &message)) {
             busy -= is_last(&message);
             comm_send(0, TAG_RESULT, &message);
             pause = 0;
         } else if (comm_receive(&rank, &tag, &message)) {
             if (tag == TAG_TASK) {
                 busy++;
-                crew_give(team, &message);
+                team_give(team, &message);
             }
             buffer_free(&message);
             if (tag == TAG_STOP)

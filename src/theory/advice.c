@@ -1,7 +1,7 @@
 #include "theory/advice.h"
 
 #include "base/number.h"
-#include "model/step_rule.h"
+#include "model/method.h"
 #include "theory/verdict.h"
 
 /* Even a chi-square with one degree of freedom has a deviation of only 1.4 means. */
@@ -12,7 +12,7 @@ enum { MOST_TRIALS = 60 };
 
 hazard hazard_of(const config *c, const prediction *last, uint64_t replicates)
 {
-    if (c->method == METHOD_OLS)
+    if (has_trait(c, TRAIT_SOLVED))
         return HAZARD_NONE;
     if (last->growth > BLOW_UP)
         return HAZARD_BLOWS_UP;
@@ -22,14 +22,14 @@ hazard hazard_of(const config *c, const prediction *last, uint64_t replicates)
 }
 
 /* Shortens the early steps until the hazard is gone. A constant step has only its scale. */
-static status name_remedy(buffer *out, catalog *shared, config trial, uint64_t replicates)
+static status name_remedy(buffer *out, model_cache *shared, config trial, uint64_t replicates)
 {
     spectrum s;
-    TRY(catalog_spectrum(shared, &trial, &s));
+    TRY(cache_spectrum(shared, &trial, &s));
     const uint64_t last_step = config_steps(&trial);
     const bool by_offset = trial.step_power >= 0.5;
     double *value = by_offset ? &trial.step_offset : &trial.step_scale;
-    *value = by_offset ? ceil(fmax(step_rule_auto(&trial, &s).offset, 2 * *value))
+    *value = by_offset ? ceil(fmax(method_of(&trial)->default_step(&trial, &s).offset, 2 * *value))
                        : round_to_digits(*value / 2, 1);
     for (int i = 0; i < MOST_TRIALS; i++) {
         prediction p;
@@ -45,7 +45,7 @@ static status name_remedy(buffer *out, catalog *shared, config trial, uint64_t r
     return buffer_status(out);
 }
 
-status describe_hazard(buffer *out, catalog *shared, const config *c, const prediction *last,
+status describe_hazard(buffer *out, model_cache *shared, const config *c, const prediction *last,
                        uint64_t replicates)
 {
     const double needed = replicates_to_measure(last->mse, last->mse_sd);

@@ -9,5 +9,5 @@ typedef enum { HAZARD_NONE, HAZARD_UNMEASURABLE, HAZARD_BLOWS_UP } hazard;
 /* From the prediction for the configuration's last step. */
 hazard hazard_of(const config *c, const prediction *last, uint64_t replicates);
 /* One sentence on the hazard, and one that names a step size free of it. */
-status describe_hazard(buffer *out, catalog *shared, const config *c, const prediction *last,
+status describe_hazard(buffer *out, model_cache *shared, const config *c, const prediction *last,
                        uint64_t replicates);

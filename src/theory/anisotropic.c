@@ -27,7 +27,8 @@ typedef struct {
 static coefficients coefficients_at(const anisotropic *self, double k)
 {
     const double alpha = config_step_size(self->c, k), q = self->q;
-    const repeat_moments r = repeat_moments_at(self->c->method, self->c->repeats, alpha * q);
+    const repeat_moments r =
+        repeat_moments_at(method_of(self->c)->law, self->c->repeats, alpha * q);
     const double s = alpha * alpha * r.d_t[0];
     return (coefficients){r.d[1] / q, r.d[2] / (q * q) - s, s};
 }

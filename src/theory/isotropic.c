@@ -29,7 +29,7 @@ typedef struct {
 
 static void add_node(increments *sum, const config *c, double alpha, double q, double weight)
 {
-    const repeat_moments r = repeat_moments_at(c->method, c->repeats, alpha * q);
+    const repeat_moments r = repeat_moments_at(method_of(c)->law, c->repeats, alpha * q);
     const double d = c->d, kappa2 = 1 / d, kappa4 = 3 / (d * (d + 2));
     const double variance = c->noise_sd * c->noise_sd, unit = alpha * alpha * q; /* S = unit T */
     const double s = unit * r.d_t[0], c2 = r.d[2] / q;
@@ -80,7 +80,7 @@ static bool agree(const increments *a, const increments *b)
 static bool tail_matters(const config *c, double k)
 {
     const double t = config_step_size(c, k) * (c->d + 8.0 * c->repeats);
-    const repeat_moments one = repeat_moments_at(c->method, 1, t);
+    const repeat_moments one = repeat_moments_at(method_of(c)->law, 1, t);
     return c->design == DESIGN_GAUSSIAN && one.d[4] - 4 * one.d[3] + 6 * one.d[2] > 4 * one.d[1];
 }
 

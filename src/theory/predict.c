@@ -1,17 +1,15 @@
 #include "theory/predict.h"
 
-#include "model/step_rule.h"
+#include "model/method.h"
 #include "theory/moments.h"
 
-const char *theory_gap(method_kind method, design_kind design, uint64_t epochs)
+const char *theory_gap(const config *c)
 {
-    if (method == METHOD_ZO)
-        return "zo's update is not linear in the error";
-    if (method == METHOD_GD)
-        return "gd uses the same samples in every update";
-    if (epochs > 1)
+    if (method_of(c)->why_no_theory)
+        return method_of(c)->why_no_theory;
+    if (c->epochs > 1)
         return "with several epochs, a sample is not independent of the estimate";
-    if (method == METHOD_OLS && design != DESIGN_GAUSSIAN)
+    if (has_trait(c, TRAIT_SOLVED) && c->design != DESIGN_GAUSSIAN)
         return "ols has a closed form only for the gaussian design";
     return NULL;
 }
@@ -20,8 +18,8 @@ static bool meets_theorem(const config *c, const spectrum *s)
 {
     const double slack = 1 - 1e-12; /* step_rule: theorem sits exactly on the edge */
     return !theorem_obstacle(c, s) && c->step_power == 1 &&
-           c->step_scale >= slack * theorem_c1(c, s) &&
-           c->step_offset >= slack * c->step_scale * theorem_c2(c, s);
+           c->step_scale >= slack * method_of(c)->theorem->least_c1(s) &&
+           c->step_offset >= slack * c->step_scale * method_of(c)->theorem->least_c2(c, s);
 }
 
 /* Theorem 3.1 bounds the mspe and Theorem B.2 the mse; the spectrum carries each to the other. */
@@ -29,25 +27,25 @@ static void add_bounds(const config *c, const problem *p, const uint64_t *steps,
                        prediction *out)
 {
     const spectrum *s = &p->sigma->spectrum;
-    const bool fgd = c->method == METHOD_FGD;
-    const double repeats = c->repeats, scale = c->noise_sd * c->step_scale;
+    const theorem *t = method_of(c)->theorem;
+    const bool of_mspe = t->bounded == METRIC_MSPE;
+    const double scale = c->noise_sd * c->step_scale;
     const double start =
-        fgd ? covariance_quadratic_form(p->sigma, p->initial_error) : p->initial_mse;
-    const double noise = fgd ? 16 * input_bound(c->design, s) * (s->lambda_max + s->trace / repeats)
-                             : 8 * s->trace * (2 / M_PI + c->d / repeats);
+        of_mspe ? covariance_quadratic_form(p->sigma, p->initial_error) : p->initial_mse;
+    const double noise = t->noise_factor(c, s);
     for (size_t i = 0; i < count; i++) {
         const double k = (double)steps[i], span = k + 1 + c->step_offset;
         const double kept = (1 + c->step_offset) / span;
         const double bound = kept * kept * start + scale * scale * noise * k / (span * span);
-        out[i].mspe_bound = fgd ? bound : s->lambda_max * bound;
-        out[i].mse_bound = !fgd ? bound : s->rank == c->d ? bound / s->lambda_min : NAN;
+        out[i].mspe_bound = of_mspe ? bound : s->lambda_max * bound;
+        out[i].mse_bound = !of_mspe ? bound : s->rank == c->d ? bound / s->lambda_min : NAN;
     }
 }
 
 static status predict_problem(const config *c, const problem *p, const uint64_t *steps,
                               size_t count, prediction *out)
 {
-    if (c->method == METHOD_OLS) {
+    if (has_trait(c, TRAIT_SOLVED)) {
         predict_least_squares(c, p, steps, count, out);
         return STATUS_OK;
     }
@@ -58,12 +56,12 @@ static status predict_problem(const config *c, const problem *p, const uint64_t 
     return predict_anisotropic(c, p, steps, count, out);
 }
 
-status predict(catalog *shared, const config *c, const uint64_t *steps, size_t count,
+status predict(model_cache *shared, const config *c, const uint64_t *steps, size_t count,
                prediction *out)
 {
     for (size_t i = 0; i < count; i++)
         out[i] = NO_PREDICTION;
-    if (theory_gap(c->method, c->design, c->epochs))
+    if (theory_gap(c))
         return STATUS_OK;
     problem p;
     status result = problem_open(&p, shared, c);

@@ -1,15 +1,16 @@
+/* Predictions for any configuration, from whichever theory covers it. */
 #pragma once
 
-#include "model/catalog.h"
+#include "model/cache.h"
 #include "theory/prediction.h"
 
 /* Predictions at ascending steps; each is the same bits whatever the other steps. Returns
  * STATUS_STOPPED if a stop is requested meanwhile. */
-status predict(catalog *shared, const config *c, const uint64_t *steps, size_t count,
+status predict(model_cache *shared, const config *c, const uint64_t *steps, size_t count,
                prediction *out);
 
 /* Why there is no prediction, or NULL if there is one (for ols, once step > rank + 1). */
-const char *theory_gap(method_kind method, design_kind design, uint64_t epochs);
+const char *theory_gap(const config *c);
 
 /* A rough time, for sizing tasks. */
 double predict_seconds(const config *c, uint64_t last_step);

@@ -2,12 +2,12 @@
 
 #include <math.h>
 
-static repeat_moments one_repeat(method_kind method, double t)
+static repeat_moments one_repeat(repeat_law law, double t)
 {
     const double t2 = t * t, t3 = t2 * t, t4 = t2 * t2, mean_abs = sqrt(2 / M_PI);
-    if (method == METHOD_FGD) /* v = w = z^2 */
+    if (law == REPEAT_PROJECTED) /* v = w = z^2 */
         return (repeat_moments){{1, t, 3 * t2, 15 * t3, 105 * t4}, {1, 3 * t, 15 * t2}, 3};
-    if (method == METHOD_AFGD) /* v = |z|, w = 1 */
+    if (law == REPEAT_SIGNED) /* v = |z|, w = 1 */
         return (repeat_moments){
             {1, mean_abs * t, t2, 2 * mean_abs * t3, 3 * t4}, {1, mean_abs * t, t2}, 1};
     return (repeat_moments){.d = {1, t, t2, t3, t4}};
@@ -34,9 +34,9 @@ static repeat_moments compose(const repeat_moments *a, const repeat_moments *b)
     };
 }
 
-repeat_moments repeat_moments_at(method_kind method, uint32_t repeats, double t)
+repeat_moments repeat_moments_at(repeat_law law, uint32_t repeats, double t)
 {
-    const repeat_moments one = one_repeat(method, t);
+    const repeat_moments one = one_repeat(law, t);
     repeat_moments all = one;
     for (int bit = 30 - __builtin_clz(repeats); bit >= 0; bit--) {
         all = compose(&all, &all);

@@ -2,7 +2,7 @@
  * D, unlike powers of P, do not cancel when the step is tiny. */
 #pragma once
 
-#include "model/config.h"
+#include "model/method.h"
 
 typedef struct {
     double d[5];   /* E D^j */
@@ -10,5 +10,5 @@ typedef struct {
     double t_t;    /* E T^2 */
 } repeat_moments;
 
-/* For sgd, fgd or afgd, at t = alpha q, in O(log repeats). */
-repeat_moments repeat_moments_at(method_kind method, uint32_t repeats, double t);
+/* For a law that is linear in the residual, at t = alpha q, in O(log repeats). */
+repeat_moments repeat_moments_at(repeat_law law, uint32_t repeats, double t);

@@ -1,6 +1,6 @@
 /* Any bytes as a job: it expands, plots and all, or it is refused with a message. */
 #include "report/report.h"
-#include "store/results.h"
+#include "tables/results.h"
 
 #include <stdlib.h>
 

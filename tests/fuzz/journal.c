@@ -1,5 +1,5 @@
 /* Any bytes as a journal: it replays, and after a repair it holds the same records. */
-#include "store/ledger.h"
+#include "journal/progress.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,7 +23,7 @@ static void reseal(buffer *file)
 }
 
 typedef struct {
-    ledger ledger;
+    progress progress;
     size_t records;
 } census;
 
@@ -33,15 +33,15 @@ static status want_record(void *context, const record *r, uint64_t offset)
     census *c = context;
     c->records++;
     const uint64_t step = r->step_count ? record_step(r, 0) : r->position + 1;
-    return step ? ledger_add(&c->ledger, r->trajectory, &step, 1, 0) : STATUS_OK;
+    return step ? progress_add(&c->progress, r->trajectory, &step, 1, 0) : STATUS_OK;
 }
 
 static status replay_and_repair(journal *j, census *before, census *after)
 {
     tally *tallies;
-    TRY(ledger_seal(&before->ledger));
-    TRY(ALLOCATE(tallies, before->ledger.station_count));
-    const status replayed = ledger_replay(&before->ledger, j, tallies);
+    TRY(progress_seal(&before->progress));
+    TRY(ALLOCATE(tallies, before->progress.checkpoint_count));
+    const status replayed = progress_replay(&before->progress, j, tallies);
     free(tallies);
     TRY(replayed);
     TRY(journal_repair(j));
@@ -51,14 +51,14 @@ static status replay_and_repair(journal *j, census *before, census *after)
 static void check(const buffer *file)
 {
     journal j = {.descriptor = memfd_create("journal", 0)};
-    census before = {.ledger.replicates = REPLICATES}, after = before;
+    census before = {.progress.replicates = REPLICATES}, after = before;
     if (write_all(j.descriptor, file->bytes, file->size, "journal") != STATUS_OK)
         abort();
     if (journal_scan(&j, want_record, &before) == STATUS_OK &&
         (replay_and_repair(&j, &before, &after) != STATUS_OK || after.records != before.records))
         abort();
-    ledger_free(&before.ledger);
-    ledger_free(&after.ledger);
+    progress_free(&before.progress);
+    progress_free(&after.progress);
     journal_close(&j);
 }
 

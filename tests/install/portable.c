@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-static status print_replicate(catalog *shared, const config *c, simulation **sim)
+static status print_replicate(model_cache *shared, const config *c, simulation **sim)
 {
     const kernel_table *kernels;
     double metrics[METRIC_COUNT];
@@ -17,8 +17,8 @@ static status print_replicate(catalog *shared, const config *c, simulation **sim
 
 int main(void)
 {
-    catalog *shared;
-    status result = catalog_create(&shared);
+    model_cache *shared;
+    status result = cache_create(&shared);
     config c = {.seed = 1,
                 .n = 300,
                 .epochs = 1,
@@ -31,13 +31,13 @@ int main(void)
                 .step_power = 1,
                 .smoothing = 1};
     for (unsigned i = 0; result == STATUS_OK && i < 32; i++) {
-        c.method = (method_kind)(i % 4);
+        c.method = i % 4;
         c.design = (design_kind)(i / 4 % 4);
         c.engine = (engine_kind)(i / 16);
         simulation *sim = NULL;
         result = print_replicate(shared, &c, &sim);
         simulation_destroy(sim);
     }
-    catalog_destroy(shared);
+    cache_destroy(shared);
     return (int)result;
 }

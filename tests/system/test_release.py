@@ -39,3 +39,20 @@ def test_its_saved_states_resume_to_its_numbers(bench):
         bench.call(command, "out")
     bench.call("run", PINNED / "long.yaml", "--out", "out", "--no-report")
     check_values(bench.export(), "long-values.csv")
+
+
+LATER_NAMES = ["degree", "overlap", "link", "power", "best", "select", "candidates", "precision",
+               "response", "intercept", "sampling", "header", "missing", "normalize", "rows",
+               "average_from", "directions", "overlap_0", "overlap_mean", "max_replicates", "mfgd",
+               "reduced", "cycle", "next", "ratio", "slope"]
+
+
+@pytest.mark.parametrize("name", LATER_NAMES)
+def test_a_let_keeps_a_name_that_a_later_release_takes(bench, name):
+    job = ("{let: {NAME: [2, 3]}, where: NAME > 0, plots: [{x: NAME}],"
+           " grid: {method: fgd, d: NAME + 1, n: 20}}")
+    rows = bench.summary(job.replace("NAME", name), f"--set={name}=[4, 5]")
+    plain = bench.summary(job.replace("NAME", "m"), "--set=m=[4, 5]", out="plain")
+    assert [list(row.values()) for row in rows] == [list(row.values()) for row in plain]
+    assert [row[name] for row in rows] == ["4", "5"]
+    bench.call("validate", "out")

@@ -29,12 +29,12 @@ static double literal_step(const config *c, const double *theta, const double *x
 {
     const double rho = y - dot(x, theta, c->d), slope = dot(x, xi, c->d),
                  shifted = rho - c->smoothing * slope;
-    switch (c->method) {
-    case METHOD_FGD:
+    switch (method_of(c)->law) {
+    case REPEAT_PROJECTED:
         return rho * slope;
-    case METHOD_AFGD:
+    case REPEAT_SIGNED:
         return rho * copysign(sqrt(dot(x, x, c->d)), slope);
-    case METHOD_ZO:
+    case REPEAT_SMOOTHED:
         return -(shifted * shifted - rho * rho) / 2 / c->smoothing;
     default:
         return rho;
@@ -57,7 +57,7 @@ static double reference_mse(const config *c, const double *truth)
         if (i % DRAW == 0)
             best_kernels()->draw(&noises, LAW_NORMAL, c->noise_sd, noise, DRAW);
         best_kernels()->draw(&inputs, LAW_UNIFORM, 1, x, padded(c->d));
-        const bool full = c->method == METHOD_GD;
+        const bool full = has_trait(c, TRAIT_FULL_BATCH);
         const double y = dot(x, truth, c->d) + noise[i % DRAW];
         const double alpha =
             c->step_scale /
@@ -66,8 +66,7 @@ static double reference_mse(const config *c, const double *truth)
             best_kernels()->draw(&directions, LAW_NORMAL, 1, xi, padded(c->d));
             const double size = alpha * literal_step(c, theta, x, y, xi);
             for (size_t j = 0; j < c->d; j++)
-                (full ? gradient : theta)[j] +=
-                    size * (full || c->method == METHOD_SGD ? x : xi)[j];
+                (full ? gradient : theta)[j] += size * (draws_directions(c) ? xi : x)[j];
         }
         for (size_t j = 0; full && i + 1 == c->n && j < c->d; j++) {
             theta[j] += gradient[j] / (double)c->n;

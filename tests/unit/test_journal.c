@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "store/journal.h"
+#include "journal/journal.h"
 
 #include <sys/mman.h>
 #include <unistd.h>

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "store/tally.h"
+#include "stats/tally.h"
 
 enum { COUNT = 200, PARTS = 7 };
 

@@ -113,7 +113,7 @@ TEST(a_prediction_does_not_depend_on_the_other_steps)
 
 TEST(the_approximation_is_exact_for_one_repeat_on_gaussian_inputs)
 {
-    for (size_t method = METHOD_SGD; method <= METHOD_FGD; method++) {
+    for (size_t method = 0; method < 2; method++) {
         job j;
         problem p;
         prediction exact = NO_PREDICTION, approximate = NO_PREDICTION;

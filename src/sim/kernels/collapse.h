@@ -15,7 +15,7 @@ typedef struct {
 } repeat_sums;
 
 /* With y = p rho + m, repeat r moves by alpha sqrt(q) z y along xi. */
-INLINE void collapse_zo(repeat_sums *s, vd z)
+INLINE void collapse_smoothed(repeat_sums *s, vd z)
 {
     const vd v = vd_mul(z, z), m = vd_fnma(s->half_smoothing, z, s->m), mv = vd_mul(m, v);
     s->c_m = vd_add(s->c_m, mv);
@@ -24,87 +24,88 @@ INLINE void collapse_zo(repeat_sums *s, vd z)
     s->m = vd_fnma(s->t, mv, s->m);
 }
 
-INLINE void add_repeat(repeat_sums *s, method_kind method, vd z)
+INLINE void add_repeat(repeat_sums *s, repeat_law law, vd z)
 {
-    if (method == METHOD_ZO)
-        collapse_zo(s, z);
-    const vd v = method == METHOD_AFGD ? vd_abs(z) : vd_mul(z, z), pv = vd_mul(s->p, v);
+    if (law == REPEAT_SMOOTHED)
+        collapse_smoothed(s, z);
+    const vd v = law == REPEAT_SIGNED ? vd_abs(z) : vd_mul(z, z), pv = vd_mul(s->p, v);
     s->c = vd_add(s->c, pv);
-    s->spread = vd_fma(s->p, method == METHOD_AFGD ? s->p : pv, s->spread);
+    s->spread = vd_fma(s->p, law == REPEAT_SIGNED ? s->p : pv, s->spread);
     s->p = vd_fnma(s->t, pv, s->p);
 }
 
-INLINE void add_later_repeats(batch *b, method_kind method, repeat_sums sums[DRAW_VECTORS])
+INLINE void add_later_repeats(const update_rule *rule, workspace *w, repeat_law law,
+                              repeat_sums sums[DRAW_VECTORS])
 {
-    generator g = generator_open(&b->repeats);
-    for (uint32_t r = 1; r < b->repeat_count; r++) {
+    generator g = generator_open(&w->repeats);
+    for (uint32_t r = 1; r < rule->repeats; r++) {
         vd z[DRAW_VECTORS];
         next_variates(&g, LAW_NORMAL, z);
         EACH_VECTOR (i)
-            add_repeat(&sums[i], method, z[i]);
+            add_repeat(&sums[i], law, z[i]);
     }
     generator_close(&g);
 }
 
-INLINE void store_coefficients(batch *b, method_kind method, size_t at, const repeat_sums *s,
+INLINE void store_coefficients(workspace *w, repeat_law law, size_t at, const repeat_sums *s,
                                vd norm, vd first_z)
 {
-    const vd rate = vd_load(b->rate + at);
-    if (method == METHOD_ZO) {
-        vd_store(b->along + at, vd_mul(rate, s->c));
-        vd_store(b->along_offset + at, vd_mul(rate, s->c_m));
-        vd_store(b->across + at, vd_mul(rate, norm));
-        vd_store(b->spread[0] + at, s->spread_mm);
-        vd_store(b->spread[1] + at, vd_add(s->spread_pm, s->spread_pm));
-        vd_store(b->spread[2] + at, s->spread);
-        vd_store(b->x_dot_g + at, vd_mul(rate, first_z));
+    const vd rate = vd_load(w->rate + at);
+    if (law == REPEAT_SMOOTHED) {
+        vd_store(w->along + at, vd_mul(rate, s->c));
+        vd_store(w->along_offset + at, vd_mul(rate, s->c_m));
+        vd_store(w->across + at, vd_mul(rate, norm));
+        vd_store(w->spread[0] + at, s->spread_mm);
+        vd_store(w->spread[1] + at, vd_add(s->spread_pm, s->spread_pm));
+        vd_store(w->spread[2] + at, s->spread);
+        vd_store(w->x_dot_g + at, vd_mul(rate, first_z));
         return;
     }
     /* g's own part along x is taken back out. The rest of g is symmetric, so it may take the sign
      * of the first z; with one repeat the engines then coincide. */
     const vd root = vd_sqrt(s->spread);
-    vd_store(b->along + at, vd_mul(rate, vd_fnma(root, vd_abs(first_z), s->c)));
-    vd_store(b->across + at, vd_times_sign(vd_mul(vd_mul(rate, norm), root), first_z));
+    vd_store(w->along + at, vd_mul(rate, vd_fnma(root, vd_abs(first_z), s->c)));
+    vd_store(w->across + at, vd_times_sign(vd_mul(vd_mul(rate, norm), root), first_z));
 }
 
-INLINE void collapse_random(batch *b, method_kind method)
+INLINE void collapse_random(const update_rule *rule, workspace *w, repeat_law law)
 {
     repeat_sums sums[DRAW_VECTORS];
     vd norm[DRAW_VECTORS], first_z[DRAW_VECTORS];
     EACH_VECTOR (i) {
-        const vd q = vd_load(b->q + i * LANES);
+        const vd q = vd_load(w->q + i * LANES);
         norm[i] = vd_sqrt(q);
-        first_z[i] = vd_div(vd_load(b->x_dot_g + i * LANES), at_least_tiny(norm[i]));
-        sums[i] = (repeat_sums){.t = vd_mul(vd_load(b->rate + i * LANES), q),
+        first_z[i] = vd_div(vd_load(w->x_dot_g + i * LANES), at_least_tiny(norm[i]));
+        sums[i] = (repeat_sums){.t = vd_mul(vd_load(w->rate + i * LANES), q),
                                 .p = vd_set(1),
-                                .half_smoothing = vd_mul(vd_set(b->smoothing / 2), norm[i])};
-        add_repeat(&sums[i], method, first_z[i]);
+                                .half_smoothing = vd_mul(vd_set(rule->smoothing / 2), norm[i])};
+        add_repeat(&sums[i], law, first_z[i]);
     }
-    add_later_repeats(b, method, sums);
+    add_later_repeats(rule, w, law, sums);
     EACH_VECTOR (i)
-        store_coefficients(b, method, i * LANES, &sums[i], norm[i], first_z[i]);
+        store_coefficients(w, law, i * LANES, &sums[i], norm[i], first_z[i]);
 }
 
-INLINE void collapse_sgd(batch *b)
+INLINE void collapse_gradient(const update_rule *rule, workspace *w)
 {
     for (size_t at = 0; at < BATCH; at += LANES) {
-        const vd rate = vd_load(b->rate + at);
-        const vd keep = vd_fnma(rate, vd_load(b->q + at), vd_set(1));
+        const vd rate = vd_load(w->rate + at);
+        const vd keep = vd_fnma(rate, vd_load(w->q + at), vd_set(1));
         vd c = vd_set(1);
-        for (uint32_t r = 1; r < b->repeat_count; r++)
+        for (uint32_t r = 1; r < rule->repeats; r++)
             c = vd_fma(c, keep, vd_set(1));
-        vd_store(b->along + at, vd_mul(rate, c));
+        vd_store(w->along + at, vd_mul(rate, c));
     }
 }
 
-static void collapse(batch *b)
+static void collapse(const update_rule *rule, workspace *w)
 {
-    if (b->method == METHOD_SGD)
-        collapse_sgd(b);
-    else if (b->method == METHOD_FGD)
-        collapse_random(b, METHOD_FGD);
-    else if (b->method == METHOD_AFGD)
-        collapse_random(b, METHOD_AFGD);
+    if (rule->law == REPEAT_GRADIENT)
+        collapse_gradient(rule, w);
+    else if (rule->law == REPEAT_PROJECTED)
+        collapse_random(rule, w, REPEAT_PROJECTED);
+    else if (rule->law == REPEAT_SIGNED)
+        collapse_random(rule, w, REPEAT_SIGNED);
     else
-        collapse_random(b, METHOD_ZO);
+        collapse_random(rule, w, REPEAT_SMOOTHED);
 }

@@ -15,10 +15,12 @@
 const kernel_table TABLE = {
     IDENTITY,
     .draw = draw,
+    .draw_batch = draw_batch,
     .scale_rows = scale_rows,
     .normalise_rows = normalise_rows,
     .harmonic_rates = harmonic_rates,
     .prepare = prepare,
-    .update = update,
+    .update_collapsed = update_collapsed,
+    .update_direct = update_direct,
     .add_gradient = add_gradient,
 };

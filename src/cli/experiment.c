@@ -1,0 +1,84 @@
+#include "cli/experiment.h"
+
+#include "cli/terminal.h"
+#include "report/report.h"
+#include "sim/cost.h"
+#include "theory/advice.h"
+
+enum { MOST_WARNINGS = 5 };
+
+double experiment_rank_bytes(const experiment *s, int threads)
+{
+    double simulating = 0, shared = 0;
+    for (size_t i = 0; i < s->job.points.count; i++) {
+        simulating = fmax(simulating, simulation_bytes(&s->job.points.items[i].config));
+        shared = fmax(shared, covariance_bytes(&s->job.points.items[i].config));
+    }
+    for (size_t i = 0; i < cache_file_count(s->job.shared); i++) {
+        const matrix *file = cache_file_at(s->job.shared, i);
+        shared += 8.0 * (double)(file->rows * file->columns);
+    }
+    return shared + threads * simulating;
+}
+
+status experiment_open(experiment *s, const options *o, int threads)
+{
+    *s = (experiment){0};
+    TRY(job_open(&s->job, o->operand, o->overrides.items, o->overrides.count));
+    TRY(job_expand(&s->job));
+    TRY(require_memory(experiment_rank_bytes(s, threads),
+                       "simulating the largest d on every thread"));
+    TRY(results_create(&s->results, &s->job));
+    table first_row;
+    status result = results_preview(&s->results, 1, &first_row);
+    if (result == STATUS_OK)
+        result = report_check_plots(&s->job, &first_row);
+    table_free(&first_row);
+    return result;
+}
+
+void experiment_free(experiment *s)
+{
+    results_free(&s->results);
+    job_free(&s->job);
+}
+
+prediction *experiment_last_prediction(const experiment *s, const point *p)
+{
+    return &s->results.predictions[results_checkpoint(&s->results, p, config_steps(&p->config))];
+}
+
+static void warn_of(const experiment *s, const point *p)
+{
+    buffer text = {0};
+    point_describe(&text, p, (size_t)(p - s->job.points.items));
+    buffer_put_text(&text, ": ");
+    /* If the search for a remedy is cut short, the warning stands without one. */
+    (void)describe_hazard(&text, s->job.shared, &p->config, experiment_last_prediction(s, p),
+                          s->job.replicates);
+    warn("%s", buffer_text(&text));
+    buffer_free(&text);
+}
+
+void experiment_warn(const experiment *s)
+{
+    uint64_t warned[MOST_WARNINGS] = {0};
+    size_t hazards = 0;
+    for (size_t i = 0; i < s->job.points.count; i++) {
+        const point *p = &s->job.points.items[i];
+        if (hazard_of(&p->config, experiment_last_prediction(s, p), s->job.replicates) ==
+            HAZARD_NONE)
+            continue;
+        bool fresh = true;
+        for (size_t k = 0; k < MIN(hazards, MOST_WARNINGS); k++)
+            fresh &= warned[k] != config_id(&p->config);
+        if (fresh && hazards < MOST_WARNINGS) {
+            warned[hazards] = config_id(&p->config);
+            warn_of(s, p);
+        }
+        hazards += fresh;
+    }
+    if (hazards > MOST_WARNINGS)
+        warn("the same goes for %zu more grid point%s; fgdsweep theory predicts each",
+             hazards - MOST_WARNINGS, plural((double)(hazards - MOST_WARNINGS)));
+}

@@ -1,0 +1,17 @@
+/* The files that a job names, each read once. */
+#pragma once
+
+#include "input/delimited.h"
+#include "model/cache.h"
+
+/* Set the first three fields, and zero the rest. */
+typedef struct {
+    const char *folder;  /* that names are relative to */
+    model_cache *shared; /* gets the numbers */
+    buffer *notes;       /* gets a line on what was read */
+    LIST(const matrix *) loaded;
+    hash_index by_request;
+} input_cache;
+
+status input_load(input_cache *cache, const input_request *request, const matrix **m);
+void input_cache_free(input_cache *cache);

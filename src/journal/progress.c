@@ -1,0 +1,175 @@
+#include "journal/progress.h"
+
+#include "base/steps.h"
+
+#include <string.h>
+
+status progress_add(progress *l, uint64_t key, const uint64_t *steps, size_t count, size_t owner)
+{
+    size_t position = index_find(&l->by_key, key);
+    if (position == NOT_FOUND) {
+        position = l->trajectories.count;
+        TRY(APPEND(l->trajectories, (trajectory){.key = key}));
+        TRY(index_set(&l->by_key, key, position));
+    }
+    trajectory *t = &l->trajectories.items[position];
+    if (steps[count - 1] > t->last_step) {
+        t->last_step = steps[count - 1];
+        t->longest = owner;
+    }
+    TRY(RESERVE(t->steps, t->steps.count + count));
+    memcpy(t->steps.items + t->steps.count, steps, count * sizeof *steps);
+    t->steps.count += count;
+    return STATUS_OK;
+}
+
+status progress_seal(progress *l)
+{
+    for (size_t i = 0; i < l->trajectories.count; i++) {
+        trajectory *t = &l->trajectories.items[i];
+        t->steps.count = sort_steps(t->steps.items, t->steps.count);
+        t->first_checkpoint = l->checkpoint_count;
+        l->checkpoint_count += t->steps.count;
+    }
+    return ALLOCATE(l->finished, l->checkpoint_count);
+}
+
+void progress_free(progress *l)
+{
+    for (size_t i = 0; i < l->trajectories.count; i++)
+        free(l->trajectories.items[i].steps.items);
+    for (size_t i = 0; l->finished && i < l->checkpoint_count; i++)
+        free(l->finished[i].items);
+    free(l->trajectories.items);
+    free(l->finished);
+    free(l->states.items);
+    index_free(&l->by_key);
+    index_free(&l->by_replicate);
+    *l = (progress){0};
+}
+
+const trajectory *progress_trajectory(const progress *l, uint64_t key)
+{
+    const size_t position = index_find(&l->by_key, key);
+    return position == NOT_FOUND ? NULL : &l->trajectories.items[position];
+}
+
+size_t trajectory_checkpoint(const trajectory *t, uint64_t step)
+{
+    const size_t position = find_step(t->steps.items, t->steps.count, step);
+    return position == NOT_FOUND ? NOT_FOUND : t->first_checkpoint + position;
+}
+
+const saved_state *progress_state(const progress *l, uint64_t key, uint64_t replicate)
+{
+    const size_t position = index_find(&l->by_replicate, hash_u64(key, replicate));
+    return position == NOT_FOUND ? NULL : &l->states.items[position];
+}
+
+/* The first span that ends at or after `replicate`. Spans are sorted, and never touch. */
+static size_t first_reaching(const span_set *set, uint64_t replicate)
+{
+    size_t low = 0, high = set->count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (set->items[middle].end < replicate)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+bool progress_is_finished(const progress *l, size_t checkpoint, uint64_t replicate, uint64_t *until)
+{
+    const span_set *set = &l->finished[checkpoint];
+    const size_t i = first_reaching(set, replicate + 1);
+    const bool finished = i < set->count && set->items[i].first <= replicate;
+    *until = i == set->count ? l->replicates : finished ? set->items[i].end : set->items[i].first;
+    return finished;
+}
+
+static status add_span(span_set *set, span added)
+{
+    TRY(RESERVE(*set, set->count + 1));
+    const size_t first = first_reaching(set, added.first);
+    size_t end = first;
+    for (; end < set->count && set->items[end].first <= added.end; end++)
+        added =
+            (span){MIN(added.first, set->items[end].first), MAX(added.end, set->items[end].end)};
+    memmove(set->items + first + 1, set->items + end, (set->count - end) * sizeof added);
+    set->items[first] = added;
+    set->count = set->count + 1 - (end - first);
+    return STATUS_OK;
+}
+
+uint64_t progress_count_finished(const progress *l, uint64_t key, const uint64_t *steps,
+                                 size_t count)
+{
+    const trajectory *t = progress_trajectory(l, key);
+    uint64_t total = 0;
+    for (uint64_t replicate = 0, end; replicate < l->replicates; replicate = end) {
+        bool all = true;
+        end = l->replicates;
+        for (size_t i = 0; i < count; i++) {
+            uint64_t until;
+            all &= progress_is_finished(l, trajectory_checkpoint(t, steps[i]), replicate, &until);
+            end = MIN(end, until);
+        }
+        total += all ? end - replicate : 0;
+    }
+    return total;
+}
+
+typedef struct {
+    progress *progress;
+    tally *tallies;
+} replay;
+
+/* A replicate may be in the journal twice, say after its checkpoints changed. It counts once. */
+static status replay_checkpoint(const replay *context, const record *r, size_t step_index,
+                                size_t checkpoint)
+{
+    progress *l = context->progress;
+    const uint64_t end = MIN(r->first + r->count, l->replicates);
+    for (uint64_t replicate = r->first, until; context->tallies && replicate < end;
+         replicate = until) {
+        const bool known = progress_is_finished(l, checkpoint, replicate, &until);
+        for (; !known && replicate < MIN(until, end); replicate++) {
+            double metrics[METRIC_COUNT];
+            record_metrics(r, replicate, step_index, metrics);
+            tally_add(&context->tallies[checkpoint], metrics);
+        }
+    }
+    return r->first < end ? add_span(&l->finished[checkpoint], (span){r->first, end}) : STATUS_OK;
+}
+
+static status replay_state(progress *l, const record *r, uint64_t offset)
+{
+    const saved_state *known = progress_state(l, r->trajectory, r->first);
+    l->trajectories.items[index_find(&l->by_key, r->trajectory)].has_states = true;
+    if (known && known->position >= r->position)
+        return STATUS_OK;
+    TRY(APPEND(l->states, (saved_state){r->trajectory, r->first, r->position, offset}));
+    return index_set(&l->by_replicate, hash_u64(r->trajectory, r->first), l->states.count - 1);
+}
+
+static status replay_record(void *context, const record *r, uint64_t offset)
+{
+    progress *l = ((replay *)context)->progress;
+    const trajectory *t = progress_trajectory(l, r->trajectory);
+    if (t && r->kind == RECORD_STATE)
+        return replay_state(l, r, offset);
+    for (size_t i = 0; t && i < r->step_count; i++) {
+        const size_t checkpoint = trajectory_checkpoint(t, record_step(r, i));
+        if (checkpoint != NOT_FOUND)
+            TRY(replay_checkpoint(context, r, i, checkpoint));
+    }
+    return STATUS_OK;
+}
+
+status progress_replay(progress *l, journal *j, tally *tallies)
+{
+    replay context = {l, tallies};
+    return journal_scan(j, replay_record, &context);
+}

@@ -1,0 +1,64 @@
+/* What a sweep needs, and how much of it the journal holds.
+ *
+ * Grid points that are prefixes of one another share a trajectory, which is simulated once. A
+ * checkpoint is a trajectory at one of the steps where some point measures it: the unit that has a
+ * tally, a prediction and a set of finished replicates. */
+#pragma once
+
+#include "base/hash.h"
+#include "base/memory.h"
+#include "journal/journal.h"
+#include "stats/tally.h"
+
+typedef struct {
+    uint64_t key;
+    size_t longest; /* the owner that runs furthest */
+    LIST(uint64_t) steps;
+    size_t first_checkpoint;
+    uint64_t last_step;
+    bool has_states; /* in the journal */
+} trajectory;
+
+typedef struct {
+    uint64_t first, end;
+} span;
+
+typedef LIST(span) span_set;
+
+/* The furthest state of an unfinished replicate. */
+typedef struct {
+    uint64_t trajectory, replicate, position, offset;
+} saved_state;
+
+/* Zeroed, with `replicates` set, means empty. */
+typedef struct {
+    uint64_t replicates;
+    LIST(trajectory) trajectories;
+    hash_index by_key;
+    size_t checkpoint_count;
+    span_set *finished; /* by checkpoint */
+    LIST(saved_state) states;
+    hash_index by_replicate;
+} progress;
+
+/* `steps` ascend. */
+status progress_add(progress *l, uint64_t key, const uint64_t *steps, size_t count, size_t owner);
+/* Call after the last progress_add. */
+status progress_seal(progress *l);
+void progress_free(progress *l);
+
+/* Marks what the journal holds, and adds it to `tallies` (by checkpoint) unless that is NULL. */
+status progress_replay(progress *l, journal *j, tally *tallies);
+
+const trajectory *progress_trajectory(const progress *l, uint64_t key);
+/* NOT_FOUND if no point needs that step. */
+size_t trajectory_checkpoint(const trajectory *t, uint64_t step);
+const saved_state *progress_state(const progress *l, uint64_t key, uint64_t replicate);
+
+/* Whether the replicate is finished there; `until` is the first later one for which that differs.
+ */
+bool progress_is_finished(const progress *l, size_t checkpoint, uint64_t replicate,
+                          uint64_t *until);
+/* The replicates that are finished at all of these steps. */
+uint64_t progress_count_finished(const progress *l, uint64_t key, const uint64_t *steps,
+                                 size_t count);

@@ -1,0 +1,133 @@
+#include "model/keys.h"
+
+#include "base/limits.h"
+#include "model/method.h"
+
+#include <stddef.h>
+#include <string.h>
+
+#define LARGEST 1e100
+#define MEMBER(name) ((config *)0)->name
+#define FIELD(name)                                                                                \
+    .field = {offsetof(config, name), sizeof MEMBER(name),                                         \
+              _Generic(MEMBER(name), double                                                        \
+                       : true, default                                                             \
+                       : false)}
+
+static const char *const flag_names[] = {"false", "true", NULL};
+
+static bool is_online(const config *c)
+{
+    return has_trait(c, TRAIT_ONLINE);
+}
+
+static bool takes_steps(const config *c)
+{
+    return method_of(c)->default_step;
+}
+
+static bool is_smoothed(const config *c)
+{
+    return method_of(c)->law == REPEAT_SMOOTHED;
+}
+
+static bool has_data(const config *c)
+{
+    return c->design == DESIGN_DATA;
+}
+
+static bool is_drawn(const config *c)
+{
+    return c->design != DESIGN_DATA;
+}
+
+static bool has_decay(const config *c)
+{
+    return c->factor == FACTOR_DECAY;
+}
+
+const key_spec keys[KEY_COUNT] = {
+    [KEY_METHOD] = {"method", TYPE_WORD, .words = method_names, FIELD(method), .help = "required"},
+    [KEY_D] = {"d", TYPE_WHOLE, 1, LIMIT_DIMENSION, FIELD(d),
+               .help = "dimension; required unless a file implies it"},
+    [KEY_N] = {"n", TYPE_WHOLE, 1, LIMIT_STEPS, FIELD(n), .help = "samples; required"},
+    [KEY_REPEATS] = {"repeats", TYPE_WHOLE, 1, LIMIT_REPEATS, 1, FIELD(repeats),
+                     .applies = is_online, .help = "updates per sample (1)"},
+    [KEY_EPOCHS] = {"epochs", TYPE_WHOLE, 1, LIMIT_STEPS, 1, FIELD(epochs),
+                    .help = "passes over the samples (1)"},
+    [KEY_DESIGN] = {"design", TYPE_WORD, .words = design_names, FIELD(design),
+                    .help = "the law of Z in X = UZ"},
+    [KEY_RANK] = {"rank", TYPE_WHOLE, 1, LIMIT_DIMENSION, FIELD(rank),
+                  .help = "the rank of Sigma (d)"},
+    [KEY_FACTOR] = {"factor", TYPE_WORD_OR_FILE, .words = factor_names, FIELD(factor),
+                    .applies = is_drawn, .help = "U, or a file of d rows"},
+    [KEY_DECAY] = {"decay", TYPE_REAL, 0, 100, 1, FIELD(decay), .applies = has_decay,
+                   .help = "eigenvalue j is j^-decay (1)"},
+    [KEY_DATA] = {"data", TYPE_TEXT, .applies = has_data,
+                  .help = "a CSV file whose rows are drawn as X"},
+    [KEY_DATA_COLUMNS] = {"data_columns", TYPE_COLUMNS, .applies = has_data,
+                          .help = "its columns to use, by name or number"},
+    [KEY_STANDARDIZE] = {"standardize", TYPE_FLAG, .words = flag_names, FIELD(standardize),
+                         .applies = has_data, .outside_id = true, .help = "centre and scale them"},
+    [KEY_THETA_STAR] = {"theta_star", TYPE_WORD_OR_FILE, .words = target_names, FIELD(theta_star),
+                        .help = "or a file of d numbers"},
+    [KEY_THETA_0] = {"theta_0", TYPE_WORD_OR_FILE, .words = start_names, FIELD(theta_0),
+                     .help = "or a file of d numbers"},
+    [KEY_NOISE] = {"noise", TYPE_WORD, .words = noise_names, FIELD(noise),
+                   .help = "the law of the noise"},
+    [KEY_NOISE_SD] = {"noise_sd", TYPE_REAL, 0, 1e50, 1, FIELD(noise_sd),
+                      .help = "its standard deviation (1)"},
+    [KEY_STEP_RULE] = {"step_rule", TYPE_WORD, .words = step_rule_names, FIELD(step_rule),
+                       .applies = takes_steps, .outside_id = true,
+                       .help = "supplies what is left out of the next three"},
+    [KEY_STEP_SCALE] = {"step_scale", TYPE_POSITIVE, 0, LARGEST, FIELD(step_scale),
+                        .applies = takes_steps, .help = "the step for sample k is"},
+    [KEY_STEP_OFFSET] = {"step_offset", TYPE_REAL, 0, LARGEST, FIELD(step_offset),
+                         .applies = takes_steps, .help = "step_scale / (repeats *"},
+    [KEY_STEP_POWER] = {"step_power", TYPE_REAL, 0, 10, FIELD(step_power), .applies = takes_steps,
+                        .help = "(step_offset + k)^step_power)"},
+    [KEY_SMOOTHING] = {"smoothing", TYPE_POSITIVE, 0, LARGEST, 1, FIELD(smoothing),
+                       .applies = is_smoothed, .help = "the h of zo (1)"},
+    [KEY_ENGINE] = {"engine", TYPE_WORD, .words = engine_names, FIELD(engine), .applies = is_online,
+                    .help = "the same law, fast or literal"},
+    [KEY_LABEL] = {"label", TYPE_TEXT, .help = "free text, like FGD(30) by default"},
+};
+
+suggestion suggest_key(const char *typed)
+{
+    suggestion hint = suggestion_for(typed);
+    for (int key = 0; key < KEY_COUNT; key++)
+        suggestion_offer(&hint, keys[key].name);
+    return hint;
+}
+
+int key_find(const char *name)
+{
+    for (int key = 0; key < KEY_COUNT; key++)
+        if (!strcmp(name, keys[key].name))
+            return key;
+    return -1;
+}
+
+double key_get(const key_spec *key, const config *c)
+{
+    const void *field = (const char *)c + key->field.offset;
+    if (key->field.real)
+        return *(const double *)field;
+    if (key->field.size == sizeof(uint64_t))
+        return (double)*(const uint64_t *)field;
+    return key->field.size == sizeof(bool) ? *(const bool *)field : *(const uint32_t *)field;
+}
+
+void key_set(const key_spec *key, config *c, double value)
+{
+    void *field = (char *)c + key->field.offset;
+    if (key->field.real)
+        *(double *)field = value;
+    else if (key->field.size == sizeof(uint64_t))
+        *(uint64_t *)field = (uint64_t)value;
+    else if (key->field.size == sizeof(uint32_t)) /* enums too */
+        *(uint32_t *)field = (uint32_t)value;
+    else if (key->field.size == sizeof(bool))
+        *(bool *)field = value != 0;
+}

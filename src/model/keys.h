@@ -1,0 +1,91 @@
+/* The keys of a grid. One table drives reading, defaults, where a key applies, the id, the tables'
+ * columns and the help. */
+#pragma once
+
+#include "base/text.h"
+#include "model/config.h"
+
+typedef enum {
+    KEY_METHOD,
+    KEY_D,
+    KEY_N,
+    KEY_REPEATS,
+    KEY_EPOCHS,
+    KEY_DESIGN,
+    KEY_RANK,
+    KEY_FACTOR,
+    KEY_DECAY,
+    KEY_DATA,
+    KEY_DATA_COLUMNS,
+    KEY_STANDARDIZE,
+    KEY_THETA_STAR,
+    KEY_THETA_0,
+    KEY_NOISE,
+    KEY_NOISE_SD,
+    KEY_STEP_RULE,
+    KEY_STEP_SCALE,
+    KEY_STEP_OFFSET,
+    KEY_STEP_POWER,
+    KEY_SMOOTHING,
+    KEY_ENGINE,
+    KEY_LABEL,
+    KEY_COUNT,
+    PARAMETER_COUNT = KEY_LABEL,
+    /* Keys from here on came after release 0.1. They get a column only in jobs that use them, and
+     * give way to a `let` of the same name. */
+    FIRST_LATER_KEY = KEY_ENGINE + 1,
+} key_id;
+
+typedef enum {
+    TYPE_WHOLE,
+    TYPE_REAL,
+    TYPE_POSITIVE,
+    TYPE_WORD,
+    TYPE_WORD_OR_FILE,
+    TYPE_FLAG,
+    TYPE_TEXT,
+    TYPE_COLUMNS, /* a list is one value here */
+} key_type;
+
+/* Where a configuration keeps a key's value; size 0 if it does not. */
+typedef struct {
+    size_t offset, size;
+    bool real;
+} key_field;
+
+typedef struct {
+    const char *name;
+    key_type type;
+    double least, most;
+    double fallback; /* for numbers with a fixed default; a word's default is the first */
+    const char *const *words;
+    key_field field;
+    bool (*applies)(const config *c); /* given the keys above it; NULL means always */
+    bool outside_id;                  /* it acts only through a file's content or other keys */
+    const char *help;
+} key_spec;
+
+extern const key_spec keys[KEY_COUNT];
+
+/* -1 for a stranger. */
+int key_find(const char *name);
+suggestion suggest_key(const char *typed);
+
+/* A word is its position, and a file the number of words. */
+double key_get(const key_spec *key, const config *c);
+void key_set(const key_spec *key, config *c, double value);
+
+static inline bool key_applies(const key_spec *key, const config *c)
+{
+    return !key->applies || key->applies(c);
+}
+
+static inline bool key_is_numeric(const key_spec *key)
+{
+    return key->type <= TYPE_POSITIVE;
+}
+
+static inline bool key_is_later(int key)
+{
+    return key >= FIRST_LATER_KEY && key < PARAMETER_COUNT;
+}

@@ -1,0 +1,10 @@
+/* Zeroth-order descent: a finite difference of the loss stands in for the directional derivative.
+ */
+#include "model/method.h"
+
+const method zo_method = {"zo",
+                          "ZO",
+                          TRAIT_ONLINE,
+                          REPEAT_SMOOTHED,
+                          forward_gradient_step,
+                          .why_no_theory = "zo's update is not linear in the error"};

@@ -1,0 +1,44 @@
+/* engine: collapsed. All the repeats of a sample at once, in O(d + repeats). */
+#include "sim/engine.h"
+
+static status create(simulation *sim)
+{
+    sim->source.batch.left_to_kernels = sim->source.plain;
+    return online_create(sim, BATCH);
+}
+
+static void seek(simulation *sim)
+{
+    workspace *w = &sim->work;
+    const uint64_t rows = online_batches_done(sim) * BATCH;
+    w->renewed = 0;
+    online_open_streams(sim);
+    if (!w->g)
+        return;
+    stream_seek(&w->directions, rows * sim->source.batch.stride);
+    stream_seek(&w->repeats, rows * (sim->rule.repeats - 1));
+}
+
+static void prepare(simulation *sim)
+{
+    online_set_rates(sim);
+    sim->kernels->prepare(&sim->rule, &sim->source.batch, &sim->work);
+}
+
+static status consume(simulation *sim, size_t from, size_t to)
+{
+    sim->kernels->update_collapsed(&sim->rule, &sim->source.batch, &sim->work, sim->state, from,
+                                   to);
+    return STATUS_OK;
+}
+
+static double nanoseconds(const config *c)
+{
+    return draws_directions(c) ? 0.22 * (double)(padded(c->d) + c->repeats) : 0.1 * c->repeats;
+}
+
+const engine collapsed_engine = {.create = create,
+                                 .seek = seek,
+                                 .prepare = prepare,
+                                 .consume = consume,
+                                 .nanoseconds = nanoseconds};

@@ -1,0 +1,36 @@
+/* engine: direct. The literal loop, in O(d repeats) for each sample. */
+#include "sim/engine.h"
+
+static status create(simulation *sim)
+{
+    return online_create(sim, 1);
+}
+
+/* It takes the directions one after another, whatever the batches. */
+static void seek(simulation *sim)
+{
+    workspace *w = &sim->work;
+    const size_t stride = sim->source.batch.stride;
+    online_open_streams(sim);
+    if (!w->g)
+        return;
+    stream_seek(&w->directions, sim->position * sim->rule.repeats * stride);
+    sim->kernels->draw(&w->directions, LAW_NORMAL, 1, w->g, stride);
+}
+
+static status consume(simulation *sim, size_t from, size_t to)
+{
+    sim->kernels->update_direct(&sim->rule, &sim->source.batch, &sim->work, sim->state, from, to);
+    return STATUS_OK;
+}
+
+static double nanoseconds(const config *c)
+{
+    return c->repeats * (6 + (draws_directions(c) ? 0.25 : 0.05) * (double)padded(c->d));
+}
+
+const engine direct_engine = {.create = create,
+                              .seek = seek,
+                              .prepare = online_set_rates,
+                              .consume = consume,
+                              .nanoseconds = nanoseconds};

@@ -1,0 +1,53 @@
+/* An engine is how samples update the estimate. simulation.c walks through epochs and batches, and
+ * calls these hooks. */
+#pragma once
+
+#include "sim/simulation.h"
+#include "sim/source.h"
+
+/* Hooks may be NULL, except `create`, `consume` and `nanoseconds`. */
+typedef struct {
+    status (*create)(simulation *sim); /* sets state_size; may allocate `own` and `state` */
+    void (*destroy)(simulation *sim);  /* what `own` points to, even after a failure */
+    void (*start)(simulation *sim);    /* fills the zeroed state; by default with the first error */
+    void (*seek)(simulation *sim);     /* to the current position, in a new replicate */
+    void (*prepare)(simulation *sim);  /* all of the next batch that is free of theta */
+    status (*consume)(simulation *sim, size_t from, size_t to);
+    /* What is reported; by default the error with which the state begins. */
+    status (*measure)(simulation *sim, double metrics[METRIC_COUNT]);
+    /* For a sample, beside the making of X, on a recent core with AVX-512. */
+    double (*nanoseconds)(const config *c);
+} engine;
+
+extern const engine collapsed_engine, direct_engine, full_batch_engine, least_squares_engine;
+
+const engine *engine_of(const config *c);
+
+struct simulation {
+    source source;
+    workspace work;
+    update_rule rule;
+    config config;
+    problem problem;
+    const kernel_table *kernels;
+    const engine *engine;
+    uint32_t replicate;
+    uint64_t position, epoch, sample; /* position = epoch n + sample */
+    bool loaded;                      /* the batch holds `sample` */
+    double *state;
+    size_t state_size;
+    void *own;
+};
+
+/* Makes sure that the batch holds the next sample. */
+void simulation_load(simulation *sim);
+
+/* online.c: what the online engines share. */
+
+/* Sets the rule, and allocates this many rows of directions if the method draws any. */
+status online_create(simulation *sim, size_t direction_rows);
+void online_open_streams(simulation *sim);
+/* The step sizes of the batch that holds the next sample. */
+void online_set_rates(simulation *sim);
+/* Batches before that one. An epoch's last and shorter batch counts as a whole one. */
+uint64_t online_batches_done(const simulation *sim);

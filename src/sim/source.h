@@ -1,0 +1,41 @@
+/* Where a replicate's samples come from, a batch at a time. Nothing here depends on the method, the
+ * step size or n, and any batch can be reached at once, so epochs store nothing. */
+#pragma once
+
+#include "model/covariance.h"
+#include "sim/kernels.h"
+
+typedef struct source source;
+
+/* A kind of source makes X in blocks of whole batches. */
+typedef struct {
+    /* Sets block_rows, and allocates `own`. */
+    status (*create)(source *s);
+    void (*fill_block)(source *s, uint64_t block_number);
+} source_kind;
+
+extern const source_kind drawn_source, file_source;
+
+struct source {
+    batch batch;
+    stream noise;
+    const source_kind *kind;
+    const config *config;
+    const covariance *sigma;
+    const kernel_table *kernels;
+    bool plain; /* X is the variates as they are drawn */
+    size_t block_rows;
+    double *block;
+    uint64_t block_held;
+    void *own; /* the kind's working memory, one allocation */
+};
+
+/* Free it even on failure. */
+status source_create(source *s, const config *c, const covariance *sigma,
+                     const kernel_table *kernels);
+void source_free(source *s);
+
+void source_start(source *s, uint32_t replicate);
+/* Names the batch that comes next, for kernels that draw X themselves and ahead. */
+void source_aim(source *s, uint64_t batch_number);
+void source_load(source *s, uint64_t batch_number);

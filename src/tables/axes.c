@@ -1,0 +1,89 @@
+#include "tables/axes.h"
+
+#include <math.h>
+#include <string.h>
+
+status rows_all(const table *t, row_list *rows)
+{
+    TRY(RESERVE(*rows, t->row_count));
+    for (rows->count = 0; rows->count < t->row_count; rows->count++)
+        rows->items[rows->count] = rows->count;
+    return STATUS_OK;
+}
+
+uint64_t axes_key(const table *t, size_t row, const column_set *columns)
+{
+    uint64_t key = 0;
+    for (size_t i = 0; i < columns->count; i++)
+        key = hash_text(key, table_text(t, row, columns->items[i]));
+    return key;
+}
+
+status axes_count_groups(const table *t, const row_list *rows, const column_set *columns,
+                         size_t *groups)
+{
+    hash_index seen = {0};
+    status result = STATUS_OK;
+    for (size_t i = 0; result == STATUS_OK && i < rows->count; i++)
+        result = index_set(&seen, axes_key(t, rows->items[i], columns), i);
+    *groups = seen.count;
+    index_free(&seen);
+    return result;
+}
+
+bool axes_varies(const table *t, const row_list *rows, size_t column)
+{
+    for (size_t i = 1; i < rows->count; i++)
+        if (strcmp(table_text(t, rows->items[i], column), table_text(t, rows->items[0], column)) !=
+            0)
+            return true;
+    return false;
+}
+
+/* 1 for a column that multiplies the groups by its number of values, 0 for one that adds none. */
+static status independence(const table *t, const row_list *rows, column_set columns, size_t groups,
+                           size_t candidate, double *share)
+{
+    size_t values, together;
+    TRY(axes_count_groups(t, rows, &(column_set){{candidate}, 1}, &values));
+    axes_add(&columns, candidate);
+    TRY(axes_count_groups(t, rows, &columns, &together));
+    *share = log((double)together / (double)groups) / log((double)values);
+    return STATUS_OK;
+}
+
+status axes_complete(const table *t, const row_list *rows, column_set *columns)
+{
+    column_set candidates = {0};
+    for (size_t column = table_column(t, "label"); column < table_parameter_end(t); column++)
+        if (axes_varies(t, rows, column))
+            axes_add(&candidates, column);
+    for (size_t round = 0; round < candidates.count; round++) {
+        size_t groups, best = NOT_FOUND;
+        double best_share = 0;
+        TRY(axes_count_groups(t, rows, columns, &groups));
+        for (size_t i = 0; groups < rows->count && i < candidates.count && best_share < 1 - 1e-9;
+             i++) {
+            double share;
+            TRY(independence(t, rows, *columns, groups, candidates.items[i], &share));
+            if (share > best_share + 1e-9) {
+                best_share = share;
+                best = candidates.items[i];
+            }
+        }
+        if (best == NOT_FOUND)
+            break;
+        axes_add(columns, best);
+    }
+    return STATUS_OK;
+}
+
+status axes_complete_all(const table *t, column_set *columns)
+{
+    row_list rows = {0};
+    status result = rows_all(t, &rows);
+    if (result == STATUS_OK)
+        result = axes_complete(t, &rows, columns);
+    free(rows.items);
+    return result;
+}

@@ -1,0 +1,39 @@
+/* Which columns tell a table's rows apart. A grid's axes are not stored, and most parameters that
+ * vary merely follow from others, as the step offset does from d. */
+#pragma once
+
+#include "tables/table.h"
+
+enum { MOST_AXES = 64 };
+
+typedef struct {
+    size_t items[MOST_AXES], count;
+} column_set;
+
+typedef LIST(size_t) row_list;
+
+status rows_all(const table *t, row_list *rows);
+
+/* Equal for rows that agree in these columns. */
+uint64_t axes_key(const table *t, size_t row, const column_set *columns);
+status axes_count_groups(const table *t, const row_list *rows, const column_set *columns,
+                         size_t *groups);
+/* Extends `columns` by the label, let names and parameters that separate the rows further,
+ * preferring those that vary independently of the columns already there. */
+status axes_complete(const table *t, const row_list *rows, column_set *columns);
+status axes_complete_all(const table *t, column_set *columns);
+bool axes_varies(const table *t, const row_list *rows, size_t column);
+
+static inline bool axes_has(const column_set *columns, size_t column)
+{
+    for (size_t i = 0; i < columns->count; i++)
+        if (columns->items[i] == column)
+            return true;
+    return false;
+}
+
+static inline void axes_add(column_set *columns, size_t column)
+{
+    if (column != NOT_FOUND && !axes_has(columns, column) && columns->count < MOST_AXES)
+        columns->items[columns->count++] = column;
+}

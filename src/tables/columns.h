@@ -1,0 +1,54 @@
+/* The columns of the tables, and a row's cells as CSV. */
+#pragma once
+
+#include "job/job.h"
+#include "stats/tally.h"
+#include "theory/verdict.h"
+
+/* What follows a point's parameters, in order. */
+typedef enum {
+    COLUMN_STEP,
+    COLUMN_REPLICATES,
+    COLUMN_DIVERGED,
+    COLUMN_MSE_MEAN,
+    COLUMN_MSE_SD,
+    COLUMN_MSE_SE,
+    COLUMN_MSE_GEOMEAN,
+    COLUMN_MSE_MIN,
+    COLUMN_MSE_MAX,
+    COLUMN_MSPE_MEAN,
+    COLUMN_MSPE_SD,
+    COLUMN_MSPE_SE,
+    COLUMN_MSPE_GEOMEAN,
+    COLUMN_MSPE_MIN,
+    COLUMN_MSPE_MAX,
+    COLUMN_BIAS_MEAN,
+    COLUMN_BIAS_SE,
+    COLUMN_THEORY,
+    COLUMN_MSE_THEORY,
+    COLUMN_MSE_THEORY_SD,
+    COLUMN_MSPE_THEORY,
+    COLUMN_BIAS_THEORY,
+    COLUMN_MSE_BOUND,
+    COLUMN_MSPE_BOUND,
+    COLUMN_Z,
+    COLUMN_VERDICT,
+    COLUMN_BIAS_THEORY_SD,
+    COLUMN_BIAS_Z,
+    COLUMN_COUNT,
+} result_column;
+
+extern const char *const result_names[COLUMN_COUNT + 1];
+
+typedef struct {
+    cell cells[COLUMN_COUNT];
+} result_row;
+
+result_row result_row_of(uint64_t step, const tally *t, const prediction *p, double threshold);
+/* The step and the predictions: the columns that need no simulation. */
+bool column_is_theory(result_column column);
+
+/* id, label, the let names, the parameters and the seed. */
+void put_point_names(buffer *out, const job *j);
+void put_point_cells(buffer *out, const job *j, const point *p);
+void put_cell(buffer *out, cell c);

@@ -1,0 +1,79 @@
+#include "tables/manifest.h"
+
+#include "base/steps.h"
+#include "journal/folder.h"
+#include "tables/columns.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static status write_rows(const job *j, output *out)
+{
+    buffer *text = &out->pending;
+    put_point_names(text, j);
+    buffer_put_text(text, "replicates,trajectory,steps,");
+    csv_end_row(text);
+    for (size_t i = 0; i < j->points.count; i++) {
+        const point *p = &j->points.items[i];
+        put_point_cells(text, j, p);
+        csv_put_number(text, (double)j->replicates);
+        csv_put_text(text, format_id('t', config_trajectory(&p->config)).text);
+        for (size_t k = 0; k < p->step_count; k++)
+            buffer_printf(text, "%" PRIu64 " ", p->steps[k]);
+        csv_end_row(text);
+        TRY(output_drain(out));
+    }
+    return STATUS_OK;
+}
+
+status manifest_write(const job *j, const char *folder)
+{
+    output out;
+    TRY(output_open(&out, folder, "grid.csv"));
+    return output_close(&out, write_rows(j, &out));
+}
+
+static status read_entry(table *t, size_t row, const char *key, const char *list,
+                         manifest_entry *entry)
+{
+    size_t count = 1;
+    for (const char *p = list; *p; p++)
+        count += *p == ' ';
+    uint64_t *steps;
+    TRY(ARENA_ALLOCATE(&t->pool, steps, count));
+    for (size_t i = 0; i < count; i++) {
+        char *end;
+        steps[i] = strtoull(list, &end, 10);
+        list = end;
+    }
+    count = sort_steps(steps, count);
+    if (*list || !steps[0] || key[0] != 't')
+        return FAIL("%s: row %zu is damaged; running the job again rewrites this file",
+                    t->path.text, row + 1);
+    *entry = (manifest_entry){strtoull(key + 1, NULL, 16), steps, count};
+    return STATUS_OK;
+}
+
+status manifest_load(manifest *m, const char *folder)
+{
+    static const char *const required[] = {"replicates", "trajectory", "steps", NULL};
+    *m = (manifest){0};
+    table *t = &m->table;
+    TRY(folder_require_results(folder));
+    TRY(table_load(t, folder, "grid.csv", required));
+    TRY(ARENA_ALLOCATE(&t->pool, m->entries, t->row_count));
+    const size_t key = table_column(t, "trajectory"), steps = table_column(t, "steps");
+    for (size_t row = 0; row < t->row_count; row++)
+        TRY(read_entry(t, row, table_text(t, row, key), table_text(t, row, steps),
+                       &m->entries[row]));
+    const double replicates = table_number(t, 0, table_column(t, "replicates"));
+    if (!(replicates >= 1 && replicates <= LIMIT_REPLICATES))
+        return FAIL("%s: the number of replicates is damaged", t->path.text);
+    m->replicates = (uint64_t)replicates;
+    return STATUS_OK;
+}
+
+void manifest_free(manifest *m)
+{
+    table_free(&m->table);
+}

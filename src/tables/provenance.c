@@ -1,0 +1,113 @@
+#include "tables/provenance.h"
+
+#include "base/file.h"
+#include "base/version.h"
+#include "journal/record.h"
+#include "model/linalg.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static void put_quoted(buffer *out, const char *text, size_t length)
+{
+    const bool utf8 = text_is_utf8(text, length);
+    buffer_put_char(out, '"');
+    for (size_t i = 0; i < length; i++) {
+        const unsigned char c = (unsigned char)text[i];
+        if (c < ' ' || c == 0x7f || c == '"' || c == '\\' || (c >= 0x80 && !utf8))
+            buffer_printf(out, "\\x%02x", c);
+        else
+            buffer_put_char(out, text[i]);
+    }
+    buffer_put_char(out, '"');
+}
+
+static void put_field(buffer *out, const char *name, const char *text)
+{
+    buffer_printf(out, "%s: ", name);
+    if (text)
+        put_quoted(out, text, strlen(text));
+    buffer_put_text(out, text ? "\n" : "null\n");
+}
+
+static void put_time(buffer *out, const char *name, time_t when)
+{
+    struct tm parts;
+    char text[32] = "";
+    strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&when, &parts));
+    put_field(out, name, text);
+}
+
+static void put_placement(buffer *out, const run_facts *facts)
+{
+    buffer_put_text(out, "hosts: [");
+    for (const char *host = facts->hosts, *end; (end = strchr(host, '\n')); host = end + 1) {
+        buffer_put_text(out, host == facts->hosts ? "" : ", ");
+        put_quoted(out, host, (size_t)(end - host));
+    }
+    buffer_printf(out, "]\nranks: %d\nthreads: %d # in all ranks together\n", facts->ranks,
+                  facts->threads);
+    put_field(out, "slurm_job_id", getenv("SLURM_JOB_ID"));
+}
+
+status provenance_write_job(const job *j, const char *folder)
+{
+    return file_replace(folder, "job.yaml", &j->text);
+}
+
+status provenance_write_run(const job *j, const run_facts *facts, const char *folder)
+{
+    buffer out = {0};
+    put_field(&out, "name", j->name);
+    put_field(&out, "job", facts->job_path);
+    buffer_put_text(&out, "set: [");
+    for (size_t i = 0; i < j->override_count; i++) {
+        buffer_put_text(&out, i ? ", " : "");
+        put_quoted(&out, j->overrides[i], strlen(j->overrides[i]));
+    }
+    buffer_printf(&out, "]\nstate: %s\njournal_format: %d\n", facts->state, JOURNAL_FORMAT);
+    put_field(&out, "version", version_number);
+    put_field(&out, "commit", version_commit);
+    put_field(&out, "compiler", version_compiler);
+    put_field(&out, "mpi", facts->mpi);
+    put_field(&out, "blas", blas_description());
+    put_field(&out, "isa", facts->isa);
+    put_placement(&out, facts);
+    put_time(&out, "started", facts->started);
+    put_time(&out, "updated", time(NULL));
+    buffer_printf(&out, "seconds: %.3f\nsweep_seconds: %.3f\n", facts->seconds,
+                  facts->sweep_seconds);
+    buffer_printf(&out, "tasks: %" PRIu64 "\nreplicates_reused: %" PRIu64 "\n", facts->tasks,
+                  facts->reused);
+    const status result = file_replace(folder, "run.yaml", &out);
+    buffer_free(&out);
+    return result;
+}
+
+status provenance_read_run(arena *pool, const char *folder, buffer *text, node **run)
+{
+    file_path path;
+    TRY(path_join(&path, folder, "run.yaml"));
+    TRY(file_read(path.text, LIMIT_JOB_BYTES, text));
+    return tree_parse(pool, path.text, text, true, run);
+}
+
+status provenance_open_job(job *j, const char *folder, buffer *run_text)
+{
+    *j = (job){0};
+    file_path path;
+    node *run;
+    TRY(provenance_read_run(&j->pool, folder, run_text, &run));
+    const node *set = node_get(run, "set"), *name = node_get(run, "name");
+    const char **overrides;
+    TRY(ARENA_ALLOCATE(&j->pool, overrides, node_length(set)));
+    for (; j->override_count < node_length(set); j->override_count++)
+        overrides[j->override_count] = node_item(set, j->override_count)->text;
+    j->overrides = overrides;
+    TRY(path_join(&path, folder, "job.yaml"));
+    TRY(file_read(path.text, LIMIT_JOB_BYTES, &j->text));
+    TRY(job_parse(j, path.text));
+    if (name)
+        j->name = name->text;
+    return STATUS_OK;
+}

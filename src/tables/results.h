@@ -1,0 +1,34 @@
+/* A job's tallies and predictions, and the tables made of them. */
+#pragma once
+
+#include "journal/progress.h"
+#include "tables/columns.h"
+#include "tables/table.h"
+
+typedef struct {
+    const job *job;
+    progress progress;
+    tally *tallies;          /* by checkpoint */
+    prediction *predictions; /* by checkpoint */
+} results;
+
+/* Free it even on failure. */
+status results_create(results *r, const job *j);
+void results_free(results *r);
+/* What rank 0 holds for the job. */
+double results_bytes(const job *j);
+
+size_t results_checkpoint(const results *r, const point *p, uint64_t step);
+const config *results_config(const results *r, const trajectory *t);
+/* Replicates in the tallies, summed over the grid points. */
+uint64_t results_count_finished(const results *r);
+/* For the number of rows of curves.csv that are judged. */
+double results_threshold(const results *r);
+result_row results_row(const results *r, const point *p, uint64_t step, double threshold);
+
+/* summary.csv and curves.csv. */
+status results_write_tables(const results *r, const char *folder);
+/* The columns of curves.csv that need no simulation. */
+status results_write_theory(const results *r, output *out);
+/* The first rows of summary.csv, in memory. Free the table even on failure. */
+status results_preview(const results *r, size_t most_rows, table *t);

@@ -1,0 +1,121 @@
+#include "tables/table.h"
+
+#include "base/number.h"
+#include "base/text.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+static status take_row(table *t, const csv_row *row)
+{
+    if (!t->column_count)
+        t->column_count = row->fields.count;
+    if (row->fields.count != t->column_count)
+        return FAIL("%s:%zu: %zu cells under %zu names; running the job again rewrites this file",
+                    t->path.text, row->line, row->fields.count, t->column_count);
+    for (size_t i = 0; i < row->fields.count; i++) {
+        const csv_field field = row->fields.items[i];
+        char *text = t->content.bytes + (field.text - t->content.bytes);
+        text[field.length] = '\0'; /* the cursor is past it */
+        if (field.quoted && !(text = csv_field_text(&t->pool, field)))
+            return STATUS_FAILED;
+        TRY(APPEND(t->cells, csv_unguard(text)));
+    }
+    return STATUS_OK;
+}
+
+status table_parse(table *t)
+{
+    TRY(buffer_status(&t->content));
+    csv_cursor cursor = {buffer_text(&t->content), ',', 0};
+    csv_row row = {0};
+    status result = STATUS_OK;
+    while (result == STATUS_OK && *cursor.next)
+        if ((result = csv_read_row(&cursor, &row)) == STATUS_OK)
+            result = take_row(t, &row);
+    free(row.fields.items);
+    TRY(result);
+    t->row_count = t->column_count ? t->cells.count / t->column_count - 1 : 0;
+    return t->row_count ? STATUS_OK : FAIL("%s has no rows", t->path.text);
+}
+
+static status require_columns(const table *t, const char *const *names)
+{
+    for (; *names; names++)
+        if (table_column(t, *names) == NOT_FOUND)
+            return FAIL("%s has no column '%s'; running the job again rewrites this file",
+                        t->path.text, *names);
+    return STATUS_OK;
+}
+
+status table_load(table *t, const char *folder, const char *name, const char *const *required)
+{
+    *t = (table){0};
+    TRY(path_join(&t->path, folder, name));
+    if (file_read(t->path.text, INFINITY, &t->content) != STATUS_OK)
+        return FAIL("%s; a run writes it when it finishes or stops", error_message());
+    TRY(table_parse(t));
+    TRY(require_columns(t, (const char *[]){"id", "label", "seed", NULL}));
+    return require_columns(t, required);
+}
+
+void table_free(table *t)
+{
+    buffer_free(&t->content);
+    arena_free(&t->pool);
+    free(t->cells.items);
+    *t = (table){0};
+}
+
+size_t table_column(const table *t, const char *name)
+{
+    for (size_t column = 0; column < t->column_count; column++)
+        if (!strcmp(table_name(t, column), name))
+            return column;
+    return NOT_FOUND;
+}
+
+const char *table_name(const table *t, size_t column)
+{
+    return t->cells.items[column];
+}
+
+const char *table_text(const table *t, size_t row, size_t column)
+{
+    return column == NOT_FOUND ? "" : t->cells.items[(row + 1) * t->column_count + column];
+}
+
+double table_number(const table *t, size_t row, size_t column)
+{
+    const char *text = table_text(t, row, column);
+    double value;
+    if (number_parse(text, strlen(text), '.', &value))
+        return value;
+    return !strcmp(text, "Inf") ? INFINITY : !strcmp(text, "-Inf") ? -INFINITY : NAN;
+}
+
+brief_cell table_brief(const table *t, size_t row, size_t column)
+{
+    const bool measured = column > table_parameter_end(t);
+    const double value =
+        strcmp(table_name(t, column), "label") ? table_number(t, row, column) : NAN;
+    const char *name = table_name(t, column), *text = table_text(t, row, column);
+    brief_cell out;
+    if (isfinite(value) && (!strcmp(name, "z") || !strcmp(name, "bias_z")) && fabs(value) < 1e6)
+        snprintf(out.text, sizeof out.text, "%.2f", value);
+    else if (isfinite(value))
+        snprintf(out.text, sizeof out.text, "%s", number_brief(value, measured ? 4 : 6).text);
+    else
+        text_shorten(out.text, sizeof out.text, text);
+    return out;
+}
+
+void table_put_cell(buffer *out, const table *t, size_t row, size_t column)
+{
+    const char *text = table_text(t, row, column);
+    if (column != table_column(t, "label") && !isnan(table_number(t, row, column)))
+        buffer_printf(out, "%s,", text);
+    else
+        csv_put_text(out, text);
+}

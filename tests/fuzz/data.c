@@ -1,0 +1,39 @@
+/* Any bytes as a data file: finite numbers come out, or a message. */
+#include "input/delimited.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static void read_as(const uint8_t *bytes, size_t size, input_request request)
+{
+    buffer content = {0}, notes = {0};
+    matrix m = {0};
+    buffer_put(&content, bytes, size);
+    error_set("%s", "");
+    const status outcome = delimited_read(&content, "x.csv", &request, &m, &notes);
+    if (outcome == STATUS_OK ? !(m.rows && m.columns) : !error_message()[0])
+        abort();
+    for (size_t i = 0; outcome == STATUS_OK && i < m.rows * m.columns; i++)
+        if (!isfinite(m.values[i]))
+            abort();
+    free(m.values);
+    buffer_free(&content);
+    buffer_free(&notes);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    arena pool = {0};
+    buffer text = {0};
+    node *columns;
+    buffer_put_text(&text, "[a, 2-3]");
+    if (tree_parse(&pool, "job.yaml", &text, true, &columns) != STATUS_OK)
+        abort();
+    read_as(bytes, size, (input_request){INPUT_DATA, .place = columns});
+    read_as(bytes, size, (input_request){INPUT_DATA, .place = columns, .columns = columns});
+    read_as(bytes, size, (input_request){INPUT_MATRIX, .place = columns});
+    read_as(bytes, size, (input_request){INPUT_VECTOR, .place = columns, .length = 3});
+    buffer_free(&text);
+    arena_free(&pool);
+    return 0;
+}
