@@ -1,7 +1,8 @@
 # make            the program and the library, in build/
 # make deps       installs what is missing for the goals named beside it
 # make run        the paper's dimension experiment; JOB=... for another job
-# make paper      the paper's four figures; `make reference` also copies them to results/reference
+# make paper      the paper's four figures
+# make reference  the manual's figures and tables, in results/reference
 # make validate   simulation against exact theory
 # make install    with PREFIX and DESTDIR; also uninstall and dist
 # tests/tests.mk has test, test-slurm, bench, fuzz and lint.
@@ -107,9 +108,11 @@ figures := dimension rank repeats trajectory repeats-stable
 paper: $(program)
 	@for name in $(figures); do $(program) run jobs/paper/$$name.yaml && echo || exit; done
 
-reference: paper
-	@mkdir -p results/reference && for name in $(figures); do \
-	    cp results/$$name/figures/$$name.svg results/reference/ && \
+shown := $(figures:%=jobs/paper/%.yaml) jobs/effective-rank.yaml
+
+reference: $(program)
+	@mkdir -p results/reference && for job in $(shown); do name=$$(basename $$job .yaml); \
+	    $(program) run $$job --quiet && cp results/$$name/figures/$$name.svg results/reference/ && \
 	    cp results/$$name/summary.csv results/reference/$$name.csv || exit; done
 
 validate: $(program)

@@ -15,12 +15,21 @@ grid:
       # The theorems cover neither SGD nor unbounded inputs.
       where: step_rule == auto || (method != sgd && design != gaussian)
     - {method: ols, design: gaussian}
+    # Any Sigma.
+    - method: [sgd, fgd, afgd]
+      repeats: [1, 6]
+      step_rule: best
+      cases:
+        - {design: [uniform, gaussian, rademacher, sphere], factor: decay, decay: 1.5}
+        - {design: [gaussian, sphere], factor: random, rank: d - 1}
+        - {design: uniform, factor: orthonormal, rank: d / 2}
+        - {d: 24, data: sensors.csv, standardize: [false, true]}
 plots:
   - x: step
     y: mse
     by: label
     panels: [step_rule, d]
-    where: design == uniform && engine == collapsed && method != sgd
+    where: design == uniform && engine == collapsed && method != sgd && factor == identity
     scale: log-log
     theory: true
     bounds: true

@@ -82,6 +82,13 @@ void *arena_allocate(arena *pool, size_t count, size_t size)
     return block->bytes + block->used - bytes;
 }
 
+status arena_doubles(arena *pool, double **values, size_t count)
+{
+    TRY(ARENA_ALLOCATE(pool, *values, count + CACHE_LINE / sizeof **values));
+    *values += -(uintptr_t)*values % CACHE_LINE / sizeof **values;
+    return STATUS_OK;
+}
+
 char *arena_text(arena *pool, const char *text, size_t length)
 {
     char *copy = arena_allocate(pool, length + 1, 1);

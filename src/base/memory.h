@@ -49,6 +49,9 @@ void arena_free(arena *pool);
 
 #define ARENA_ALLOCATE(pool, pointer, count)                                                       \
     (((pointer) = arena_allocate(pool, count, sizeof *(pointer))) ? STATUS_OK : STATUS_FAILED)
+/* Doubles on a cache line: some BLAS kernels round by the alignment of their operands. */
+status arena_doubles(arena *pool, double **values, size_t count);
+
 #define ARENA_COPY(pool, pointer, text)                                                            \
     (((pointer) = arena_text(pool, text, strlen(text))) ? STATUS_OK : STATUS_FAILED)
 

@@ -11,16 +11,22 @@ typedef struct {
     size_t diverged_points, failed_rows;
     const point *first_diverged;
     bool anisotropic;
+    size_t unpredicted;
+    theory_note why_unpredicted;
 } findings;
 
-static findings survey(const results *r)
+static findings survey(const experiment *s)
 {
+    const results *r = &s->results;
     findings f = {0};
     const double threshold = results_threshold(r);
     for (size_t i = 0; i < r->job->points.count; i++) {
         const point *p = &r->job->points.items[i];
         const uint64_t diverged =
             tally_diverged(&r->tallies[results_checkpoint(r, p, config_steps(&p->config))]);
+        const theory_note note = experiment_last_prediction(s, p)->note;
+        f.unpredicted += note >= NOTE_STEEP;
+        f.why_unpredicted = MAX(f.why_unpredicted, note);
         f.diverged += diverged;
         f.diverged_points += diverged > 0;
         if (diverged && !f.first_diverged)
@@ -61,7 +67,7 @@ static status print_head(const experiment *s, const findings *f)
 
 status print_outcome(const experiment *s)
 {
-    const findings f = survey(&s->results);
+    const findings f = survey(s);
     TRY(print_head(s, &f));
     if (f.diverged) {
         buffer first = {0};
@@ -72,6 +78,9 @@ status print_outcome(const experiment *s)
              plural((double)f.diverged_points), buffer_text(&first));
         buffer_free(&first);
     }
+    if (f.unpredicted)
+        say("%zu grid point%s got %s.", f.unpredicted, plural((double)f.unpredicted),
+            theory_notes[f.why_unpredicted]);
     if (f.failed_rows)
         warn("simulation and theory disagree in %zu row%s; fgdsweep validate shows where",
              f.failed_rows, plural((double)f.failed_rows));

@@ -32,6 +32,9 @@ static prediction prediction_in(const curves *c, size_t row)
     for (theory_kind kind = THEORY_EXACT; kind <= THEORY_APPROXIMATE; kind++)
         if (!strcmp(table_text(&c->table, row, c->columns[COLUMN_THEORY]), theory_kind_name(kind)))
             p.kind = kind;
+    const int note =
+        word_position(table_text(&c->table, row, c->columns[COLUMN_THEORY_NOTE]), theory_notes);
+    p.note = (theory_note)MAX(note, 0);
     p.mse = number(c, row, COLUMN_MSE_THEORY);
     p.mse_sd = number(c, row, COLUMN_MSE_THEORY_SD);
     p.bias = number(c, row, COLUMN_BIAS_THEORY);
@@ -46,7 +49,8 @@ static observation observation_in(const curves *c, size_t row)
     return (observation){number(c, row, COLUMN_REPLICATES), number(c, row, COLUMN_DIVERGED),
                          number(c, row, COLUMN_MSE_MEAN),   number(c, row, COLUMN_MSE_SD),
                          number(c, row, COLUMN_MSPE_MEAN),  number(c, row, COLUMN_MSPE_SD),
-                         number(c, row, COLUMN_BIAS_MEAN),  number(c, row, COLUMN_BIAS_SE)};
+                         number(c, row, COLUMN_BIAS_MEAN),  number(c, row, COLUMN_BIAS_SE),
+                         number(c, row, COLUMN_MSE_GEOMEAN)};
 }
 
 /* As far as the row tells it; a file counts as the first word. */
@@ -67,8 +71,10 @@ static const char *why_unjudged(const curves *c, size_t row, const prediction *p
     const char *gap = theory_gap(&setting);
     if (gap)
         return gap;
+    if (p->note >= NOTE_STEEP)
+        return theory_notes[p->note];
     if (p->kind == THEORY_APPROXIMATE)
-        return "Sigma is not I, so the prediction is approximate";
+        return "the prediction is approximate";
     return has_trait(&setting, TRAIT_SOLVED)
                ? "ols has a finite mean error only past rank + 1 samples"
                : "the run stopped before predicting it";
@@ -122,7 +128,7 @@ static status validate(curves *c, const char *folder)
                                          "mspe",      "mspe_bound", "verdict", "why"};
     const table *t = &c->table;
     TRY(folder_require_results(folder));
-    TRY(table_load(&c->table, folder, "curves.csv", result_names));
+    TRY(results_table_load(&c->table, folder, "curves.csv"));
     for (result_column column = 0; column < COLUMN_COUNT; column++)
         c->columns[column] = table_column(t, result_names[column]);
     size_t judged = 0, counts[VERDICT_FAIL + 1] = {0};

@@ -152,6 +152,16 @@ static status parse_range(axis_parser *p, const node *n, entry *e)
     return rounded ? node_flag(rounded, "round", &e->rounded) : STATUS_OK;
 }
 
+static bool names_step(const entry *e)
+{
+    const formula *all[] = {e->first.formula, e->last.formula, e->by.formula, e->count.formula};
+    for (size_t k = 0; k < COUNT_OF(all); k++)
+        for (size_t i = 0; all[k] && i < all[k]->expression.name_count; i++)
+            if (key_sets_step(all[k]->slots[i]))
+                return true;
+    return false;
+}
+
 status parse_axis(axis_parser *p, const node *values, key_spec key, const axis **parsed)
 {
     if (!node_length(values))
@@ -159,7 +169,7 @@ status parse_axis(axis_parser *p, const node *values, key_spec key, const axis *
     const bool one_list = key.type == TYPE_COLUMNS && node_item(values, 0)->kind != NODE_LIST;
     axis *a;
     TRY(ARENA_ALLOCATE(&p->job->pool, a, 1));
-    *a = (axis){values, key, NULL, one_list ? 1 : node_length(values)};
+    *a = (axis){values, key, NULL, one_list ? 1 : node_length(values), false};
     TRY(ARENA_ALLOCATE(&p->job->pool, a->entries, a->count));
     for (size_t i = 0; i < a->count; i++) {
         const node *n = one_list ? values : node_item(values, i);
@@ -167,6 +177,7 @@ status parse_axis(axis_parser *p, const node *values, key_spec key, const axis *
             TRY(parse_range(p, n, &a->entries[i]));
         else
             TRY(parse_term(p, n, &key, &a->entries[i].first));
+        a->names_step |= names_step(&a->entries[i]);
     }
     *parsed = a;
     return STATUS_OK;

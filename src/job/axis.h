@@ -39,6 +39,7 @@ typedef struct {
     key_spec key;
     entry *entries;
     size_t count;
+    bool names_step; /* in some expression */
 } axis;
 
 /* Compiles each expression once, however many cases repeat it. */

@@ -54,6 +54,9 @@ static status check_sizes(const config *c, key_id *culprit)
 status check_combination(const config *c, const spectrum *sigma, key_id *culprit)
 {
     TRY(check_sizes(c, culprit));
+    if (c->step_rule == RULE_BEST && !has_trait(c, TRAIT_ONLINE))
+        return REFUSE(KEY_STEP_RULE, "step_rule: best needs a theory, and %s; use step_rule: auto",
+                      method_of(c)->why_no_theory);
     if (c->step_rule == RULE_THEOREM && theorem_obstacle(c, sigma))
         return REFUSE(KEY_STEP_RULE, "step_rule: theorem does not apply: %s",
                       theorem_obstacle(c, sigma));

@@ -1,5 +1,6 @@
 /* The grid as a list of points: case after case, and within a case the product of its axes, the
  * first one written varying slowest. */
+#include "base/stop.h"
 #include "job/checkpoints.h"
 
 #include <math.h>
@@ -111,7 +112,8 @@ static status branch(expansion *x, int slot, double product)
                          slot_name(s->job, slot));
     scope_forget(s);
     const status listed = axis_terms(s, s->axes[slot], terms);
-    if (listed == STATUS_STOPPED) { /* that axis goes first; this one comes up again below it */
+    /* That axis goes first; this one comes up again below it. */
+    if (listed == STATUS_STOPPED && !stop_requested()) {
         x->waiting[slot] = true;
         return branch(x, s->undecided, product);
     }
@@ -220,7 +222,7 @@ static status expand(expansion *x, job *j)
     TRY(expand_layer(x, &top, grid));
     if (!j->points.count)
         return REJECT_AT(grid, "the grid is empty: 'where' rules out every point");
-    return buffer_status(&j->notes);
+    return STATUS_OK;
 }
 
 status job_expand(job *j)
@@ -232,5 +234,7 @@ status job_expand(job *j)
     checkpoints_free(&x.checkpoints);
     axis_parser_free(&x.parser);
     input_cache_free(&x.scope.inputs);
-    return result;
+    step_conclude(&x.scope.steps, &j->notes);
+    TRY(result);
+    return buffer_status(&j->notes);
 }

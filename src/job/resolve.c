@@ -7,16 +7,6 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { FALLBACK_METHOD = 1 }; /* fgd */
-
-/* Stores a slot's value in a field of any numeric or enum type. */
-#define GET(s, slot, field)                                                                        \
-    do {                                                                                           \
-        double got;                                                                                \
-        TRY(scope_value(s, slot, &got));                                                           \
-        (field) = (__typeof__(field))got;                                                          \
-    } while (0)
-
 /* The key's file, or NULL if it names none. A vector is told the length it should have, or 0. */
 static status file_of(scope *s, key_id key, uint32_t length, const matrix **m)
 {
@@ -114,7 +104,7 @@ static status check_dense_size(const config *c)
     return require_memory(covariance_bytes(c), "factorising Sigma");
 }
 
-static status resolve_spectrum(scope *s, config *c, spectrum *found)
+status resolve_spectrum(scope *s, config *c, spectrum *found)
 {
     TRY(resolve_shape(s, c));
     status result = check_dense_size(c);
@@ -126,34 +116,6 @@ static status resolve_spectrum(scope *s, config *c, spectrum *found)
         return result;
     }
     c->rank = found->rank;
-    return STATUS_OK;
-}
-
-static status default_step(scope *s, key_id key, double *value)
-{
-    config c;
-    spectrum sigma;
-    step_rule_kind rule;
-    TRY(resolve_spectrum(s, &c, &sigma));
-    GET(s, KEY_METHOD, c.method);
-    GET(s, KEY_STEP_RULE, rule);
-    if (!method_of(&c)->default_step) /* an expression may name the step of any point */
-        c.method = FALLBACK_METHOD;
-    if (has_trait(&c, TRAIT_FULL_BATCH))
-        GET(s, KEY_N, c.n);
-    else if (key == KEY_STEP_OFFSET)
-        GET(s, KEY_REPEATS, c.repeats);
-    step_constants constants = method_of(&c)->default_step(&c, &sigma);
-    const theorem *t = method_of(&c)->theorem;
-    if (rule == RULE_THEOREM && t) {
-        constants = (step_constants){t->least_c1(&sigma), 0, 1};
-        if (key == KEY_STEP_OFFSET)
-            GET(s, KEY_STEP_SCALE, constants.scale);
-        constants.offset = constants.scale * t->least_c2(&c, &sigma);
-    }
-    *value = key == KEY_STEP_SCALE    ? constants.scale
-             : key == KEY_STEP_OFFSET ? constants.offset
-                                      : constants.power;
     return STATUS_OK;
 }
 
@@ -197,10 +159,11 @@ status resolve_default(scope *s, int slot, double *value)
     case KEY_RANK:
     case KEY_FACTOR:
         return default_shape(s, slot, value);
+    case KEY_STEP_RULE:
     case KEY_STEP_SCALE:
     case KEY_STEP_OFFSET:
     case KEY_STEP_POWER:
-        return default_step(s, (key_id)slot, value);
+        return step_default(s, slot, value);
     default:
         if (slot >= KEY_COUNT)
             return spectral_value(s, slot, value);
@@ -219,17 +182,11 @@ static status resolve_key(scope *s, config *c, int key)
     return STATUS_OK;
 }
 
-static bool is_step_key(int key)
-{
-    return key >= KEY_STEP_RULE && key <= KEY_STEP_POWER;
-}
-
-/* All but the step, which may be chosen in view of the rest. */
-static status resolve_setting(scope *s, config *c, spectrum *sigma)
+status resolve_setting(scope *s, config *c, spectrum *sigma)
 {
     TRY(resolve_spectrum(s, c, sigma));
     for (int key = 0; key < PARAMETER_COUNT; key++)
-        if (!is_step_key(key))
+        if (!key_sets_step(key))
             TRY(resolve_key(s, c, key));
     if (c->rank != sigma->rank && (c->data_file || c->factor_file))
         return REJECT_AT(scope_place(s, KEY_RANK),
@@ -240,7 +197,7 @@ static status resolve_setting(scope *s, config *c, spectrum *sigma)
     return bind_file(s, KEY_THETA_0, c->d, &c->theta_0_file);
 }
 
-static status check_point(const scope *s, const config *c, const spectrum *sigma)
+status check_point(const scope *s, const config *c, const spectrum *sigma)
 {
     key_id culprit = KEY_METHOD;
     const status result = check_combination(c, sigma, &culprit);
@@ -285,6 +242,7 @@ status resolve_point(scope *s, point *p)
     TRY(check_point(s, &p->config, &sigma));
     for (int key = KEY_STEP_SCALE; key <= KEY_STEP_POWER; key++)
         TRY(resolve_key(s, &p->config, key));
+    s->steps.points_changed += p->config.step_rule == RULE_BEST && !s->axes[KEY_STEP_RULE];
     double *lets;
     TRY(ARENA_ALLOCATE(&s->job->pool, lets, s->job->let_count));
     for (int i = 0; i < (int)s->job->let_count; i++) {

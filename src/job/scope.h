@@ -4,6 +4,7 @@
 
 #include "input/load.h"
 #include "job/axis.h"
+#include "job/step.h"
 
 typedef LIST(term) term_list;
 
@@ -12,6 +13,7 @@ typedef struct scope {
     /* Gives the value of a slot that the job leaves out. */
     status (*fallback)(struct scope *s, int slot, double *value);
     input_cache inputs;
+    step_memory steps;
     const node *place; /* of the case */
     const axis *axes[SLOT_COUNT];
     const term *chosen[SLOT_COUNT];
@@ -26,6 +28,14 @@ typedef struct scope {
 /* Call after any choice changes. */
 void scope_forget(scope *s);
 status scope_value(scope *s, int slot, double *value);
+/* Stores a slot's value in a field of any numeric or enum type. */
+#define GET(s, slot, field)                                                                        \
+    do {                                                                                           \
+        double got;                                                                                \
+        TRY(scope_value(s, slot, &got));                                                           \
+        (field) = (__typeof__(field))got;                                                          \
+    } while (0)
+
 /* NULL if the job leaves the key out. */
 status scope_choice(scope *s, int slot, const term **t);
 status scope_evaluate(scope *s, const term *t, double *value);
@@ -39,4 +49,9 @@ double spaced(double from, double to, size_t i, size_t count, bool logarithmic);
 
 /* resolve.c: what the model makes of the choices. */
 status resolve_default(scope *s, int slot, double *value);
+/* All that the covariance depends on. */
+status resolve_spectrum(scope *s, config *c, spectrum *found);
+/* All but the step, which may be chosen in view of the rest. */
+status resolve_setting(scope *s, config *c, spectrum *sigma);
+status check_point(const scope *s, const config *c, const spectrum *sigma);
 status resolve_point(scope *s, point *p);

@@ -25,7 +25,7 @@ typedef enum { TARGET_UNIFORM, TARGET_UNIT, TARGET_FILE } target_kind;
 typedef enum { START_ZERO, START_GAUSSIAN, START_FILE } start_kind;
 typedef enum { NOISE_GAUSSIAN, NOISE_UNIFORM, NOISE_RADEMACHER } noise_kind;
 typedef enum { ENGINE_COLLAPSED, ENGINE_DIRECT } engine_kind;
-typedef enum { RULE_AUTO, RULE_THEOREM } step_rule_kind;
+typedef enum { RULE_AUTO, RULE_THEOREM, RULE_BEST } step_rule_kind;
 
 /* A parameter that does not apply is zero (one, for repeats). */
 typedef struct {

@@ -89,3 +89,8 @@ static inline bool key_is_later(int key)
 {
     return key >= FIRST_LATER_KEY && key < PARAMETER_COUNT;
 }
+
+static inline bool key_sets_step(int key)
+{
+    return key >= KEY_STEP_RULE && key <= KEY_STEP_POWER;
+}

@@ -46,6 +46,19 @@ void multiply_transposed(size_t rows, size_t d, size_t inner, const double *z, s
                 1, z, (blasint)z_stride, u, (blasint)inner, 0, out, (blasint)out_stride);
 }
 
+void multiply(size_t m, size_t n, size_t inner, const double *a, const double *b, double *out)
+{
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (blasint)m, (blasint)n, (blasint)inner,
+                1, a, (blasint)inner, b, (blasint)n, 0, out, (blasint)n);
+}
+
+void add_cross_product(size_t rows, size_t m, size_t n, const double *a, const double *b,
+                       double *out)
+{
+    cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, (blasint)m, (blasint)n, (blasint)rows, 1,
+                a, (blasint)m, b, (blasint)n, 1, out, (blasint)n);
+}
+
 /* LAPACKE's own workspace comes from malloc, whose alignment varies from call to call, and with
  * it the rounding of some BLAS kernels. So every workspace here is ours, and aligned. */
 typedef struct {

@@ -19,6 +19,12 @@ const char *blas_description(void);
 void multiply_transposed(size_t rows, size_t d, size_t inner, const double *z, size_t z_stride,
                          const double *u, double *out, size_t out_stride);
 
+/* Row-major and without padding: out (m x n) = a (m x inner) b (inner x n). */
+void multiply(size_t m, size_t n, size_t inner, const double *a, const double *b, double *out);
+/* Likewise out (m x n) += a' b, for a and b of `rows` rows. */
+void add_cross_product(size_t rows, size_t m, size_t n, const double *a, const double *b,
+                       double *out);
+
 /* Singular values and left singular vectors (as rows of `vectors`) of the row-major matrix `a`,
  * which is destroyed. There are min(rows, columns) of each, largest first. */
 status left_singular_vectors(double *a, size_t rows, size_t columns, double *values,

@@ -31,13 +31,14 @@ typedef struct {
     double (*noise_factor)(const config *c, const spectrum *s);
 } theorem;
 
-typedef struct {
+typedef struct method {
     const char *name, *label;
     unsigned traits;
     repeat_law law;
     step_constants (*default_step)(const config *c, const spectrum *s); /* NULL if it takes none */
     const theorem *theorem;                                             /* or NULL */
     const char *why_no_theory;                                          /* or NULL */
+    const struct method *stand_in; /* the nearest that has a theory, for tuning; or NULL */
 } method;
 
 extern const method *const methods[];

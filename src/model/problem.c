@@ -53,6 +53,12 @@ void problem_close(problem *p)
     *p = (problem){0};
 }
 
+double problem_noise_variance(const problem *p, const config *c)
+{
+    (void)p;
+    return c->noise_sd * c->noise_sd;
+}
+
 void problem_measure(const problem *p, const double *error, double metrics[METRIC_COUNT])
 {
     double mse = 0, overlap = 0;

@@ -15,6 +15,9 @@ typedef struct {
 status problem_open(problem *p, model_cache *shared, const config *c);
 void problem_close(problem *p);
 
+/* Of Y - X . theta_star. */
+double problem_noise_variance(const problem *p, const config *c);
+
 /* mse, mspe and bias of an error vector. All are NaN if it has left the finite numbers, and the
  * bias alone if there was no initial error. */
 void problem_measure(const problem *p, const double *error, double metrics[METRIC_COUNT]);

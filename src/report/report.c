@@ -119,8 +119,8 @@ static status find_plots(report *r, node **plots)
 static status make(report *r, const char *folder)
 {
     TRY(folder_require_results(folder));
-    TRY(table_load(&r->summary, folder, "summary.csv", result_names));
-    TRY(table_load(&r->curves, folder, "curves.csv", result_names));
+    TRY(results_table_load(&r->summary, folder, "summary.csv"));
+    TRY(results_table_load(&r->curves, folder, "curves.csv"));
     if (r->curves.column_count != r->summary.column_count)
         return FAIL("%s and %s are from different runs; run the job again", r->summary.path.text,
                     r->curves.path.text);

@@ -2,13 +2,15 @@
 
 #include "base/csv.h"
 
+#include <string.h>
+
 const char *const result_names[COLUMN_COUNT + 1] = {
-    "step",        "replicates",     "diverged",     "mse_mean",   "mse_sd",
-    "mse_se",      "mse_geomean",    "mse_min",      "mse_max",    "mspe_mean",
-    "mspe_sd",     "mspe_se",        "mspe_geomean", "mspe_min",   "mspe_max",
-    "bias_mean",   "bias_se",        "theory",       "mse_theory", "mse_theory_sd",
-    "mspe_theory", "bias_theory",    "mse_bound",    "mspe_bound", "z",
-    "verdict",     "bias_theory_sd", "bias_z",       NULL};
+    "step",        "replicates",     "diverged",     "mse_mean",        "mse_sd",
+    "mse_se",      "mse_geomean",    "mse_min",      "mse_max",         "mspe_mean",
+    "mspe_sd",     "mspe_se",        "mspe_geomean", "mspe_min",        "mspe_max",
+    "bias_mean",   "bias_se",        "theory",       "mse_theory",      "mse_theory_sd",
+    "mspe_theory", "bias_theory",    "mse_bound",    "mspe_bound",      "z",
+    "verdict",     "bias_theory_sd", "bias_z",       "mse_theory_note", NULL};
 
 result_row result_row_of(uint64_t step, const tally *t, const prediction *p, double threshold)
 {
@@ -21,7 +23,8 @@ result_row result_row_of(uint64_t step, const tally *t, const prediction *p, dou
                            mspe.mean,
                            mspe.sd,
                            bias.mean,
-                           bias.se};
+                           bias.se,
+                           mse.geomean};
     const judgement j = judge(&o, p, threshold);
     const double numbers[COLUMN_COUNT] = {
         [COLUMN_STEP] = (double)step,
@@ -55,13 +58,15 @@ result_row result_row_of(uint64_t step, const tally *t, const prediction *p, dou
     for (int i = 0; i < COLUMN_COUNT; i++)
         row.cells[i] = (cell){NULL, numbers[i]};
     row.cells[COLUMN_THEORY].text = theory_kind_name(p->kind);
+    row.cells[COLUMN_THEORY_NOTE].text = theory_notes[p->note];
     row.cells[COLUMN_VERDICT].text = verdict_names[j.verdict];
     return row;
 }
 
 bool column_is_theory(result_column column)
 {
-    return column == COLUMN_STEP || column == COLUMN_BIAS_THEORY_SD ||
+    return column == COLUMN_STEP || column == COLUMN_THEORY_NOTE ||
+           column == COLUMN_BIAS_THEORY_SD ||
            (column >= COLUMN_THEORY && column <= COLUMN_MSPE_BOUND);
 }
 
@@ -94,4 +99,11 @@ void put_point_cells(buffer *out, const job *j, const point *p)
         if (j->has_column[key])
             put_cell(out, point_parameter(p, (key_id)key));
     csv_put_number(out, (double)j->seed);
+}
+
+status results_table_load(table *t, const char *folder, const char *name)
+{
+    const char *required[FIRST_LATER_COLUMN + 1] = {NULL};
+    memcpy(required, result_names, FIRST_LATER_COLUMN * sizeof *required);
+    return table_load(t, folder, name, required);
 }

@@ -3,6 +3,7 @@
 
 #include "job/job.h"
 #include "stats/tally.h"
+#include "tables/table.h"
 #include "theory/verdict.h"
 
 /* What follows a point's parameters, in order. */
@@ -35,7 +36,9 @@ typedef enum {
     COLUMN_VERDICT,
     COLUMN_BIAS_THEORY_SD,
     COLUMN_BIAS_Z,
+    COLUMN_THEORY_NOTE,
     COLUMN_COUNT,
+    FIRST_LATER_COLUMN = COLUMN_THEORY_NOTE, /* the tables of release 0.1 end before it */
 } result_column;
 
 extern const char *const result_names[COLUMN_COUNT + 1];
@@ -52,3 +55,7 @@ bool column_is_theory(result_column column);
 void put_point_names(buffer *out, const job *j);
 void put_point_cells(buffer *out, const job *j, const point *p);
 void put_cell(buffer *out, cell c);
+
+/* Loads summary.csv or curves.csv, of this or an earlier release. Free the table even on failure.
+ */
+status results_table_load(table *t, const char *folder, const char *name);

@@ -113,8 +113,8 @@ static status review_rule(isotropic *self, double k)
 static void linearise(const isotropic *self, const increments *i, double mse, double bias,
                       double rate[MOMENT_COUNT], double forcing[MOMENT_COUNT])
 {
-    rate[MOMENT_MSE] = rate[MOMENT_MSPE] = i->growth;
-    forcing[MOMENT_MSE] = forcing[MOMENT_MSPE] = i->noise;
+    rate[MOMENT_MSE] = rate[MOMENT_MSPE] = rate[MOMENT_SPAN_MSE] = i->growth;
+    forcing[MOMENT_MSE] = forcing[MOMENT_MSPE] = forcing[MOMENT_SPAN_MSE] = i->noise;
     rate[MOMENT_BIAS] = -i->shrink;
     forcing[MOMENT_BIAS] = 0;
     rate[MOMENT_MSE_VARIANCE] = 2 * i->growth + i->v_mm;
@@ -163,11 +163,14 @@ status predict_isotropic(const config *c, const problem *p, const uint64_t *step
 {
     isotropic self = {.c = c, .initial_mse = p->initial_mse};
     const double bias = p->initial_mse > 0 ? 1 : NAN;
-    const recursion r = {.context = &self,
-                         .start = {p->initial_mse, p->initial_mse, bias, 0, 0 * bias},
-                         .noise_variance = c->noise_sd * c->noise_sd,
-                         .step = step,
-                         .try_segment = try_segment};
+    const recursion r = {
+        .context = &self,
+        .start = {p->initial_mse, p->initial_mse, bias, p->initial_mse, 0, 0 * bias},
+        .pace = EXACT_PACE,
+        .lambda_max = 1,
+        .noise_variance = c->noise_sd * c->noise_sd,
+        .step = step,
+        .try_segment = try_segment};
     for (size_t i = 0; i < count; i++)
         out[i].kind = THEORY_EXACT;
     return recursion_follow(&r, steps, count, out);

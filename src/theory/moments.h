@@ -1,5 +1,5 @@
-/* The three sources of predicted moments; predict.c chooses among them. docs/theory.md derives
- * the formulas. */
+/* Predictions that have a spread too; predict.c chooses between these and a closure.
+ * docs/theory.md derives the formulas. */
 #pragma once
 
 #include "model/problem.h"
@@ -8,9 +8,7 @@
 /* Sigma = I: exact. */
 status predict_isotropic(const config *c, const problem *p, const uint64_t *steps, size_t count,
                          prediction *out);
-/* Any other Sigma: an approximation. */
-status predict_anisotropic(const config *c, const problem *p, const uint64_t *steps, size_t count,
-                           prediction *out);
+
 /* ols on a Gaussian design: exact. */
 void predict_least_squares(const config *c, const problem *p, const uint64_t *steps, size_t count,
                            prediction *out);

@@ -1,7 +1,16 @@
 #include "theory/predict.h"
 
 #include "model/method.h"
+#include "theory/closure.h"
 #include "theory/moments.h"
+
+const char *const theory_notes[] = {
+    "",
+    "heavy tails",
+    "no prediction: the first steps are too large to integrate accurately",
+    "no prediction: rare large inputs blow up the mean",
+    "no prediction: the data is too large",
+    NULL};
 
 const char *theory_gap(const config *c)
 {
@@ -42,6 +51,25 @@ static void add_bounds(const config *c, const problem *p, const uint64_t *steps,
     }
 }
 
+static status predict_by_closure(const config *c, const problem *p, const uint64_t *steps,
+                                 size_t count, prediction *out)
+{
+    if (p->sigma->data && !data_is_tractable(p->sigma)) {
+        for (size_t i = 0; i < count; i++)
+            out[i].note = NOTE_TOO_LARGE;
+        return STATUS_OK;
+    }
+    arena pool = {0};
+    const closure base = {.config = c, .problem = p, .pool = &pool};
+    closure *self;
+    status result = p->sigma->data ? closure_for_data(&self, base, data_is_small(p->sigma))
+                                   : closure_for_design(&self, base);
+    if (result == STATUS_OK)
+        result = evolve(self, steps, count, out);
+    arena_free(&pool);
+    return result;
+}
+
 static status predict_problem(const config *c, const problem *p, const uint64_t *steps,
                               size_t count, prediction *out)
 {
@@ -51,9 +79,9 @@ static status predict_problem(const config *c, const problem *p, const uint64_t 
     }
     if (meets_theorem(c, &p->sigma->spectrum))
         add_bounds(c, p, steps, count, out);
-    if (p->sigma->spectrum.identity)
+    if (p->sigma->spectrum.identity && !p->sigma->data)
         return predict_isotropic(c, p, steps, count, out);
-    return predict_anisotropic(c, p, steps, count, out);
+    return predict_by_closure(c, p, steps, count, out);
 }
 
 status predict(model_cache *shared, const config *c, const uint64_t *steps, size_t count,
@@ -75,7 +103,9 @@ double predict_seconds(const config *c, uint64_t last_step)
 {
     const double steps = (double)last_step, segments = 5 * log(fmax(steps / 64, 1));
     const double per_evaluation = 50 + 200 * log2(c->repeats);
-    const double modes = c->factor == FACTOR_IDENTITY && c->design != DESIGN_DATA ? 2 : c->rank;
+    const bool data = c->design == DESIGN_DATA;
+    const double rank = c->rank, modes = c->factor == FACTOR_IDENTITY && !data ? 0.5 : rank;
+    const double per_segment = data ? 2e4 * fmin(rank * rank, 2500) : 6000 * modes;
     return 1e-9 * (5000 + 20.0 * c->d + (fmin(steps, 64) + 8 * segments) * per_evaluation +
-                   1500 * segments * modes);
+                   (segments + 1) * per_segment);
 }

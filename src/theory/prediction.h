@@ -2,19 +2,44 @@
 #pragma once
 
 #include <math.h>
+#include <stdbool.h>
 
 typedef enum { THEORY_NONE, THEORY_EXACT, THEORY_APPROXIMATE } theory_kind;
 
+/* What a reader of the prediction should know. From NOTE_STEEP on, it is why there is none. */
+typedef enum {
+    NOTE_NONE,
+    NOTE_HEAVY_TAILS,
+    NOTE_STEEP,
+    NOTE_RARE_INPUTS,
+    NOTE_TOO_LARGE
+} theory_note;
+
+extern const char *const theory_notes[];
+
 typedef struct {
     theory_kind kind;
+    theory_note note;
     double mse, mse_sd, mspe, bias, bias_sd;
     double mse_bound, mspe_bound;
     double growth; /* the largest mspe so far, over the initial mspe plus the noise variance */
+    /* The mse within the span of the inputs, over its initial value plus the noise variance /
+     * lambda_max. */
+    double span_growth;
 } prediction;
 
-#define NO_PREDICTION ((prediction){THEORY_NONE, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN})
+#define NO_PREDICTION                                                                              \
+    ((prediction){THEORY_NONE, NOTE_NONE, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN})
 
 static inline const char *theory_kind_name(theory_kind kind)
 {
     return kind == THEORY_EXACT ? "exact" : kind == THEORY_APPROXIMATE ? "approximate" : "";
+}
+
+#define BLOW_UP 10
+
+/* The mse may rise for a while along small eigenvalues and do no harm; the mspe may not. */
+static inline bool blows_up(const prediction *last)
+{
+    return last->growth > BLOW_UP || last->span_growth > BLOW_UP;
 }

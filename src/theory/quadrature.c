@@ -1,5 +1,7 @@
 #include "theory/quadrature.h"
 
+#include "base/memory.h"
+
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>
@@ -36,14 +38,28 @@ static status rule_from(gauss_rule *rule, const jacobi_matrix *j, int count)
     return STATUS_OK;
 }
 
-static status chi_square_rule(gauss_rule *rule, double d, int count)
+status gauss_rule_for_chi_square(gauss_rule *rule, double freedom, int count)
 {
     jacobi_matrix laguerre;
     for (int i = 0; i < count; i++) {
-        laguerre.diagonal[i] = d + 4 * i;
-        laguerre.off[i] = i ? sqrt(2 * i * (2 * i + d - 2)) : 0;
+        laguerre.diagonal[i] = freedom + 4 * i;
+        laguerre.off[i] = i ? sqrt(2 * i * (2 * i + freedom - 2)) : 0;
     }
     return rule_from(rule, &laguerre, count);
+}
+
+/* From the continued fraction of the Beta law, whose terms are all positive. */
+status gauss_rule_for_beta(gauss_rule *rule, double a, double b, int count)
+{
+    jacobi_matrix j = {.diagonal = {a / (a + b)}};
+    double odd = j.diagonal[0];
+    for (int i = 1; i < count; i++) {
+        const double s = a + b + 2 * i, even = i * (b + i - 1) / ((s - 2) * (s - 1));
+        j.off[i] = sqrt(odd * even);
+        odd = (a + i) * (a + b + i - 1) / ((s - 1) * s);
+        j.diagonal[i] = even + odd;
+    }
+    return rule_from(rule, &j, count);
 }
 
 static double legendre_beta(int k)
@@ -62,34 +78,74 @@ static status squared_uniform_rule(gauss_rule *rule, int count)
     return rule_from(rule, &j, count);
 }
 
-/* The rule for a sum of two independent terms: all pairs of nodes, compressed by Lanczos. */
-static status add_independent(gauss_rule *rule, const gauss_rule *other)
+/* Lanczos on points x whose weights have the roots p, which it destroys; `before` is zeroed room.
+ * Returns the size of the matrix, less than `count` if the points run out. */
+static int tridiagonalise(jacobi_matrix *j, int count, const double *x, double *p, double *before,
+                          size_t points)
 {
-    enum { PAIRS = MOST_UNIFORM_NODES * MOST_UNIFORM_NODES };
-    const int count = rule->count, pairs = count * count;
-    double x[PAIRS], p[PAIRS], before[PAIRS];
-    for (int i = 0; i < pairs; i++) {
-        x[i] = rule->node[i / count] + other->node[i % count];
-        p[i] = sqrt(rule->weight[i / count] * other->weight[i % count]);
-        before[i] = 0;
-    }
-    jacobi_matrix j;
     for (int degree = 0; degree < count; degree++) {
         double squares = 0, moment = 0;
-        for (int i = 0; i < pairs; i++) {
+        for (size_t i = 0; i < points; i++) {
             squares += p[i] * p[i];
             moment += x[i] * p[i] * p[i];
         }
         const double norm = sqrt(squares);
-        j.diagonal[degree] = moment / squares;
-        j.off[degree] = degree ? norm : 0;
-        for (int i = 0; i < pairs; i++) {
+        if (degree && !(norm > 1e-14 * j->diagonal[0]))
+            return degree;
+        j->diagonal[degree] = moment / squares;
+        j->off[degree] = degree ? norm : 0;
+        for (size_t i = 0; i < points; i++) {
             const double unit = p[i] / norm;
-            p[i] = (x[i] - j.diagonal[degree]) * unit - j.off[degree] * before[i];
+            p[i] = (x[i] - j->diagonal[degree]) * unit - j->off[degree] * before[i];
             before[i] = unit;
         }
     }
+    return count;
+}
+
+status gauss_rule_combine(gauss_rule *rule, const gauss_rule *other,
+                          double (*combine)(double, double, double), double constant, int count)
+{
+    const size_t pairs = (size_t)rule->count * (size_t)other->count;
+    double *x;
+    TRY(ALLOCATE(x, 3 * pairs));
+    double *p = x + pairs;
+    for (int i = 0, at = 0; i < rule->count; i++)
+        for (int k = 0; k < other->count; k++, at++) {
+            x[at] = combine(rule->node[i], other->node[k], constant);
+            p[at] = sqrt(rule->weight[i] * other->weight[k]);
+        }
+    jacobi_matrix j;
+    count = tridiagonalise(&j, count, x, p, p + pairs, pairs);
+    free(x);
     return rule_from(rule, &j, count);
+}
+
+/* Christoffel's sum is unstable at an isolated node, so the weights come from eigenvectors. */
+status gauss_rule_for_points(gauss_rule *rule, const double *points, size_t point_count, int count)
+{
+    const size_t size = (size_t)count;
+    double *p, work[2 * MOST_NODES];
+    TRY(ALLOCATE(p, MAX(2 * point_count, size * size)));
+    for (size_t i = 0; i < point_count; i++)
+        p[i] = 1;
+    jacobi_matrix j;
+    rule->count =
+        tridiagonalise(&j, (int)MIN(size, point_count), points, p, p + point_count, point_count);
+    const bool failed = LAPACKE_dsteqr_work(LAPACK_COL_MAJOR, 'I', rule->count, j.diagonal,
+                                            j.off + 1, p, count, work);
+    for (size_t i = 0; i < (size_t)rule->count; i++) {
+        rule->node[i] = j.diagonal[i];
+        rule->weight[i] = p[i * size] * p[i * size];
+    }
+    free(p);
+    return failed ? FAIL("LAPACK's dsteqr found no Gauss rule of %d nodes", count) : STATUS_OK;
+}
+
+static double sum_of(double x, double y, double unused)
+{
+    (void)unused;
+    return x + y;
 }
 
 static status uniform_rule(gauss_rule *rule, uint32_t d, int count)
@@ -98,9 +154,9 @@ static status uniform_rule(gauss_rule *rule, uint32_t d, int count)
     TRY(squared_uniform_rule(&one, count));
     *rule = one;
     for (int bit = 30 - __builtin_clz(d); bit >= 0; bit--) {
-        TRY(add_independent(rule, rule));
+        TRY(gauss_rule_combine(rule, rule, sum_of, 0, count));
         if (d >> bit & 1)
-            TRY(add_independent(rule, &one));
+            TRY(gauss_rule_combine(rule, &one, sum_of, 0, count));
     }
     return STATUS_OK;
 }
@@ -108,11 +164,39 @@ static status uniform_rule(gauss_rule *rule, uint32_t d, int count)
 status gauss_rule_for_q(gauss_rule *rule, design_kind design, uint32_t d, int count)
 {
     if (design == DESIGN_GAUSSIAN)
-        return chi_square_rule(rule, d, count);
+        return gauss_rule_for_chi_square(rule, d, count);
     if (design == DESIGN_UNIFORM)
         return uniform_rule(rule, d, count);
     rule->count = 1;
     rule->node[0] = d;
     rule->weight[0] = 1;
     return STATUS_OK;
+}
+
+/* Differences are in units of a quarter of the range, so that their products stay near 1. */
+void interpolation_init(interpolation *p, const double *node, size_t count)
+{
+    p->node = node;
+    p->count = count;
+    p->unit = count > 1 ? 4 / fabs(node[count - 1] - node[0]) : 1;
+    for (size_t n = 0; n < count; n++) {
+        double product = 1;
+        for (size_t m = 0; m < count; m++)
+            product *= m == n ? 1 : p->unit * (node[n] - node[m]);
+        p->factor[n] = 1 / product;
+    }
+}
+
+/* Products alone, so that each term has full relative accuracy, also outside the nodes. */
+void interpolation_add(const interpolation *p, double x, double weight, double *out)
+{
+    double before[MOST_NODES], after = 1;
+    for (size_t n = 0; n < p->count; n++) {
+        before[n] = weight;
+        weight *= p->unit * (x - p->node[n]);
+    }
+    for (size_t n = p->count; n--;) {
+        out[n] += before[n] * after * p->factor[n];
+        after *= p->unit * (x - p->node[n]);
+    }
 }

@@ -1,8 +1,10 @@
-/* Gauss rules for the law of q = |Z|^2. */
+/* Gauss rules, and interpolation at their nodes. */
 #pragma once
 
 #include "base/status.h"
 #include "model/config.h"
+
+#include <stddef.h>
 
 enum { MOST_NODES = 128, MOST_UNIFORM_NODES = 32 };
 
@@ -11,5 +13,25 @@ typedef struct {
     double node[MOST_NODES], weight[MOST_NODES];
 } gauss_rule;
 
-/* One node, whatever `count`, where q is constant. */
+/* For q = |Z|^2. One node, whatever `count`, where q is constant. */
 status gauss_rule_for_q(gauss_rule *rule, design_kind design, uint32_t d, int count);
+
+status gauss_rule_for_chi_square(gauss_rule *rule, double freedom, int count);
+status gauss_rule_for_beta(gauss_rule *rule, double a, double b, int count);
+
+/* For combine(x, y, constant) with independent x and y, of the laws `rule` and `other`. */
+status gauss_rule_combine(gauss_rule *rule, const gauss_rule *other,
+                          double (*combine)(double, double, double), double constant, int count);
+/* For these points with equal weights, which may be as isolated as eigenvalues are. It has fewer
+ * nodes if fewer do. */
+status gauss_rule_for_points(gauss_rule *rule, const double *points, size_t point_count, int count);
+
+typedef struct {
+    const double *node;
+    size_t count;
+    double unit, factor[MOST_NODES];
+} interpolation;
+
+void interpolation_init(interpolation *p, const double *node, size_t count);
+/* Adds to out[n] `weight` times, at x, the polynomial that is 1 at node n and 0 at the others. */
+void interpolation_add(const interpolation *p, double x, double weight, double *out);

@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-enum { SHORTEST_SEGMENT = 16 };
-
 /* Below this a moment is flushed to zero: subnormal numbers are too coarse to be smooth. */
 #define UNDERFLOW 1e-290
 
@@ -34,6 +32,8 @@ static void move_to(walk *w, double done, const double moments[MOMENT_COUNT])
         w->moments[m] = tidied(w->moments[m], moments[m]);
     w->peak_mspe = fmax(w->peak_mspe, w->moments[MOMENT_MSPE]);
     w->done = done;
+    if (w->peak_mspe > w->r->pace.most_growth * (w->r->start[MOMENT_MSPE] + w->r->noise_variance))
+        w->moments[MOMENT_MSE] = w->moments[MOMENT_MSPE] = w->moments[MOMENT_BIAS] = INFINITY;
 }
 
 static double root(double variance)
@@ -50,6 +50,8 @@ static void emit(walk *w, const double moments[MOMENT_COUNT])
     p->mse_sd = root(moments[MOMENT_MSE_VARIANCE]);
     p->bias_sd = root(moments[MOMENT_BIAS_VARIANCE]);
     p->growth = fmax(w->peak_mspe, p->mspe) / (w->r->start[MOMENT_MSPE] + w->r->noise_variance);
+    p->span_growth = fabs(moments[MOMENT_SPAN_MSE]) /
+                     (w->r->start[MOMENT_SPAN_MSE] + w->r->noise_variance / w->r->lambda_max);
     w->steps++;
     w->steps_left--;
 }
@@ -68,11 +70,14 @@ static status take_step(walk *w)
 
 static bool is_resolved(const walk *w, double path[MOMENT_COUNT][NODES])
 {
-    for (int m = 0; m < MOMENT_COUNT; m++) {
+    const pace *p = &w->r->pace;
+    for (int m = 0; m < (p->follows_variances ? MOMENT_COUNT : MOMENT_MSE_VARIANCE); m++) {
         const double start = w->moments[m];
         if (!isfinite(start))
             continue;
-        double tolerance = 4e-9 * fmin(fabs(start), fabs(path[m][NODES - 1])) + UNDERFLOW;
+        double tolerance = p->tolerance * fmin(fabs(start), fabs(path[m][NODES - 1])) + UNDERFLOW;
+        if (m == MOMENT_BIAS)
+            tolerance += p->bias_floor;
         /* A variance needs fewer digits, and may be mere rounding error beside its mean. */
         if (m == MOMENT_MSE_VARIANCE || m == MOMENT_BIAS_VARIANCE) {
             const double mean = w->moments[m == MOMENT_MSE_VARIANCE ? MOMENT_MSE : MOMENT_BIAS];
@@ -105,7 +110,7 @@ static status take_segment(walk *w, double length)
     move_to(w, w->done + length, moments);
     if (w->r->accept_segment)
         w->r->accept_segment(w->r->context);
-    w->allowed_length = 1.3 * length;
+    w->allowed_length = (1.05 + w->r->pace.reach) * length;
     return STATUS_OK;
 }
 
@@ -116,9 +121,13 @@ status recursion_follow(const recursion *r, const uint64_t *steps, size_t count,
     while (w.steps_left) {
         if (stop_requested())
             return STATUS_STOPPED;
-        /* Over a quarter of the way so far, both 1 / k and any transient still alive are smooth. */
-        const double length = floor(fmin(w.allowed_length, w.done / 4));
-        TRY(length < SHORTEST_SEGMENT ? take_step(&w) : take_segment(&w, length));
+        if (isinf(w.moments[MOMENT_MSPE]) && !isfinite(w.moments[MOMENT_BIAS])) {
+            w.moments[MOMENT_MSE] = w.moments[MOMENT_SPAN_MSE] = INFINITY;
+            emit(&w, w.moments);
+            continue;
+        }
+        const double length = floor(fmin(w.allowed_length, r->pace.reach * w.done));
+        TRY(length < r->pace.shortest ? take_step(&w) : take_segment(&w, length));
     }
     return STATUS_OK;
 }

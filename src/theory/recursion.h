@@ -7,24 +7,40 @@
 #include "theory/prediction.h"
 #include "theory/segment.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef enum {
     MOMENT_MSE,
     MOMENT_MSPE,
     MOMENT_BIAS,
+    MOMENT_SPAN_MSE, /* within the span of the inputs */
     MOMENT_MSE_VARIANCE,
     MOMENT_BIAS_VARIANCE,
     MOMENT_COUNT,
 } moment;
 
 typedef struct {
+    double tolerance;   /* of a segment, relative */
+    double reach;       /* a segment's greatest length, over the way so far */
+    double shortest;    /* below this length, single steps are cheaper */
+    double bias_floor;  /* a bias below this need not be followed closely */
+    double most_growth; /* past this, the error counts as infinite */
+    bool follows_variances;
+} pace;
+
+/* Over a quarter of the way so far, both 1 / k and any transient still alive are smooth. */
+#define EXACT_PACE ((pace){4e-9, 0.25, 16, 0, INFINITY, true})
+
+typedef struct {
     void *context;
+    pace pace;
     double start[MOMENT_COUNT]; /* NaN for a moment that is not followed */
-    double noise_variance;
+    double noise_variance, lambda_max;
     /* Applies sample k, counted from 1, and updates the moments. */
     status (*step)(void *context, double k, double moments[MOMENT_COUNT]);
-    /* The moments at the nodes of a segment that starts after `done` samples. */
+    /* The moments at the nodes of a segment that starts after `done` samples. NaN asks for a
+     * shorter segment. */
     status (*try_segment)(void *context, const segment *s, double done,
                           const double moments[MOMENT_COUNT], double path[MOMENT_COUNT][NODES]);
     /* Moves any further state to the end of the segment last tried; may be NULL. */

@@ -45,3 +45,31 @@ repeat_moments repeat_moments_at(repeat_law law, uint32_t repeats, double t)
     }
     return all;
 }
+
+/* The same composition, of only the three moments that a mean needs. */
+sample_gain sample_gain_at(const config *c, double alpha, double q)
+{
+    const double t = fmax(alpha * q, 1e-100);
+    const repeat_moments one = one_repeat(method_of(c)->law, t);
+    double d1 = one.d[1], d2 = one.d[2], total = one.d_t[0];
+    for (int bit = 30 - __builtin_clz(c->repeats); bit >= 0; bit--) {
+        double p2 = 1 - 2 * d1 + d2;
+        total += p2 * total;
+        d2 += 2 * (d1 - d2) * d1 + p2 * d2;
+        d1 += (1 - d1) * d1;
+        if (!(c->repeats >> bit & 1))
+            continue;
+        p2 = 1 - 2 * d1 + d2;
+        total += p2 * one.d_t[0];
+        d2 += 2 * (d1 - d2) * one.d[1] + p2 * one.d[2];
+        d1 += (1 - d1) * one.d[1];
+    }
+    return (sample_gain){alpha * d1 / t, alpha * alpha * (d2 / (t * t) - total), alpha * t * total};
+}
+
+double squared_jump(const config *c, double alpha, double q, double modes)
+{
+    const double t = alpha * q, t2 = t * t;
+    const repeat_moments r = repeat_moments_at(method_of(c)->law, c->repeats, t);
+    return r.d[4] + 2 * (modes - 1) * t2 * r.d_t[2] + (modes * modes - 1) * t2 * t2 * r.t_t;
+}

@@ -38,13 +38,45 @@ static double deviation(double sample_sd, double predicted_sd, double mean)
     return fmax(fmax(sample_sd, predicted_sd), mean < VANISHING_MSE ? 1e-16 : 1e-6 * mean);
 }
 
+/* Without a predicted deviation, two floors stand in for it. One is that of the log-normal law
+ * with the sample's geometric mean and the predicted mean, since heavy tails part those two. The
+ * other allows for events that all the replicates may have missed. */
+static double guarded_deviation(const observation *o, const prediction *p)
+{
+    if (!isnan(p->mse_sd))
+        return p->mse_sd;
+    const double missed = p->note == NOTE_HEAVY_TAILS ? 2 / sqrt(o->replicates) : 0;
+    const double ratio = p->mse / o->mse_geomean;
+    return p->mse * fmax(ratio > 1 ? sqrt(ratio * ratio - 1) : 0, missed);
+}
+
+/* A sample's own deviation is itself uncertain: Wallace's approximation to Student's quantile. */
+static double threshold_given(double predicted_sd, double threshold, double replicates)
+{
+    const double freedom = replicates - 1;
+    return isnan(predicted_sd) ? sqrt(freedom * expm1(threshold * threshold / (freedom - 0.5)))
+                               : threshold;
+}
+
+static bool mean_is_off(const observation *o, const prediction *p, const judgement *j,
+                        double threshold)
+{
+    return fabs(j->z) > threshold_given(p->mse_sd, threshold, o->replicates);
+}
+
+/* Rare events that no replicate saw may make up much of the mean. They cannot make it too high. */
+static bool may_be_tails(const prediction *p, const judgement *j)
+{
+    return p->note == NOTE_HEAVY_TAILS && j->z < 0;
+}
+
 static const char *find_failure(const observation *o, const prediction *p, const judgement *j,
                                 double threshold)
 {
     const double margin = threshold / sqrt(o->replicates);
-    if (fabs(j->z) > threshold)
+    if (mean_is_off(o, p, j, threshold) && !may_be_tails(p, j))
         return "the mean is too far from the exact value";
-    if (fabs(j->bias_z) > threshold)
+    if (fabs(j->bias_z) > threshold_given(p->bias_sd, threshold, o->replicates))
         return "the bias is too far from the exact value";
     if (o->mse_mean - p->mse_bound > margin * deviation(o->mse_sd, p->mse_sd, p->mse_bound) ||
         o->mspe_mean - p->mspe_bound > margin * deviation(o->mspe_sd, p->mse_sd, p->mspe_bound))
@@ -70,7 +102,8 @@ judgement judge(const observation *o, const prediction *p, double threshold)
         return j;
     const bool exact = p->kind == THEORY_EXACT;
     const double target = exact ? p->mse : p->mspe_bound, root = sqrt(o->replicates - o->diverged);
-    const double sd = deviation(exact ? o->mse_sd : o->mspe_sd, p->mse_sd, target);
+    const double sd = exact ? deviation(o->mse_sd, guarded_deviation(o, p), target)
+                            : deviation(o->mspe_sd, p->mse_sd, target);
     if (exact) {
         const double bias_floor = 1e-6 * fabs(p->bias) + 1e-9;
         j.z = (o->mse_mean - p->mse) / (sd / root);
@@ -88,6 +121,8 @@ judgement judge(const observation *o, const prediction *p, double threshold)
     } else if (isinf(target) || sd / root > target / 4) {
         j.cause = why_unmeasurable(target, sd);
         j.replicates_needed = needed;
+    } else if (mean_is_off(o, p, &j, threshold)) {
+        j.cause = "the mean is low, but heavy tails may explain that";
     } else {
         j.verdict = VERDICT_PASS;
     }

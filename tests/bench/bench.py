@@ -14,6 +14,7 @@ def main(build: Path, wanted: list[str]) -> None:
     probes = Probes(build)
     parts = {"engines": lambda: kernels.engines(probes), "growth": lambda: kernels.sizes(probes),
              "low-rank": lambda: kernels.low_rank(probes), "theory": lambda: kernels.theory(probes),
+             "data": lambda: sweeps.data_theory(build),
              "paper": lambda: sweeps.paper(build, probes), "scaling": lambda: sweeps.scaling(build),
              "size": lambda: sweeps.sizes(build), "master": lambda: sweeps.master(build)}
     if set(wanted) - set(parts):

@@ -6,6 +6,12 @@ from scripts import numba_runner, numpy_runner
 
 CASES = [(30, 1), (30, 30), (200, 200)]
 ISAS = ["avx512", "avx2", "scalar"]
+RANK_EXPERIMENT = [
+    (f"{label}, rank {s} of 100, n = 3e4",
+     f"{keys}, d: 100, rank: {s}, factor: random, n: 3e4, step_scale: 1")
+    for s in [10, 100] for label, keys in [
+        ("SGD", "method: sgd, step_offset: rank"), ("FGD(1)", "method: fgd, step_offset: rank^2"),
+        (f"FGD({s})", "method: fgd, repeats: rank, step_offset: 1")]]
 
 
 def fgd(d: int, repeats: int, more: str = "method: fgd") -> str:
@@ -67,8 +73,7 @@ def theory(p: Probes) -> None:
                        ("FGD(10), d = 10, n = 5e4", "method: fgd, repeats: d, d: 10, n: 5e4"),
                        ("FGD(200), d = 200, n = 5e4", "method: fgd, repeats: d, d: 200, n: 5e4"),
                        ("aFGD(30), d = 30, n = 1e6", "method: afgd, repeats: d, d: 30, n: 1e6"),
-                       ("FGD(100), rank 100, n = 3e4", "method: fgd, repeats: d, d: 100, n: 3e4, "
-                        "factor: random, step_scale: 1, step_offset: 1")]:
+                       *RANK_EXPERIMENT]:
         yaml = f"{{{keys}}}".encode()
         rows.append([name, 100 * statistics.median(
             p.c.probe_predict(yaml) / p.c.probe_simulate(yaml, b"auto", 10) for _ in range(5))])

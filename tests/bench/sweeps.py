@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple, Sequence
 
+import numpy as np
 import yaml
 
 from harness import Probes, nanoseconds, print_table
@@ -93,3 +94,28 @@ def master(build: Path) -> None:
                 launcher=[*mpirun(2), "--bind-to", "none"]).facts
     print_table("The master, with empty tasks for 2 ranks of 32 threads", ["", "per second"],
                 [["tasks", facts["tasks"] / facts["sweep_seconds"]]])
+
+
+def data_theory(build: Path) -> None:
+    rng, rows = np.random.default_rng(1), []
+    fixed = "method: fgd, repeats: 10, n: 1e6, step_scale: 3, step_offset: 2000"
+    with tempfile.TemporaryDirectory() as folder:
+        def seconds(keys: str) -> float:
+            Path(folder, "job.yaml").write_text(f"grid: {{{keys}}}")
+            start = time.perf_counter()
+            subprocess.run([build / "fgdsweep", "theory", "job.yaml"], cwd=folder, check=True,
+                           stdout=subprocess.DEVNULL)
+            return time.perf_counter() - start
+
+        for shape in [(100_000, 10), (25_000, 20), (1000, 100), (1_000_000, 50)]:
+            x = rng.standard_t(8, shape) / np.arange(1, shape[1] + 1) ** 0.5
+            np.savetxt(Path(folder, "x.csv"), x, "%.4f")
+            reading = seconds("data: x.csv, method: gd, n: 1")
+            rows.append(["{:,} × {}".format(*shape), reading,
+                         seconds(f"data: x.csv, {fixed}") - reading,
+                         seconds("data: x.csv, method: fgd, repeats: 10, n: 1e4, step_rule: best")
+                         - reading])
+        best = "method: fgd, repeats: d, d: 100, factor: decay, n: 2e4, step_rule: best"
+        rows.append(["`decay`, d = 100", "", "", seconds(best)])
+    print_table("FGD on data, seconds for a grid point",
+                ["", "reading", "theory at n = 1e6", "`best` and theory at n = 1e4"], rows)

@@ -1,5 +1,6 @@
 #include "support.h"
 
+#include "theory/closure.h"
 #include "theory/moments.h"
 #include "theory/predict.h"
 
@@ -62,8 +63,9 @@ TEST(overflow_is_infinite_and_never_nan)
                     method_names[i % 3], design_names[i / 3 % 4], i / 12 % 2 ? "decay" : "identity",
                     1 + i % 7 * 9, i >= 48, pow(10, next_between(&counter, 0, i % 5 ? 3 : 90)));
         const prediction p = predict_last(&j);
-        assert_true(p.mse > 0 && p.mspe > 0 && !isnan(p.bias));
-        assert_true(p.kind != THEORY_EXACT || p.mse_sd > 0);
+        assert_true(p.note >= NOTE_STEEP ? isnan(p.mse)
+                                         : p.mse > 0 && p.mspe > 0 && !isnan(p.bias));
+        assert_true(i / 12 % 2 || p.mse_sd > 0);
         overflows += isinf(p.mse) != 0;
     }
     assert_true(overflows > 48);
@@ -111,21 +113,52 @@ TEST(a_prediction_does_not_depend_on_the_other_steps)
     }
 }
 
-TEST(the_approximation_is_exact_for_one_repeat_on_gaussian_inputs)
+static closure *open_closure(arena *pool, const config *c, const problem *p)
 {
-    for (size_t method = 0; method < 2; method++) {
+    closure *self;
+    assert_ok(closure_for_design(&self, (closure){.config = c, .problem = p, .pool = pool}));
+    return self;
+}
+
+TEST(the_closure_agrees_with_the_isotropic_theory)
+{
+    for (size_t i = 0; i < 12; i++) {
         job j;
         problem p;
-        prediction exact = NO_PREDICTION, approximate = NO_PREDICTION;
-        const config *c =
-            open_config(&j, "method: %s, design: gaussian, d: 12, n: 1e5", method_names[method]);
+        arena pool = {0};
+        prediction exact = NO_PREDICTION, general = NO_PREDICTION;
+        const config *c = open_config(&j, "method: %s, design: %s, d: 12, repeats: 7, n: 1e8",
+                                      method_names[i % 3], design_names[i / 3]);
         assert_ok(problem_open(&p, j.shared, c));
         assert_ok(predict_isotropic(c, &p, &c->n, 1, &exact));
-        assert_ok(predict_anisotropic(c, &p, &c->n, 1, &approximate));
-        assert_close(approximate.mse, exact.mse, 1e-6);
+        assert_ok(evolve(open_closure(&pool, c, &p), &c->n, 1, &general));
+        assert_close(general.mse, exact.mse, 1e-7);
+        assert_close(general.bias, exact.bias, 1e-7);
+        arena_free(&pool);
         problem_close(&p);
         job_free(&j);
     }
+}
+
+/* Gaussian SGD has short coefficients, and is summed here step by step in long double. */
+TEST(accuracy_holds_at_1e8_samples_and_a_condition_number_of_1e12)
+{
+    job j;
+    problem p;
+    const config *c = open_config(&j, "method: sgd, design: gaussian, d: 2, factor: decay, decay: "
+                                      "40, n: 1e8, step_scale: 1e6, step_offset: 2e6");
+    assert_ok(problem_open(&p, j.shared, c));
+    const long double small = 0x1p-40L;
+    long double first = powl(p.initial_error[0], 2), second = powl(p.initial_error[1], 2);
+    for (uint64_t k = 1; k <= c->n; k++) {
+        const long double alpha = 1e6L / (2e6L + (long double)k), r = 1 + first + small * second;
+        first += alpha * (alpha * (r + 2 * first) - 2 * first);
+        second += alpha * small * (alpha * (r + 2 * small * second) - 2 * second);
+    }
+    problem_close(&p);
+    const prediction last = predict_last(&j);
+    assert_close(last.mse, (double)(first + second), 1e-7);
+    assert_close(last.mspe, (double)(first + small * second), 1e-7);
 }
 
 int run_theory_tests(void)
@@ -136,7 +169,8 @@ int run_theory_tests(void)
         cmocka_unit_test(overflow_is_infinite_and_never_nan),
         cmocka_unit_test(the_exact_value_never_exceeds_a_bound),
         cmocka_unit_test(a_prediction_does_not_depend_on_the_other_steps),
-        cmocka_unit_test(the_approximation_is_exact_for_one_repeat_on_gaussian_inputs),
+        cmocka_unit_test(the_closure_agrees_with_the_isotropic_theory),
+        cmocka_unit_test(accuracy_holds_at_1e8_samples_and_a_condition_number_of_1e12),
     };
     return cmocka_run_group_tests(theory, NULL, NULL);
 }

@@ -2,9 +2,12 @@
  */
 #include "model/method.h"
 
+extern const method fgd_method;
+
 const method zo_method = {"zo",
                           "ZO",
                           TRAIT_ONLINE,
                           REPEAT_SMOOTHED,
                           forward_gradient_step,
-                          .why_no_theory = "zo's update is not linear in the error"};
+                          .why_no_theory = "zo's update is not linear in the error",
+                          .stand_in = &fgd_method};

@@ -1,0 +1,250 @@
+/* For a data file, the second moment of the error is a whole matrix in the eigenbasis of Sigma;
+ * for a large file, its diagonal alone is an approximation. The matrix is kept as its upper
+ * triangle, column by column. Each block ends with an entry for the null space, as in
+ * closure_design.c. */
+#include "model/linalg.h"
+#include "theory/closure.h"
+#include "theory/repeats.h"
+#include "theory/row_sums.h"
+
+#include <string.h>
+
+#define MOST_EXACT_WORK 1.2e7 /* rows x rank^2 */
+#define MOST_WORK 1e11
+#define MOST_RANK 500
+#define HEAVY_LEVERAGE 8 /* over its mean, the rank */
+
+typedef struct {
+    closure base;
+    row_sums sums;
+    size_t rank, entries;           /* of the second moment, without the null space */
+    double *z, *moved;              /* by feature */
+    double *gain, *whole, *product; /* rank x rank */
+} data_closure;
+
+bool data_is_small(const covariance *sigma)
+{
+    const double rank = sigma->spectrum.rank;
+    return (double)sigma->data->rows * rank * rank <= MOST_EXACT_WORK;
+}
+
+bool data_is_tractable(const covariance *sigma)
+{
+    const double rank = sigma->spectrum.rank;
+    return rank <= MOST_RANK && (double)sigma->data->rows * rank * rank <= MOST_WORK;
+}
+
+static size_t diagonal_entry(const data_closure *self, size_t j)
+{
+    return self->sums.exact ? j * (j + 3) / 2 : j;
+}
+
+static void unpack(const data_closure *self, const double *entries, double *square)
+{
+    for (size_t f = 0; f < self->entries; f++) {
+        const index_pair p = self->sums.pairs[f];
+        square[p.i * self->rank + p.j] = square[p.j * self->rank + p.i] = entries[f];
+    }
+}
+
+static status review(closure *base, double alpha)
+{
+    const data_closure *self = (data_closure *)base;
+    const spectrum *s = &base->problem->sigma->spectrum;
+    if (!row_sums_resolve(&self->sums, alpha))
+        base->note = NOTE_STEEP;
+    else if (self->sums.most_leverage > HEAVY_LEVERAGE * s->rank ||
+             !(squared_jump(base->config, alpha, s->largest_row, s->trace / s->lambda_max) <=
+               HEAVY_JUMP))
+        base->note = NOTE_HEAVY_TAILS;
+    return STATUS_OK;
+}
+
+static void set_step(closure *base, size_t slot, double alpha)
+{
+    row_sums_set_step(&((data_closure *)base)->sums, slot, alpha);
+}
+
+static void rates(const closure *base, size_t slot, block b, double *out)
+{
+    const data_closure *self = (const data_closure *)base;
+    const double *gamma = self->sums.slots[slot].gamma + 1;
+    for (size_t f = 0; f + 1 < base->size[b]; f++) {
+        const index_pair p = self->sums.pairs[f];
+        out[f] = b == BLOCK_MEAN
+                     ? -gamma[diagonal_entry(self, f)]
+                     : -gamma[diagonal_entry(self, p.i)] - gamma[diagonal_entry(self, p.j)];
+    }
+    out[base->size[b] - 1] = 0;
+}
+
+/* Adds the mean of (z . features) (along X X' + spread I), where z . features is a part of the
+ * expected squared residual. */
+static void add_moves(data_closure *self, size_t slot, double *out)
+{
+    row_sums_apply(&self->sums, slot, self->z, self->moved);
+    double spread = 0;
+    for (size_t f = 0; f < self->sums.features; f++)
+        spread += self->z[f] * self->sums.slots[slot].spread[f];
+    for (size_t f = 0; f < self->entries; f++)
+        out[f] += self->moved[f + 1];
+    for (size_t j = 0; j < self->rank; j++)
+        out[diagonal_entry(self, j)] += spread;
+    out[self->entries] += (double)(self->sums.sigma->d - self->rank) * spread;
+}
+
+static void contract(data_closure *self, size_t slot, block b, const double *x, double *out)
+{
+    const size_t rank = self->rank, size = self->base.size[b];
+    if (!self->sums.exact) {
+        rates(&self->base, slot, b, out);
+        for (size_t f = 0; f < size; f++)
+            out[f] *= x[f];
+        return;
+    }
+    unpack(self, self->sums.slots[slot].gamma + 1, self->gain);
+    if (b == BLOCK_MEAN) {
+        memcpy(self->whole, x, rank * sizeof *x);
+        multiply(rank, 1, rank, self->gain, self->whole, self->product);
+    } else {
+        unpack(self, x, self->whole);
+        multiply(rank, rank, rank, self->gain, self->whole, self->product);
+    }
+    for (size_t f = 0; f + 1 < size; f++) {
+        const index_pair p = self->sums.pairs[f];
+        out[f] = b == BLOCK_MEAN
+                     ? -self->product[f]
+                     : -self->product[p.i * rank + p.j] - self->product[p.j * rank + p.i];
+    }
+    out[size - 1] = 0;
+}
+
+static void linear(closure *base, size_t slot, block b, const double *x, double *out)
+{
+    data_closure *self = (data_closure *)base;
+    contract(self, slot, b, x, out);
+    if (b != BLOCK_SECOND)
+        return;
+    memset(self->z, 0, self->sums.features * sizeof *self->z);
+    for (size_t f = 0; f < self->entries; f++)
+        self->z[f + 1] = self->sums.pairs[f].i == self->sums.pairs[f].j ? x[f] : 2 * x[f];
+    add_moves(self, slot, out);
+}
+
+static void forcing(closure *base, size_t slot, block b, const double *mean, double *out)
+{
+    (void)mean;
+    data_closure *self = (data_closure *)base;
+    memset(out, 0, base->size[b] * sizeof *out);
+    memset(self->z, 0, self->sums.features * sizeof *self->z);
+    self->z[0] = base->config->noise_sd * base->config->noise_sd;
+    if (b == BLOCK_SECOND && self->z[0] > 0)
+        add_moves(self, slot, out);
+}
+
+static void balance(const closure *base, block b, double *scale)
+{
+    const data_closure *self = (const data_closure *)base;
+    double largest = 0;
+    for (size_t j = 0; b == BLOCK_MEAN && j < self->rank; j++)
+        largest = fmax(largest, scale[j]);
+    for (size_t f = 0; f + 1 < base->size[b]; f++) {
+        const index_pair p = self->sums.pairs[f];
+        if (b == BLOCK_MEAN)
+            scale[f] = largest;
+        else if (p.i != p.j)
+            scale[f] =
+                sqrt(scale[diagonal_entry(self, p.i)]) * sqrt(scale[diagonal_entry(self, p.j)]);
+    }
+}
+
+/* Outside the span, the noise that has been added is the same in every direction. */
+static double overlap_variance(const data_closure *self, const double *mean, const double *second)
+{
+    const double *start = self->base.start[BLOCK_SECOND];
+    const size_t unseen = self->sums.sigma->d - self->rank, last = self->entries;
+    double sum = unseen ? start[last] * (second[last] - start[last]) / (double)unseen : 0;
+    for (size_t f = 0; f < self->entries; f++) {
+        const index_pair p = self->sums.pairs[f];
+        sum += (p.i == p.j ? 1 : 2) * start[f] * (second[f] - mean[p.i] * mean[p.j]);
+    }
+    return sum;
+}
+
+static void observe(const closure *base, const double *mean, const double *second,
+                    double moments[MOMENT_COUNT])
+{
+    const data_closure *self = (const data_closure *)base;
+    const double initial = base->problem->initial_mse;
+    double span = 0, mspe = 0, overlap = 0;
+    for (size_t j = self->rank; j--;) {
+        span += second[diagonal_entry(self, j)];
+        mspe += self->sums.sigma->eigenvalues[j] * second[diagonal_entry(self, j)];
+    }
+    for (size_t j = 0; j <= self->rank; j++)
+        overlap += mean[j] * base->start[BLOCK_MEAN][j];
+    moments[MOMENT_MSE] = span + second[self->entries];
+    moments[MOMENT_SPAN_MSE] = span;
+    moments[MOMENT_MSPE] = mspe;
+    moments[MOMENT_BIAS] = overlap / initial;
+    if (self->sums.exact)
+        moments[MOMENT_BIAS_VARIANCE] = overlap_variance(self, mean, second) / (initial * initial);
+}
+
+static const closure_hooks hooks = {review, set_step, linear, rates, forcing, balance, observe};
+
+static status list_pairs(data_closure *self, bool whole_matrix)
+{
+    const size_t rank = self->rank;
+    index_pair *pairs;
+    size_t count = 0;
+    self->entries = whole_matrix ? rank * (rank + 1) / 2 : rank;
+    TRY(ARENA_ALLOCATE(self->base.pool, pairs, self->entries + rank + 1));
+    for (uint32_t j = 0; j < rank; j++)
+        for (uint32_t i = whole_matrix ? 0 : j; i <= j; i++)
+            pairs[count++] = (index_pair){i, j};
+    self->sums =
+        (row_sums){self->base.config,    self->base.problem->sigma, self->base.pool, pairs, count,
+                   .exact = whole_matrix};
+    return row_sums_create(&self->sums);
+}
+
+static status set_start(data_closure *self)
+{
+    closure *base = &self->base;
+    const problem *p = base->problem;
+    base->size[BLOCK_MEAN] = self->rank + 1;
+    base->size[BLOCK_SECOND] = self->entries + 1;
+    for (block b = 0; b < BLOCK_COUNT; b++)
+        TRY(ARENA_ALLOCATE(base->pool, base->start[b], base->size[b]));
+    double *mean = base->start[BLOCK_MEAN], *second = base->start[BLOCK_SECOND];
+    for (size_t j = 0; j < self->rank; j++)
+        mean[j] = covariance_coordinate(p->sigma, j, p->initial_error);
+    for (size_t f = 0; f < self->entries; f++)
+        second[f] = mean[self->sums.pairs[f].i] * mean[self->sums.pairs[f].j];
+    second[self->entries] = covariance_null_norm(p->sigma, p->initial_error);
+    mean[self->rank] = sqrt(second[self->entries]);
+    return STATUS_OK;
+}
+
+status closure_for_data(closure **result, closure base, bool whole_matrix)
+{
+    data_closure *self;
+    TRY(ARENA_ALLOCATE(base.pool, self, 1));
+    base.hooks = &hooks;
+    base.kind = whole_matrix ? THEORY_EXACT : THEORY_APPROXIMATE;
+    base.shortest_segment = whole_matrix ? 40 : 16;
+    base.coupled[BLOCK_MEAN] = whole_matrix;
+    base.coupled[BLOCK_SECOND] = true;
+    self->base = base;
+    self->rank = base.problem->sigma->spectrum.rank;
+    TRY(list_pairs(self, whole_matrix));
+    TRY(ARENA_ALLOCATE(base.pool, self->z, self->sums.features));
+    TRY(ARENA_ALLOCATE(base.pool, self->moved, self->sums.features));
+    const size_t square = whole_matrix ? self->rank * self->rank : 0;
+    TRY(arena_doubles(base.pool, &self->gain, square));
+    TRY(arena_doubles(base.pool, &self->whole, square));
+    TRY(arena_doubles(base.pool, &self->product, square));
+    *result = &self->base;
+    return set_start(self);
+}

@@ -1,0 +1,185 @@
+/* For a design, the squared errors along the eigenvectors of Sigma are closed. A mode is an
+ * eigenspace: its entry in the mean is the length of the mean error there, and in the second moment
+ * the squared length. The last mode is the null space. */
+#include "theory/closure.h"
+#include "theory/design_levels.h"
+#include "theory/repeats.h"
+
+/* A rough closure merges eigenvalues that lie this close, except the first few. */
+#define ROUGH_RATIO 0.87
+enum { UNMERGED = 12 };
+
+typedef struct {
+    probe_gains probes;
+    double *decay, *own; /* by mode: the rates of the mean and of the second moment */
+} slot_gains;
+
+typedef struct {
+    closure base;
+    design_levels levels;
+    const level *level;
+    size_t modes; /* without the null space */
+    double *lambda, *dimension;
+    slot_gains slots[NODES];
+} design_closure;
+
+static double blended(const design_closure *self, size_t mode, const double *by_probe)
+{
+    const size_t probes = self->level->moments.probes;
+    double sum = 0;
+    for (size_t a = 0; a < probes; a++)
+        sum += self->level->blend[mode * probes + a] * by_probe[a];
+    return sum;
+}
+
+/* With q as a scaled chi-square of the right variance. */
+static status check_tails(design_closure *self, double alpha)
+{
+    const config *c = self->base.config;
+    const double trace = self->levels.sigma->spectrum.trace;
+    double squares = 0, jump = 0;
+    for (size_t j = 0; j < self->modes; j++)
+        squares += self->dimension[j] * (self->lambda[j] / trace) * (self->lambda[j] / trace);
+    const double freedom = (c->design == DESIGN_UNIFORM ? 2.5 : 1) / squares;
+    gauss_rule q;
+    TRY(gauss_rule_for_chi_square(&q, freedom, 8));
+    for (int n = 0; n < q.count; n++)
+        jump += q.weight[n] * squared_jump(c, alpha, trace * q.node[n] / freedom, 1 / squares);
+    if (!(jump <= HEAVY_JUMP))
+        self->base.note = MAX(self->base.note, NOTE_HEAVY_TAILS);
+    return STATUS_OK;
+}
+
+static status review(closure *base, double alpha)
+{
+    design_closure *self = (design_closure *)base;
+    TRY(levels_choose(&self->levels, alpha, &self->level, &base->note));
+    return base->rough ? STATUS_OK : check_tails(self, alpha);
+}
+
+static void set_step(closure *base, size_t slot, double alpha)
+{
+    design_closure *self = (design_closure *)base;
+    slot_gains *g = &self->slots[slot];
+    level_gains(self->level, base->config, alpha, &g->probes);
+    for (size_t j = 0; j < self->modes; j++) {
+        const double lambda = self->lambda[j];
+        g->decay[j] = -lambda * blended(self, j, g->probes.gamma);
+        g->own[j] = 2 * g->decay[j] + lambda * lambda * blended(self, j, g->probes.excess);
+    }
+}
+
+static void rates(const closure *base, size_t slot, block b, double *out)
+{
+    const slot_gains *g = &((const design_closure *)base)->slots[slot];
+    for (size_t j = 0; j < base->size[b]; j++)
+        out[j] = b == BLOCK_SECOND ? g->own[j] : g->decay[j];
+}
+
+static void linear(closure *base, size_t slot, block b, const double *x, double *out)
+{
+    const design_closure *self = (design_closure *)base;
+    rates(base, slot, b, out);
+    for (size_t j = 0; j <= self->modes; j++)
+        out[j] *= x[j];
+    if (b != BLOCK_SECOND)
+        return;
+    const probe_gains *g = &self->slots[slot].probes;
+    const size_t probes = self->level->moments.probes;
+    double load[MOST_PROBES] = {0}, along[MOST_PROBES] = {0}, spread = 0;
+    for (size_t j = 0; j < self->modes; j++)
+        for (size_t a = 0; a < probes; a++)
+            load[a] += self->level->blend[j * probes + a] * (self->lambda[j] * x[j]);
+    for (size_t a = 0; a < probes; a++) {
+        spread += g->feed[a] * load[a];
+        for (size_t other = 0; other < probes; other++)
+            along[other] += g->pair[a * probes + other] * load[a];
+    }
+    for (size_t j = 0; j < self->modes; j++)
+        out[j] += self->dimension[j] * (self->lambda[j] * blended(self, j, along) + spread);
+    out[self->modes] += self->dimension[self->modes] * spread;
+}
+
+static void forcing(closure *base, size_t slot, block b, const double *mean, double *out)
+{
+    (void)mean;
+    const design_closure *self = (design_closure *)base;
+    const probe_gains *g = &self->slots[slot].probes;
+    const double variance = b == BLOCK_SECOND ? base->config->noise_sd * base->config->noise_sd : 0;
+    for (size_t j = 0; j <= self->modes; j++) {
+        const double along = j < self->modes ? self->lambda[j] * blended(self, j, g->along) : 0;
+        out[j] = variance > 0 ? variance * self->dimension[j] * (along + g->spread) : 0;
+    }
+}
+
+static void observe(const closure *base, const double *mean, const double *second,
+                    double moments[MOMENT_COUNT])
+{
+    const design_closure *self = (const design_closure *)base;
+    double span = 0, mspe = 0, overlap = 0;
+    for (size_t j = self->modes; j--;) {
+        span += second[j];
+        mspe += self->lambda[j] * second[j];
+    }
+    for (size_t j = 0; j <= self->modes; j++)
+        overlap += mean[j] * base->start[BLOCK_MEAN][j];
+    moments[MOMENT_MSE] = span + second[self->modes];
+    moments[MOMENT_SPAN_MSE] = span;
+    moments[MOMENT_MSPE] = mspe;
+    moments[MOMENT_BIAS] = overlap / base->problem->initial_mse;
+}
+
+static const closure_hooks hooks = {review, set_step, linear, rates, forcing, NULL, observe};
+
+static void gather_modes(design_closure *self)
+{
+    const problem *p = self->base.problem;
+    const covariance *sigma = p->sigma;
+    const bool flat = spectrum_is_flat(&sigma->spectrum);
+    double *second = self->base.start[BLOCK_SECOND], first_of_mode = 0;
+    for (size_t j = 0; j < sigma->spectrum.rank; j++) {
+        const double lambda = sigma->eigenvalues[j],
+                     e = covariance_coordinate(sigma, j, p->initial_error);
+        const bool close = self->base.rough && j > UNMERGED && lambda > ROUGH_RATIO * first_of_mode;
+        if (!j || !(flat || close)) {
+            self->modes++;
+            first_of_mode = lambda;
+        }
+        const size_t mode = self->modes - 1;
+        self->lambda[mode] += (lambda - self->lambda[mode]) / ++self->dimension[mode];
+        second[mode] += e * e;
+    }
+    self->dimension[self->modes] = (double)(sigma->d - sigma->spectrum.rank);
+    second[self->modes] = covariance_null_norm(sigma, p->initial_error);
+    for (size_t j = 0; j <= self->modes; j++)
+        self->base.start[BLOCK_MEAN][j] = sqrt(second[j]);
+}
+
+status closure_for_design(closure **result, closure base)
+{
+    const covariance *sigma = base.problem->sigma;
+    const size_t most = (size_t)sigma->spectrum.rank + 1;
+    design_closure *self;
+    TRY(ARENA_ALLOCATE(base.pool, self, 1));
+    TRY(ARENA_ALLOCATE(base.pool, self->lambda, most));
+    TRY(ARENA_ALLOCATE(base.pool, self->dimension, most));
+    for (block b = 0; b < BLOCK_COUNT; b++)
+        TRY(ARENA_ALLOCATE(base.pool, base.start[b], most));
+    base.hooks = &hooks;
+    base.kind = design_theory_kind(base.config, &sigma->spectrum);
+    base.shortest_segment = 16;
+    base.coupled[BLOCK_SECOND] = true;
+    self->base = base;
+    gather_modes(self);
+    for (block b = 0; b < BLOCK_COUNT; b++)
+        self->base.size[b] = self->modes + 1;
+    for (size_t i = 0; i < NODES; i++) {
+        TRY(ARENA_ALLOCATE(base.pool, self->slots[i].decay, self->modes + 1));
+        TRY(ARENA_ALLOCATE(base.pool, self->slots[i].own, self->modes + 1));
+    }
+    const double tolerance = base.rough || base.kind == THEORY_APPROXIMATE ? 1e-4 : 2e-8;
+    self->levels = (design_levels){base.config,  sigma,       base.pool,
+                                   self->lambda, self->modes, .tolerance = tolerance};
+    *result = &self->base;
+    return STATUS_OK;
+}

@@ -1,0 +1,250 @@
+/* Takes a closure through single steps and whole segments. On a segment, each entry's own decay is
+ * solved for directly, and what couples the entries is left to GMRES. */
+#include "theory/closure.h"
+#include "theory/krylov.h"
+
+#include <string.h>
+
+typedef double response[NODES][NODES]; /* by node of the forcing, then of the effect */
+
+typedef struct {
+    closure *closure;
+    double tolerance, next_review;
+    double *state[BLOCK_COUNT];
+    double *path[BLOCK_COUNT]; /* by node, then entry; so is `rate` */
+    bool overflowed[BLOCK_COUNT];
+    /* Of the block in hand. */
+    block block;
+    double *rate, *scale, *spare, *basis;
+    response *responses; /* by entry */
+} evolution;
+
+static void respond(const evolution *e, double *x)
+{
+    const size_t size = e->closure->size[e->block];
+    for (size_t j = 0; j < size; j++) {
+        double sum[NODES] = {0};
+        for (size_t l = 0; l < NODES; l++)
+            for (size_t i = 0; i < NODES; i++)
+                sum[i] += e->responses[j][l][i] * x[l * size + j];
+        for (size_t i = 0; i < NODES; i++)
+            x[i * size + j] = sum[i];
+    }
+}
+
+static void find_responses(evolution *e, const segment *s)
+{
+    const size_t size = e->closure->size[e->block];
+    for (size_t j = 0; j < size; j++) {
+        double rate[NODES];
+        memset(e->responses[j], 0, sizeof(response));
+        for (size_t i = 0; i < NODES; i++) {
+            rate[i] = e->rate[i * size + j];
+            e->responses[j][i][i] = 1;
+        }
+        segment_respond(s, rate, e->responses[j], NODES);
+    }
+}
+
+/* x less the response to its own coupling, in units of `scale`. */
+static void apply_system(void *context, const double *x, double *out)
+{
+    const evolution *e = context;
+    closure *self = e->closure;
+    const size_t size = self->size[e->block];
+    for (size_t i = 0, at = 0; i < NODES; i++, at += size) {
+        for (size_t j = 0; j < size; j++)
+            e->spare[j] = x[at + j] * e->scale[j];
+        self->hooks->linear(self, i, e->block, e->spare, out + at);
+        for (size_t j = 0; j < size; j++)
+            out[at + j] -= e->rate[at + j] * e->spare[j];
+    }
+    respond(e, out);
+    for (size_t at = 0; at < NODES * size; at += size)
+        for (size_t j = 0; j < size; j++)
+            out[at + j] = x[at + j] - out[at + j] / e->scale[j];
+}
+
+static bool add_coupling(evolution *e, double *change)
+{
+    const size_t size = e->closure->size[e->block];
+    for (size_t j = 0; j < size; j++) {
+        e->scale[j] = fabs(e->state[e->block][j]) + 1e-280;
+        for (size_t i = 0; i < NODES; i++)
+            e->scale[j] = MAX(e->scale[j], fabs(change[i * size + j]));
+    }
+    if (e->closure->hooks->balance)
+        e->closure->hooks->balance(e->closure, e->block, e->scale);
+    for (size_t at = 0; at < NODES * size; at += size)
+        for (size_t j = 0; j < size; j++)
+            change[at + j] /= e->scale[j];
+    const linear_system system = {NODES * size, e, apply_system, e->basis};
+    const bool solved = krylov_solve(&system, change, e->tolerance);
+    for (size_t at = 0; at < NODES * size; at += size)
+        for (size_t j = 0; j < size; j++)
+            change[at + j] *= e->scale[j];
+    return solved;
+}
+
+/* Of the block's present state, for the step in the slot. */
+static void find_increment(const evolution *e, size_t slot, block b, const double *mean,
+                           double *out)
+{
+    closure *self = e->closure;
+    self->hooks->linear(self, slot, b, e->state[b], out);
+    self->hooks->forcing(self, slot, b, mean, e->spare);
+    for (size_t j = 0; j < self->size[b]; j++)
+        out[j] += e->spare[j];
+}
+
+static bool solve_block(evolution *e, const segment *s, block b)
+{
+    closure *self = e->closure;
+    const size_t size = self->size[b];
+    double *change = e->path[b];
+    e->block = b;
+    for (size_t i = 0; i < NODES; i++) {
+        self->hooks->rates(self, i, b, e->rate + i * size);
+        find_increment(e, i, b, e->path[BLOCK_MEAN] + i * self->size[BLOCK_MEAN],
+                       change + i * size);
+    }
+    find_responses(e, s);
+    respond(e, change);
+    const bool solved = !self->coupled[b] || add_coupling(e, change);
+    for (size_t at = 0; at < NODES * size; at += size)
+        for (size_t j = 0; j < size; j++)
+            change[at + j] += e->state[b][j];
+    return solved;
+}
+
+static void observe(const evolution *e, double *const blocks[BLOCK_COUNT], size_t node,
+                    double moments[MOMENT_COUNT])
+{
+    const closure *self = e->closure;
+    moments[MOMENT_MSE_VARIANCE] = moments[MOMENT_BIAS_VARIANCE] = NAN;
+    self->hooks->observe(self, blocks[BLOCK_MEAN] + node * self->size[BLOCK_MEAN],
+                         blocks[BLOCK_SECOND] + node * self->size[BLOCK_SECOND], moments);
+    if (e->overflowed[BLOCK_SECOND])
+        moments[MOMENT_MSE] = moments[MOMENT_MSPE] = moments[MOMENT_SPAN_MSE] = INFINITY;
+    if (self->rough) /* nobody asks for it */
+        moments[MOMENT_BIAS] = NAN;
+}
+
+/* Fewer nodes of q will do as the step shrinks, so the closure is asked again from time to time. */
+static status review(evolution *e, double k)
+{
+    closure *self = e->closure;
+    if (k < e->next_review)
+        return STATUS_OK;
+    e->next_review = 2 * k + self->config->step_offset;
+    return self->hooks->review(self, config_step_size(self->config, k));
+}
+
+/* Subnormal numbers are slow, and too coarse to be smooth. */
+static void settle(evolution *e, block b, const double *values)
+{
+    for (size_t j = 0; j < e->closure->size[b]; j++) {
+        e->state[b][j] = fabs(values[j]) < 1e-295 ? 0 : values[j];
+        e->overflowed[b] |= !(fabs(values[j]) < 1e300);
+    }
+}
+
+static status step(void *context, double k, double moments[MOMENT_COUNT])
+{
+    evolution *e = context;
+    closure *self = e->closure;
+    TRY(review(e, k));
+    self->hooks->set_step(self, 0, config_step_size(self->config, k));
+    for (block b = BLOCK_COUNT; b--;) { /* each needs the blocks before it as they were */
+        find_increment(e, 0, b, e->state[BLOCK_MEAN], e->path[b]);
+        for (size_t j = 0; j < self->size[b]; j++)
+            e->path[b][j] += e->state[b][j];
+        settle(e, b, e->path[b]);
+    }
+    observe(e, e->state, 0, moments);
+    return STATUS_OK;
+}
+
+static status try_segment(void *context, const segment *s, double done,
+                          const double moments[MOMENT_COUNT], double path[MOMENT_COUNT][NODES])
+{
+    (void)moments;
+    evolution *e = context;
+    closure *self = e->closure;
+    TRY(review(e, done + 1));
+    for (size_t i = 0; i < NODES; i++)
+        self->hooks->set_step(self, i, config_step_size(self->config, done + s->node[i] + 1));
+    bool solved = true;
+    for (block b = 0; solved && b < BLOCK_COUNT && !e->overflowed[b]; b++)
+        solved = solve_block(e, s, b);
+    for (size_t i = 0; i < NODES; i++) {
+        double at_node[MOMENT_COUNT];
+        observe(e, e->path, i, at_node);
+        for (size_t m = 0; m < MOMENT_COUNT; m++)
+            path[m][i] = solved ? at_node[m] : NAN;
+    }
+    return STATUS_OK;
+}
+
+static void accept_segment(void *context)
+{
+    evolution *e = context;
+    for (block b = 0; b < BLOCK_COUNT; b++)
+        settle(e, b, e->path[b] + (NODES - 1) * e->closure->size[b]);
+}
+
+static status allocate_evolution(evolution *e, arena *pool)
+{
+    const closure *self = e->closure;
+    size_t largest = 0;
+    for (block b = 0; b < BLOCK_COUNT; b++) {
+        largest = MAX(largest, self->size[b]);
+        TRY(arena_doubles(pool, &e->state[b], self->size[b]));
+        TRY(arena_doubles(pool, &e->path[b], NODES * self->size[b]));
+        memcpy(e->state[b], self->start[b], self->size[b] * sizeof(double));
+    }
+    TRY(arena_doubles(pool, &e->rate, NODES * largest));
+    TRY(arena_doubles(pool, &e->scale, largest));
+    TRY(arena_doubles(pool, &e->spare, largest));
+    TRY(arena_doubles(pool, &e->basis, largest * NODES * (MOST_ITERATIONS + 1)));
+    return ARENA_ALLOCATE(pool, e->responses, largest);
+}
+
+static status follow(closure *self, arena *pool, const uint64_t *steps, size_t count,
+                     prediction *out)
+{
+    const pace exact = {4e-9, 0.25, self->shortest_segment, 1e-24, INFINITY, false};
+    const pace rough = {2e-4, 1.5, self->shortest_segment / 2, 0, 1e6, false};
+    evolution e = {.closure = self,
+                   .tolerance =
+                       (self->rough ? 3e-4 : 2e-10) * sqrt((double)self->size[BLOCK_SECOND])};
+    TRY(allocate_evolution(&e, pool));
+    recursion r = {.context = &e,
+                   .pace = self->rough ? rough : exact,
+                   .noise_variance = problem_noise_variance(self->problem, self->config),
+                   .lambda_max = self->problem->sigma->spectrum.lambda_max,
+                   .step = step,
+                   .try_segment = try_segment,
+                   .accept_segment = accept_segment};
+    observe(&e, e.state, 0, r.start);
+    return recursion_follow(&r, steps, count, out);
+}
+
+/* The first step is the largest, so it decides whether the closure can vouch for its numbers. */
+status evolve(closure *self, const uint64_t *steps, size_t count, prediction *out)
+{
+    self->note = NOTE_NONE;
+    TRY(self->hooks->review(self, config_step_size(self->config, 1)));
+    const theory_note note = self->note;
+    for (size_t i = 0; i < count; i++) {
+        out[i].note = note;
+        out[i].kind = note < NOTE_STEEP ? self->kind : THEORY_NONE;
+        out[i].growth = note == NOTE_RARE_INPUTS ? INFINITY : NAN;
+    }
+    if (note >= NOTE_STEEP)
+        return STATUS_OK;
+    arena pool = {0};
+    const status result = follow(self, &pool, steps, count, out);
+    arena_free(&pool);
+    return result;
+}

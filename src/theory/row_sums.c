@@ -1,0 +1,269 @@
+#include "theory/row_sums.h"
+
+#include "base/stop.h"
+#include "model/linalg.h"
+#include "theory/quadrature.h"
+#include "theory/repeats.h"
+
+#include <string.h>
+
+enum { BLOCK_ROWS = 128, EXACT_ORDER = 8, MOST_PANELS = 24, WIDEST_TABULATED = 18 };
+
+static size_t row_count(const row_sums *s)
+{
+    return s->sigma->data->rows;
+}
+
+/* Writes the y of these rows, which s->scaled first holds as they are in the file. */
+static void project(row_sums *s, const size_t *rows, size_t count, double *y)
+{
+    const covariance *sigma = s->sigma;
+    const size_t d = sigma->d, rank = sigma->spectrum.rank;
+    for (size_t k = 0; k < count; k++)
+        memcpy(s->scaled + k * d, sigma->data->values + rows[k] * sigma->data->columns,
+               d * sizeof *y);
+    multiply_transposed(count, rank, d, s->scaled, d, sigma->basis, y, s->width);
+    for (size_t k = 0; k < count; k++, y += s->width) {
+        double leverage = 0;
+        for (size_t j = 0; j < rank; j++)
+            leverage += y[j] * y[j] / sigma->eigenvalues[j];
+        s->most_leverage = fmax(s->most_leverage, leverage);
+    }
+}
+
+static status keep_rows(row_sums *s)
+{
+    TRY(arena_doubles(s->pool, &s->y, row_count(s) * s->width));
+    for (size_t first = 0; first < row_count(s); first += BLOCK_ROWS) {
+        size_t rows[BLOCK_ROWS];
+        for (size_t k = 0; k < BLOCK_ROWS; k++)
+            rows[k] = first + k;
+        project(s, rows, MIN(BLOCK_ROWS, row_count(s) - first), s->y + first * s->width);
+    }
+    return STATUS_OK;
+}
+
+/* One repeat has gains that are linear in q. Otherwise the panels widen geometrically, from a first
+ * one in which the gains are nearly linear. */
+static status place_nodes(row_sums *s)
+{
+    const bool linear = s->config->repeats == 1;
+    const double low = s->sigma->spectrum.trace / 4, high = s->sigma->spectrum.largest_row;
+    s->order = s->exact && !linear ? EXACT_ORDER : 2;
+    s->panels = linear ? 1 : (size_t)fmin(2 + (s->exact ? 2 : 6) * log2(high / low), MOST_PANELS);
+    TRY(ARENA_ALLOCATE(s->pool, s->edge, s->panels + 1));
+    TRY(ARENA_ALLOCATE(s->pool, s->node, s->panels * s->order));
+    for (size_t p = 0; p < s->panels; p++) {
+        s->edge[p + 1] = linear ? high : low * pow(high / low, (double)p / (double)(s->panels - 1));
+        for (size_t k = 0; k < s->order; k++) {
+            const double share = (1 - cos(M_PI * (double)k / (double)(s->order - 1))) / 2;
+            s->node[p * s->order + k] = s->edge[p] + share * (s->edge[p + 1] - s->edge[p]);
+        }
+    }
+    return STATUS_OK;
+}
+
+static void add_to_grams(row_sums *s, size_t panel, const size_t *rows, size_t count, double *y)
+{
+    const size_t features = s->features;
+    double weights[BLOCK_ROWS][EXACT_ORDER] = {{0}};
+    interpolation p;
+    interpolation_init(&p, s->node + panel * s->order, s->order);
+    project(s, rows, count, y);
+    for (size_t k = 0; k < count; k++, y += s->width) {
+        double *feature = s->product + k * features;
+        feature[0] = 1;
+        for (size_t f = 1; f < features; f++)
+            feature[f] = y[s->pairs[f - 1].i] * y[s->pairs[f - 1].j];
+        interpolation_add(&p, s->q[rows[k]], 1 / (double)row_count(s), weights[k]);
+    }
+    for (size_t n = 0; n < s->order; n++) {
+        for (size_t k = 0; k < count; k++)
+            for (size_t f = 0; f < features; f++)
+                s->scaled[k * features + f] = weights[k][n] * s->product[k * features + f];
+        add_cross_product(count, features, features, s->scaled, s->product,
+                          s->grams + (panel * s->order + n) * features * features);
+    }
+}
+
+static status tabulate(row_sums *s)
+{
+    TRY(place_nodes(s));
+    double *y;
+    TRY(arena_doubles(s->pool, &y, BLOCK_ROWS * s->width));
+    TRY(arena_doubles(s->pool, &s->grams, s->panels * s->order * s->features * s->features));
+    size_t waiting[MOST_PANELS][BLOCK_ROWS], counts[MOST_PANELS] = {0};
+    for (size_t row = 0; row < row_count(s); row++) {
+        size_t p = 0;
+        while (p + 1 < s->panels && s->q[row] > s->edge[p + 1])
+            p++;
+        waiting[p][counts[p]++] = row;
+        if (counts[p] < BLOCK_ROWS)
+            continue;
+        if (stop_requested())
+            return STATUS_STOPPED;
+        add_to_grams(s, p, waiting[p], BLOCK_ROWS, y);
+        counts[p] = 0;
+    }
+    for (size_t p = 0; p < s->panels; p++)
+        if (counts[p])
+            add_to_grams(s, p, waiting[p], counts[p], y);
+    return STATUS_OK;
+}
+
+status row_sums_create(row_sums *s)
+{
+    const matrix *data = s->sigma->data;
+    const size_t d = s->sigma->d;
+    s->width = s->pairs[s->pair_count - 1].j + 1;
+    s->features = 1 + s->pair_count;
+    TRY(ARENA_ALLOCATE(s->pool, s->q, data->rows));
+    for (size_t row = 0; row < data->rows; row++)
+        for (const double *x = data->values + row * data->columns, *end = x + d; x < end; x++)
+            s->q[row] += *x * *x;
+    const bool tabulated = !s->exact || (s->width <= WIDEST_TABULATED && data->rows > 2000);
+    const size_t widest = MAX(d, tabulated ? s->features : s->width);
+    TRY(arena_doubles(s->pool, &s->scaled, BLOCK_ROWS * widest));
+    TRY(arena_doubles(s->pool, &s->product, BLOCK_ROWS * widest));
+    TRY(arena_doubles(s->pool, &s->square, 2 * s->width * s->width + 8));
+    for (row_slot *slot = s->slots; slot < s->slots + NODES; slot++) {
+        TRY(ARENA_ALLOCATE(s->pool, slot->gamma, s->features));
+        TRY(ARENA_ALLOCATE(s->pool, slot->spread, s->features));
+        TRY(ARENA_ALLOCATE(s->pool, slot->along,
+                           tabulated ? s->features * s->features : data->rows));
+    }
+    return tabulated ? tabulate(s) : keep_rows(s);
+}
+
+static double size_of_move(const config *c, double alpha, double q)
+{
+    const sample_gain g = sample_gain_at(c, alpha, q);
+    return g.along * q + g.spread;
+}
+
+/* Interpolation is worst in a panel's middle. Its error there counts by the panel's share of rows.
+ */
+bool row_sums_resolve(const row_sums *s, double alpha)
+{
+    double error = 0, size = 0;
+    for (size_t p = 0; p < s->panels; p++) {
+        interpolation nodes;
+        const double middle = (s->edge[p] + s->edge[p + 1]) / 2;
+        double weights[EXACT_ORDER] = {0}, miss = -size_of_move(s->config, alpha, middle),
+               share = 0;
+        interpolation_init(&nodes, s->node + p * s->order, s->order);
+        interpolation_add(&nodes, middle, 1, weights);
+        for (size_t k = 0, n = p * s->order; k < s->order; k++, n++) {
+            const double f = size_of_move(s->config, alpha, s->node[n]);
+            const double rows = s->grams[n * s->features * s->features];
+            miss += weights[k] * f;
+            size += rows * f * s->node[n];
+            share += rows;
+        }
+        error += share > 0 ? share * fabs(miss) * middle : 0;
+    }
+    return error <= (s->exact ? 1e-6 : 0.05) * size;
+}
+
+static void set_step_from_grams(const row_sums *s, const row_slot *slot, double alpha)
+{
+    const size_t features = s->features, size = features * features;
+    memset(slot->along, 0, size * sizeof *slot->along);
+    for (size_t n = 0; n < s->panels * s->order; n++) {
+        const double *gram = s->grams + n * size;
+        if (gram[0] == 0)
+            continue;
+        const sample_gain g = sample_gain_at(s->config, alpha, s->node[n]);
+        for (size_t f = 0; f < features; f++) {
+            slot->gamma[f] += g.gamma * gram[f];
+            slot->spread[f] += g.spread * gram[f];
+        }
+        for (size_t f = 0; f < size; f++)
+            slot->along[f] += g.along * gram[f];
+    }
+}
+
+/* Adds the sum of weight times features over a block of rows, as a square matrix and a total. */
+static void add_block(const row_sums *s, size_t first, size_t count, const double *weights,
+                      double *square, double *total)
+{
+    const size_t width = s->width;
+    const double *y = s->y + first * width;
+    for (size_t k = 0; k < count; k++) {
+        *total += weights[k];
+        for (size_t j = 0; j < width; j++)
+            s->scaled[k * width + j] = weights[k] * y[k * width + j];
+    }
+    add_cross_product(count, width, width, s->scaled, y, square);
+}
+
+static void pack(const row_sums *s, const double *square, double *features)
+{
+    for (size_t f = 0; f < s->pair_count; f++)
+        features[f + 1] = square[s->pairs[f].i * s->width + s->pairs[f].j];
+}
+
+/* Two square matrices, zeroed, each on a cache line. */
+static double *second_square(const row_sums *s)
+{
+    const size_t size = (s->width * s->width + 7) / 8 * 8;
+    memset(s->square, 0, (size + s->width * s->width) * sizeof *s->square);
+    return s->square + size;
+}
+
+static void set_step_from_rows(const row_sums *s, const row_slot *slot, double alpha)
+{
+    const double share = 1 / (double)row_count(s);
+    double *spreads = second_square(s);
+    for (size_t first = 0; first < row_count(s); first += BLOCK_ROWS) {
+        const size_t count = MIN(BLOCK_ROWS, row_count(s) - first);
+        double gamma[BLOCK_ROWS], spread[BLOCK_ROWS];
+        for (size_t k = 0; k < count; k++) {
+            const sample_gain g = sample_gain_at(s->config, alpha, s->q[first + k]);
+            gamma[k] = share * g.gamma;
+            spread[k] = share * g.spread;
+            slot->along[first + k] = share * g.along;
+        }
+        add_block(s, first, count, gamma, s->square, slot->gamma);
+        if (draws_directions(s->config))
+            add_block(s, first, count, spread, spreads, slot->spread);
+    }
+    pack(s, s->square, slot->gamma);
+    pack(s, spreads, slot->spread);
+}
+
+void row_sums_set_step(row_sums *s, size_t slot, double alpha)
+{
+    memset(s->slots[slot].gamma, 0, s->features * sizeof(double));
+    memset(s->slots[slot].spread, 0, s->features * sizeof(double));
+    (s->panels ? set_step_from_grams : set_step_from_rows)(s, &s->slots[slot], alpha);
+}
+
+void row_sums_apply(row_sums *s, size_t slot, const double *z, double *out)
+{
+    const double *along = s->slots[slot].along;
+    memset(out, 0, s->features * sizeof *out);
+    if (s->panels) {
+        for (size_t f = 0; f < s->features; f++)
+            for (size_t g = 0; z[f] != 0 && g < s->features; g++)
+                out[g] += z[f] * along[f * s->features + g];
+        return;
+    }
+    const size_t width = s->width;
+    double *sums = second_square(s), weights[BLOCK_ROWS];
+    for (size_t f = 0; f < s->pair_count; f++)
+        s->square[s->pairs[f].i * width + s->pairs[f].j] = z[f + 1];
+    for (size_t first = 0; first < row_count(s); first += BLOCK_ROWS) {
+        const size_t count = MIN(BLOCK_ROWS, row_count(s) - first);
+        const double *y = s->y + first * width;
+        multiply(count, width, width, y, s->square, s->product);
+        for (size_t k = 0; k < count; k++) {
+            double sum = z[0];
+            for (size_t j = 0; j < width; j++)
+                sum += s->product[k * width + j] * y[k * width + j];
+            weights[k] = along[first + k] * sum;
+        }
+        add_block(s, first, count, weights, sums, out);
+    }
+    pack(s, sums, out);
+}

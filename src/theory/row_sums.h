@@ -1,0 +1,44 @@
+/* Means over the rows of a data file, weighted by the gains of repeats.h.
+ *
+ * A row y is X in the eigenbasis of Sigma, followed by its residual if the file has a response.
+ * Its features are 1 and the products y_i y_j of a list of pairs. For a long file, the products of
+ * features are summed once for each of some nodes of q, and the rows are never visited again. */
+#pragma once
+
+#include "base/memory.h"
+#include "model/covariance.h"
+#include "theory/prediction.h"
+#include "theory/segment.h"
+
+typedef struct {
+    uint32_t i, j; /* i <= j */
+} index_pair;
+
+typedef struct {
+    double *gamma, *spread; /* the means of each gain times each feature */
+    double *along;          /* by row, or the means of it times each two features */
+} row_slot;
+
+/* Set the first six fields, and zero the rest. */
+typedef struct {
+    const config *config;
+    const covariance *sigma;
+    arena *pool;
+    const index_pair *pairs;
+    size_t pair_count;
+    bool exact;             /* all pairs, and q to full accuracy */
+    size_t width, features; /* of y; 1 + pair_count */
+    double most_leverage;   /* of X' Sigma^+ X */
+    double *q, *y;          /* by row; y only if the rows are kept */
+    size_t panels, order;   /* intervals of q, and the nodes in each; no panels if rows are kept */
+    double *edge, *node, *grams;
+    double *square, *product, *scaled; /* room to work */
+    row_slot slots[NODES];
+} row_sums;
+
+status row_sums_create(row_sums *s);
+/* Whether the nodes of q are accurate at this step size. */
+bool row_sums_resolve(const row_sums *s, double alpha);
+void row_sums_set_step(row_sums *s, size_t slot, double alpha);
+/* The mean of along (z . features) features. */
+void row_sums_apply(row_sums *s, size_t slot, const double *z, double *out);
