@@ -32,7 +32,7 @@ test: all test-unit
 	$(pytest) $(in_parallel) tests/system
 
 test-readers: $(program)
-	$(pytest) $(in_parallel) tests/system/test_{grid,bad_jobs,yaml,data,figures}.py
+	$(pytest) $(in_parallel) tests/system/test_{grid,bad_jobs,yaml,data,formats,expressions,figures}.py
 test-readers: SHELL := bash
 
 test-sanitized: | check-deps

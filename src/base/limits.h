@@ -18,8 +18,8 @@
 #define LIMIT_CHECKPOINTS 1e5
 #define LIMIT_SEED 9007199254740991.0
 #define LIMIT_JOB_BYTES (64.0 * 1024 * 1024)
-#define LIMIT_DATA_BYTES (8.0 * 1024 * 1024 * 1024)
-#define LIMIT_YAML_NODES 5e6 /* with every alias expanded */
+#define LIMIT_DATA_BYTES (8.0 * 1024 * 1024 * 1024 * LIMIT_SCALE) /* unpacked */
+#define LIMIT_YAML_NODES 5e6                                      /* with every alias expanded */
 
 enum {
     LIMIT_YAML_DEPTH = 32,

@@ -83,8 +83,7 @@ status text_decode(buffer *content, const char *path, bool *guessed)
     if (content->size && content->bytes[content->size - 1] == '\x1a') /* DOS's end of file */
         buffer_truncate(content, content->size - 1);
     if (strlen(buffer_text(content)) != content->size)
-        return REJECT("%s is not a text file%s", path,
-                      starts_with(content, "PK", 2) ? "; export a workbook as CSV" : "");
+        return REJECT("%s is not a text file", path);
     *guessed = !text_is_utf8(buffer_text(content), content->size);
     return *guessed ? transcode(content, "WINDOWS-1252", path) : STATUS_OK;
 }
@@ -95,6 +94,20 @@ bool text_is_ascii(const char *text)
         if (*text & 0x80)
             return false;
     return true;
+}
+
+bool text_starts_with_odd_space(const char *text)
+{
+    const unsigned char *p = (const unsigned char *)text;
+    return !strncmp(text, "\xc2\xa0", 2) || !strncmp(text, "\xe3\x80\x80", 3) ||
+           (p[0] == 0xe2 && p[1] == 0x80 && ((p[2] >= 0x80 && p[2] <= 0x8b) || p[2] == 0xaf));
+}
+
+bool text_has_odd_space(const char *text)
+{
+    while (*text && !text_starts_with_odd_space(text))
+        text++;
+    return *text;
 }
 
 size_t text_width(const char *text)

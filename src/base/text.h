@@ -8,6 +8,9 @@
 status text_decode(buffer *content, const char *path, bool *guessed);
 
 bool text_is_ascii(const char *text);
+/* A no-break, thin, wide or zero-width space. */
+bool text_starts_with_odd_space(const char *text);
+bool text_has_odd_space(const char *text);
 bool text_is_utf8(const char *text, size_t size);
 /* Characters, which is near enough to terminal columns. */
 size_t text_width(const char *text);

@@ -38,6 +38,26 @@ static status put_spectrum(listing *l, const job *j, const config *c)
     return STATUS_OK;
 }
 
+static status print_fits(const job *j)
+{
+    hash_index seen = {0};
+    status result = STATUS_OK;
+    for (const point *p = j->points.items;
+         result == STATUS_OK && p < j->points.items + j->points.count; p++) {
+        const config *c = &p->config;
+        spectrum s;
+        if (!c->has_response || index_find(&seen, c->data_file) != NOT_FOUND)
+            continue;
+        if ((result = index_set(&seen, c->data_file, 0)) == STATUS_OK &&
+            (result = cache_spectrum(j->shared, c, &s)) == STATUS_OK)
+            say("least squares on %s%s%s: residual variance %s, R² %s", p->texts[KEY_DATA],
+                c->standardize ? ", standardized" : "", c->intercept ? "" : ", with no intercept",
+                number_brief(s.residual_variance, 6).text, number_brief(s.r_squared, 4).text);
+    }
+    index_free(&seen);
+    return result;
+}
+
 static status print_grid(const experiment *s, const table *t, const kernel_table *kernels)
 {
     static const char *const leading[] = {"d", "n", "repeats", NULL};
@@ -105,6 +125,7 @@ static status plan(experiment *s, table *t, const options *o)
     TRY(predict_last_steps(s, listed, &predicted));
     TRY(results_preview(&s->results, listed, t));
     say_lines(buffer_text(&s->job.notes));
+    TRY(print_fits(&s->job));
     say("%s: %zu grid point%s, %" PRIu64 " replicate%s each, seed %" PRIu64, s->job.name, count,
         plural((double)count), s->job.replicates, plural((double)s->job.replicates), s->job.seed);
     say_blank();

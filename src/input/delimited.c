@@ -1,14 +1,10 @@
-#include "input/delimited.h"
-
-#include "base/number.h"
+/* The rows of delimited text. */
 #include "base/text.h"
-#include "input/selection.h"
+#include "input/layout.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-
-#define LARGEST_CELL 1e50
 
 /* The first cell seen with some decimal mark. */
 typedef struct {
@@ -17,28 +13,28 @@ typedef struct {
 } sighting;
 
 typedef struct {
-    const char *path;
-    const input_request *request;
-    arena pool;
-    layout layout;
-    selection selection;
+    reading *r;
+    line_reader data;
     csv_row row;
-    LIST(double) values;
     sighting point, comma;
-    bool surely_decimal_comma, guessed_encoding;
+    bool surely_decimal_comma;
+    bool total_is_a_name; /* some ordinary row is called so */
 } delimited;
 
 static status reject_cell(const delimited *s, size_t column, const char *fault)
 {
     const csv_field field = s->row.fields.items[column];
     char name[64] = "";
-    if (s->layout.names && s->layout.names[column][0])
-        snprintf(name, sizeof name, " (%.50s)", s->layout.names[column]);
-    return REJECT("%s: line %zu, column %zu%s: '%.*s' %s%s", s->path, s->row.line, column + 1, name,
-                  (int)MIN(field.length, 40), field.text, fault,
-                  s->request->kind == INPUT_DATA
-                      ? "; mend it, or leave the column out with data_columns"
-                      : "");
+    if (s->r->titles.names && s->r->titles.names[column][0])
+        snprintf(name, sizeof name, " (%.50s)", s->r->titles.names[column]);
+    return REJECT(
+        "%s: line %zu, column %zu%s: '%.*s' %s%s", s->r->path, s->row.line, column + 1, name,
+        (int)MIN(field.length, 40), field.text, fault,
+        s->r->request->kind == INPUT_DATA
+            ? (cell_is_missing(field)
+                   ? "; leave out such rows with 'missing: drop', or the column with data_columns"
+                   : "; mend it, or leave the column out with data_columns")
+            : "");
 }
 
 /* 1,234 might be a thousand and more; 0,234, 1,23 and 1234,567 cannot. */
@@ -59,7 +55,7 @@ static status read_cell(delimited *s, size_t column, double *value)
                            cell_is_missing(field) ? "is a missing value" : "is text, not a number");
     if (!(fabs(*value) <= LARGEST_CELL))
         return reject_cell(s, column, "is over the limit of 1e50");
-    const bool may_hold_comma = field.quoted || s->layout.data.delimiter != ',';
+    const bool may_hold_comma = field.quoted || s->data.cursor.delimiter != ',';
     const char *comma = may_hold_comma ? memchr(field.text, ',', field.length) : NULL;
     if (comma)
         note_comma(s, field, comma);
@@ -71,32 +67,16 @@ static status read_cell(delimited *s, size_t column, double *value)
 static status check_width(delimited *s)
 {
     size_t count = s->row.fields.count;
-    while (count > s->layout.width && !s->row.fields.items[count - 1].length)
+    while (count > s->data.width && !s->row.fields.items[count - 1].length)
         count--;
     if (s->row.unclosed)
-        return REJECT("%s: line %zu: a quote opens and never closes", s->path, s->row.line);
-    if (count != s->layout.width)
+        return REJECT("%s: line %zu: a quote opens and never closes", s->r->path, s->row.line);
+    if (count != s->data.width)
         return REJECT(
             "%s: line %zu, column %zu: a ragged row, with %zu cell%s where the others have %zu",
-            s->path, s->row.line, MIN(count, s->layout.width) + 1, count, plural((double)count),
-            s->layout.width);
+            s->r->path, s->row.line, MIN(count, s->data.width) + 1, count, plural((double)count),
+            s->data.width);
     return STATUS_OK;
-}
-
-static status read_rows(delimited *s)
-{
-    const size_t count = s->selection.columns.count;
-    for (csv_cursor cursor = s->layout.data;;) {
-        TRY(next_filled_row(&cursor, &s->row));
-        if (!s->row.line)
-            return STATUS_OK;
-        TRY(check_width(s));
-        if (s->values.count + count > s->values.capacity)
-            TRY(require_memory(16 * (double)s->values.capacity, s->path));
-        TRY(RESERVE(s->values, s->values.count + count));
-        for (size_t i = 0; i < count; i++)
-            TRY(read_cell(s, s->selection.columns.items[i], &s->values.items[s->values.count++]));
-    }
 }
 
 static status check_decimal_marks(const delimited *s)
@@ -105,79 +85,119 @@ static status check_decimal_marks(const delimited *s)
     if (s->comma.line && s->point.line)
         return REJECT("%s: '%.*s' on line %zu has a comma and '%.*s' on line %zu a point; save the "
                       "numbers without thousands separators",
-                      s->path, (int)comma.length, comma.text, s->comma.line, (int)point.length,
+                      s->r->path, (int)comma.length, comma.text, s->comma.line, (int)point.length,
                       point.text, s->point.line);
-    if (s->comma.line && !s->surely_decimal_comma && s->layout.data.delimiter != ';')
+    if (s->comma.line && !s->surely_decimal_comma && s->data.cursor.delimiter != ';')
         return REJECT("%s: line %zu: in '%.*s' the comma may mark decimals or thousands; save the "
                       "numbers with decimal points",
-                      s->path, s->comma.line, (int)comma.length, comma.text);
+                      s->r->path, s->comma.line, (int)comma.length, comma.text);
     return STATUS_OK;
 }
 
-static status shape_vector(delimited *s, matrix *m, bool *had_header)
+static bool is_called_total(const csv_row *row)
 {
-    if (m->rows > 1 && m->columns > 1)
-        return REJECT("%s has %zu rows and %zu columns, but a vector is one row or one column%s",
-                      s->path, m->rows, m->columns,
-                      s->layout.data.delimiter == ',' && !s->point.line
-                          ? "; if its commas are decimal commas, save it with points"
-                          : "");
-    /* pandas heads an unnamed Series with a 0. */
-    if (s->request->length && m->rows == s->request->length + 1 && !*had_header &&
-        s->layout.data.next[0] == '0' && strchr("\r\n", s->layout.data.next[1])) {
-        memmove(m->values, m->values + 1, --m->rows * sizeof *m->values);
-        *had_header = true;
-    }
-    m->rows *= m->columns;
-    m->columns = 1;
-    return STATUS_OK;
+    static const char *const names[] = {"total",   "totals", "total:", "grand total",
+                                        "sum",     "summe",  "gesamt", "mean",
+                                        "average", "all",    NULL};
+    const csv_field *field = row->fields.items;
+    char text[16] = "";
+    while (field + 1 < row->fields.items + row->fields.count && !field->length)
+        field++;
+    if (field->length >= sizeof text || field->text[0] < 'A')
+        return false;
+    return word_position(memcpy(text, field->text, field->length), names) >= 0;
 }
 
-static void write_note(const delimited *s, const matrix *m, bool had_header, buffer *notes)
+/* A spreadsheet's totals are rows of that name with no other row after them. */
+static status count_totals(delimited *s, size_t *totals)
 {
-    const size_t used = s->selection.columns.count, titles = s->layout.title_lines;
-    if (s->request->kind == INPUT_VECTOR)
-        buffer_printf(notes, "read %s: %zu numbers", s->path, m->rows);
+    csv_row row = {0};
+    line_reader ahead = s->data;
+    status result;
+    for (*totals = 1; (result = next_filled_row(&ahead, &row)) == STATUS_OK && row.line &&
+                      is_called_total(&row);)
+        ++*totals;
+    s->total_is_a_name = row.line;
+    if (row.line)
+        *totals = 0;
     else
-        buffer_printf(notes, "read %s: %zu rows, %zu columns", s->path, m->rows, m->columns);
-    if (s->request->columns)
-        buffer_printf(notes, " of %zu", s->layout.width);
-    buffer_put_text(notes, had_header ? "; a header" : "; no header");
-    if (titles)
-        buffer_printf(notes, "; skipped %zu title line%s", titles, plural((double)titles));
-    if (s->selection.skipped && used < s->layout.width)
-        buffer_printf(notes, "; skipped column 1 as %s", s->selection.skipped);
-    buffer_put_text(notes, s->comma.line ? "; decimal commas" : "");
-    buffer_put_text(notes, s->guessed_encoding ? "; taken as Windows-1252" : "");
-    buffer_put_text(notes, s->request->standardize ? "; standardized\n" : "\n");
+        s->data = ahead;
+    free(row.fields.items);
+    return result;
 }
 
-static status read_delimited(delimited *s, buffer *content, matrix *m, buffer *notes)
+static status read_row(delimited *s)
 {
-    TRY(text_decode(content, s->path, &s->guessed_encoding));
-    TRY(layout_detect(&s->layout, &s->pool, buffer_text(content), s->path));
-    TRY(select_columns(&s->selection, &s->layout, s->request, s->path));
+    reading *r = s->r;
+    double *values;
+    TRY(check_width(s));
+    for (size_t i = 0; r->request->missing == MISSING_DROP && i < r->columns.count; i++)
+        if (cell_is_missing(s->row.fields.items[r->columns.items[i]])) {
+            r->incomplete_rows++;
+            return STATUS_OK;
+        }
+    TRY(reserve_row(r, &values));
+    for (size_t i = 0; i < r->columns.count; i++)
+        TRY(read_cell(s, r->columns.items[i], &values[i]));
+    r->values.count += r->columns.count;
+    return STATUS_OK;
+}
+
+static status read_rows(delimited *s)
+{
+    size_t totals = 0;
+    for (;;) {
+        TRY(next_filled_row(&s->data, &s->row));
+        if (s->row.line && s->r->values.count && !s->total_is_a_name && is_called_total(&s->row))
+            TRY(count_totals(s, &totals));
+        if (!s->row.line || totals)
+            break;
+        TRY(read_row(s));
+    }
+    remark_skipped(s->r, totals, "total row");
+    remark_skipped(s->r, s->data.empty_rows, "empty row");
+    remark_skipped(s->r, s->data.blank_lines, "blank line");
+    remark_skipped(s->r, s->data.comments, "comment line");
+    return STATUS_OK;
+}
+
+static status check_vector(const delimited *s, const char *first_row)
+{
+    reading *r = s->r;
+    const size_t columns = r->columns.count, rows = r->values.count / columns;
+    if (rows > 1 && columns > 1 && s->data.cursor.delimiter == ',' && !s->point.line)
+        return REJECT("%s has %zu rows and %zu columns, but a vector is one row or one column; if "
+                      "its commas are decimal commas, save it with points",
+                      r->path, rows, columns);
+    /* pandas heads an unnamed Series with a 0. */
+    if (r->request->length && rows == r->request->length + 1 && columns == 1 && !r->titles.names &&
+        first_row[0] == '0' && strchr("\r\n", first_row[1])) {
+        memmove(r->values.items, r->values.items + 1, --r->values.count * sizeof *r->values.items);
+        buffer_put_text(&r->remarks, ", but for pandas' 0");
+    }
+    return STATUS_OK;
+}
+
+static status read_table(delimited *s)
+{
+    reading *r = s->r;
+    size_t naming;
+    TRY(layout_detect(r, &s->data, &s->row));
+    const char *first_row = s->data.cursor.next;
+    TRY(count_naming_columns(r, s->data, &s->row, &naming));
+    TRY(choose_columns(r, naming, r->titles.width));
     TRY(read_rows(s));
     TRY(check_decimal_marks(s));
-    if (!s->values.count)
-        return REJECT("%s has no rows of numbers", s->path);
-    const size_t columns = s->selection.columns.count;
-    *m = (matrix){s->values.count / columns, columns, s->values.items, 0};
-    bool had_header = s->layout.names;
-    if (s->request->kind == INPUT_VECTOR)
-        TRY(shape_vector(s, m, &had_header));
-    write_note(s, m, had_header, notes);
+    if (r->request->kind == INPUT_VECTOR)
+        TRY(check_vector(s, first_row));
+    buffer_put_text(&r->remarks, s->comma.line ? "; decimal commas" : "");
     return STATUS_OK;
 }
 
-status delimited_read(buffer *content, const char *path, const input_request *request, matrix *m,
-                      buffer *notes)
+status read_delimited(reading *r, const buffer *text)
 {
-    delimited s = {.path = path, .request = request};
-    const status result = read_delimited(&s, content, m, notes);
-    m->values = s.values.items;
+    delimited s = {.r = r, .data.cursor = {buffer_text(text), ',', 0}};
+    const status result = read_table(&s);
     free(s.row.fields.items);
-    free(s.selection.columns.items);
-    arena_free(&s.pool);
     return result;
 }

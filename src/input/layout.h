@@ -1,19 +1,18 @@
-/* Works out from a file's first lines how it is laid out. */
+/* Works out from its first lines how delimited text is laid out. */
 #pragma once
 
-#include "base/csv.h"
+#include "input/lines.h"
+#include "input/reading.h"
 
-typedef struct {
-    csv_cursor data; /* at the first row of numbers; holds the delimiter */
-    size_t width;
-    const char **names; /* one for each column, or NULL without a header */
-    size_t title_lines;
-} layout;
+enum { SAMPLE_ROWS = 60 };
 
-status layout_detect(layout *l, arena *pool, const char *text, const char *path);
+/* Sets the titles, and says what it decided. `data` is left at the first row of numbers. */
+status layout_detect(reading *r, line_reader *data, csv_row *row);
 
-/* A decimal comma is read wherever the delimiter leaves room for one. */
-bool cell_number(csv_field field, double *value);
-bool cell_is_missing(csv_field field);
-/* Reads on to the next row that is neither blank nor a comment; its `line` is 0 at the end. */
-status next_filled_row(csv_cursor *cursor, csv_row *row);
+typedef enum { NUMBERS_ARE_DATA, NUMBERS_MAY_BE_NAMES, NUMBERS_ARE_NAMES } first_row_verdict;
+
+/* header.c: for a first row that has numbers in it; `below` is just after it. */
+status judge_first_row(const csv_row *first, line_reader below, first_row_verdict *verdict);
+
+/* row_names.c: how many leading columns only name or count the rows. */
+status count_naming_columns(reading *r, line_reader data, csv_row *row, size_t *count);

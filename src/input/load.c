@@ -3,32 +3,6 @@
 #include "base/file.h"
 #include "base/limits.h"
 
-#include <math.h>
-
-/* Mean 0 and mean square 1, so that Sigma becomes the correlation matrix. A constant column,
- * which cannot have both, becomes zero. */
-static status standardize(matrix *m)
-{
-    struct {
-        double mean, squares;
-    } * columns;
-    TRY(ALLOCATE(columns, m->columns));
-    for (size_t i = 0; i < m->rows; i++)
-        for (size_t j = 0; j < m->columns; j++) { /* Welford's update is exact for a constant */
-            const double x = m->values[i * m->columns + j], gap = x - columns[j].mean;
-            columns[j].mean += gap / (double)(i + 1);
-            columns[j].squares += gap * (x - columns[j].mean);
-        }
-    for (size_t i = 0; i < m->rows; i++)
-        for (size_t j = 0; j < m->columns; j++) {
-            double *x = &m->values[i * m->columns + j];
-            const double sd = sqrt(columns[j].squares / (double)m->rows);
-            *x = sd > 0 ? (*x - columns[j].mean) / sd : 0;
-        }
-    free(columns);
-    return STATUS_OK;
-}
-
 static status read_input(input_cache *cache, const input_request *request, buffer *content,
                          matrix *m)
 {
@@ -39,9 +13,7 @@ static status read_input(input_cache *cache, const input_request *request, buffe
         error_set_at(request->place, "%s", error_message());
         return found;
     }
-    TRY(delimited_read(content, path.text, request, m, cache->notes));
-    if (request->standardize)
-        TRY(standardize(m));
+    TRY(input_decode(content, path.text, request, m, cache->notes));
     m->hash = matrix_hash(m);
     return STATUS_OK;
 }
@@ -50,8 +22,15 @@ static uint64_t request_key(const input_request *request)
 {
     uint64_t key = hash_text(hash_u64(request->kind, request->length), request->name);
     for (size_t i = 0; i < node_length(request->columns); i++)
-        key = hash_text(key, node_item(request->columns, i)->text);
-    return hash_u64(key, request->standardize);
+        key = hash_text(hash_u64(key, node_item(request->columns, i)->quoted),
+                        node_item(request->columns, i)->text);
+    if (request->response)
+        key = hash_text(hash_u64(key, request->response->quoted), request->response->text);
+    const uint64_t choices[] = {request->standardize, request->intercept, request->header,
+                                request->missing};
+    for (size_t i = 0; i < COUNT_OF(choices); i++)
+        key = hash_u64(key, choices[i]);
+    return key;
 }
 
 static status remember(input_cache *cache, const input_request *request, const matrix *m)

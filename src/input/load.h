@@ -1,7 +1,7 @@
 /* The files that a job names, each read once. */
 #pragma once
 
-#include "input/delimited.h"
+#include "input/decode.h"
 #include "model/cache.h"
 
 /* Set the first three fields, and zero the rest. */

@@ -7,7 +7,8 @@
 
 const char *slot_name(const job *j, int slot)
 {
-    static const char *const derived[] = {"trace", "lambda_min", "lambda_max", "effective_rank"};
+    static const char *const derived[] = {"trace", "lambda_min", "lambda_max", "effective_rank",
+                                          "rows"};
     if (slot < KEY_COUNT)
         return keys[slot].name;
     return slot < SLOT_FIRST_LET ? derived[slot - KEY_COUNT] : j->let_names[slot - SLOT_FIRST_LET];
@@ -185,8 +186,7 @@ status parse_axis(axis_parser *p, const node *values, key_spec key, const axis *
 
 void axis_parser_free(axis_parser *p)
 {
-    for (size_t i = 0; i < p->formulas.count; i++)
-        expression_free(&p->formulas.items[i]->expression);
+
     free(p->formulas.items);
     index_free(&p->by_text);
 }

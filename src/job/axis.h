@@ -10,6 +10,7 @@ enum {
     SLOT_LAMBDA_MIN,
     SLOT_LAMBDA_MAX,
     SLOT_EFFECTIVE_RANK,
+    SLOT_ROWS,
     SLOT_FIRST_LET,
     SLOT_COUNT = SLOT_FIRST_LET + LIMIT_LET_NAMES,
     SLOT_WORD = -1, /* a word such as fgd, which stands for a constant */
@@ -25,6 +26,7 @@ typedef struct {
     formula *formula; /* NULL for a constant */
     double number;    /* for a word its position, and for a file the number of words */
     const char *text; /* of a file, a label or a choice of columns */
+    bool is_condition;
 } term;
 
 typedef struct {

@@ -143,7 +143,8 @@ static status lay_filters(expansion *x, layer *l, const node *filters)
         if (l->filter_count == LIMIT_FILTERS)
             return REJECT_AT(filters, "a case is limited to %d conditions", LIMIT_FILTERS);
         TRY(parse_number_term(&x->parser, node_item(filters, i), "where",
-                              &l->filters[l->filter_count++]));
+                              &l->filters[l->filter_count]));
+        l->filters[l->filter_count++].is_condition = true;
     }
     return STATUS_OK;
 }
@@ -206,6 +207,35 @@ static status expand_layer(expansion *x, const layer *below, const node *map)
     return result;
 }
 
+static uint64_t row_key(const job *j, const point *p)
+{
+    uint64_t key = hash_text(hash_u64(config_id(&p->config), p->config.step_rule), p->label);
+    for (size_t i = 0; i < j->let_count; i++)
+        key = hash_double(key, p->lets[i]);
+    return key;
+}
+
+static status note_duplicates(job *j)
+{
+    hash_index seen = {0};
+    size_t first = 0, twin = 0;
+    status result = STATUS_OK;
+    for (size_t i = 0; result == STATUS_OK && i < j->points.count; i++) {
+        const uint64_t key = row_key(j, &j->points.items[i]);
+        if (!twin && (first = index_find(&seen, key)) != NOT_FOUND)
+            twin = i;
+        result = index_set(&seen, key, i);
+    }
+    const size_t duplicates = j->points.count - seen.count;
+    if (twin)
+        buffer_printf(&j->notes,
+                      "The grid has %zu duplicate point%s (%zu is the same as %zu); identical rows "
+                      "are simulated once.\n",
+                      duplicates, plural((double)duplicates), twin + 1, first + 1);
+    index_free(&seen);
+    return result;
+}
+
 static status expand(expansion *x, job *j)
 {
     const node *grid = node_get(j->root, "grid");
@@ -222,7 +252,7 @@ static status expand(expansion *x, job *j)
     TRY(expand_layer(x, &top, grid));
     if (!j->points.count)
         return REJECT_AT(grid, "the grid is empty: 'where' rules out every point");
-    return STATUS_OK;
+    return note_duplicates(j);
 }
 
 status job_expand(job *j)

@@ -28,13 +28,11 @@ static status check_top_level(const node *root)
 static status evaluate_constant(job *j, const node *n, const char *name, double *value)
 {
     expression e;
-    status result = expression_compile(&e, &j->pool, n);
-    if (result == STATUS_OK && e.name_count)
-        result = REJECT_AT(n, "%s must be a number, not '%.80s'", name, n->text);
-    if (result == STATUS_OK)
-        *value = expression_evaluate(&e);
-    expression_free(&e);
-    return result;
+    TRY(expression_compile(&e, &j->pool, n));
+    if (e.name_count)
+        return REJECT_AT(n, "%s must be a number, not '%.80s'", name, n->text);
+    *value = expression_evaluate(&e, false);
+    return STATUS_OK;
 }
 
 static status read_whole(job *j, key_spec key, uint64_t *whole)

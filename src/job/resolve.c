@@ -21,13 +21,19 @@ static status file_of(scope *s, key_id key, uint32_t length, const matrix **m)
         TRY(scope_choice(s, KEY_DATA_COLUMNS, &columns));
         request.columns = columns ? columns->place : NULL;
         GET(s, KEY_STANDARDIZE, request.standardize);
+        GET(s, KEY_INTERCEPT, request.intercept);
+        GET(s, KEY_MISSING, request.missing);
+        TRY(scope_choice(s, KEY_RESPONSE, &columns));
+        request.response = columns ? columns->place : NULL;
     }
+    if (request.kind != INPUT_VECTOR)
+        GET(s, KEY_HEADER, request.header);
     return input_load(&s->inputs, &request, m);
 }
 
 static size_t dimension_of(key_id key, const matrix *m)
 {
-    return key == KEY_DATA ? m->columns : m->rows;
+    return key == KEY_DATA ? matrix_inputs(m) : m->rows;
 }
 
 static status implied_dimension(scope *s, double *d)
@@ -76,6 +82,7 @@ static status resolve_shape(scope *s, config *c)
     if (c->design == DESIGN_DATA && !s->axes[KEY_DATA])
         return REJECT_AT(scope_place(s, KEY_DESIGN),
                          "design: data needs a file, as in data: x.csv");
+    c->has_response = c->design == DESIGN_DATA && s->axes[KEY_RESPONSE];
     GET(s, KEY_D, c->d);
     GET(s, KEY_FACTOR, c->factor);
     if (c->design == DESIGN_DATA && c->factor != FACTOR_IDENTITY)
@@ -145,6 +152,14 @@ static status default_shape(scope *s, int slot, double *value)
     return STATUS_OK;
 }
 
+static status count_rows(scope *s, double *rows)
+{
+    const matrix *m;
+    TRY(file_of(s, KEY_DATA, 0, &m));
+    *rows = m ? (double)m->rows : 0;
+    return m ? STATUS_OK : REJECT_AT(s->place, "'rows' needs a data file");
+}
+
 status resolve_default(scope *s, int slot, double *value)
 {
     switch (slot) {
@@ -156,6 +171,12 @@ status resolve_default(scope *s, int slot, double *value)
     case KEY_DESIGN:
         *value = s->axes[KEY_DATA] ? DESIGN_DATA : DESIGN_UNIFORM;
         return STATUS_OK;
+    case KEY_NOISE_SD:
+        GET(s, KEY_DESIGN, *value);
+        *value = *value == DESIGN_DATA && s->axes[KEY_RESPONSE] ? 0 : keys[slot].fallback;
+        return STATUS_OK;
+    case SLOT_ROWS:
+        return count_rows(s, value);
     case KEY_RANK:
     case KEY_FACTOR:
         return default_shape(s, slot, value);
@@ -185,6 +206,10 @@ static status resolve_key(scope *s, config *c, int key)
 status resolve_setting(scope *s, config *c, spectrum *sigma)
 {
     TRY(resolve_spectrum(s, c, sigma));
+    if (c->has_response && s->axes[KEY_THETA_STAR])
+        return REJECT_AT(scope_place(s, KEY_THETA_STAR),
+                         "with a response, theta_star is the file's least-squares fit; leave out "
+                         "one of the two");
     for (int key = 0; key < PARAMETER_COUNT; key++)
         if (!key_sets_step(key))
             TRY(resolve_key(s, c, key));

@@ -50,7 +50,7 @@ status scope_evaluate(scope *s, const term *t, double *value)
         if (t->formula->slots[i] != SLOT_WORD)
             TRY(operand(s, t, t->formula->slots[i], &operands[i]));
     memcpy(e->values, operands, sizeof operands);
-    *value = expression_evaluate(e);
+    *value = expression_evaluate(e, t->is_condition);
     return STATUS_OK;
 }
 

@@ -27,6 +27,10 @@ typedef enum { NOISE_GAUSSIAN, NOISE_UNIFORM, NOISE_RADEMACHER } noise_kind;
 typedef enum { ENGINE_COLLAPSED, ENGINE_DIRECT } engine_kind;
 typedef enum { RULE_AUTO, RULE_THEOREM, RULE_BEST } step_rule_kind;
 
+typedef enum { SAMPLING_REPLACE, SAMPLING_SHUFFLE, SAMPLING_CYCLE } sampling_kind;
+typedef enum { HEADER_AUTO, HEADER_TRUE, HEADER_FALSE } header_kind;
+typedef enum { MISSING_REFUSE, MISSING_DROP } missing_kind;
+
 /* A parameter that does not apply is zero (one, for repeats). */
 typedef struct {
     uint64_t seed, n, epochs;
@@ -38,10 +42,13 @@ typedef struct {
     start_kind theta_0;
     noise_kind noise;
     engine_kind engine;
+    sampling_kind sampling;
     double decay, noise_sd, step_scale, step_offset, step_power, smoothing;
     uint64_t data_file, factor_file, theta_star_file, theta_0_file;
     /* How the job arrived at the above; the id leaves these out. */
-    bool standardize;
+    bool standardize, intercept, has_response;
+    header_kind header;
+    missing_kind missing;
     step_rule_kind step_rule;
 } config;
 

@@ -80,24 +80,54 @@ static status build_orthonormal(covariance *sigma, const config *c)
     return STATUS_OK;
 }
 
-static status decompose_data(covariance *sigma, triangle *t)
+/* The R of the file's first columns, over the root of the number of rows. */
+static status factorise_rows(const matrix *data, size_t columns, triangle *t)
+{
+    const double weight = 1 / sqrt((double)data->rows);
+    TRY(triangle_create(t, columns));
+    for (size_t first = 0; first < data->rows; first += TRIANGLE_BLOCK) {
+        const size_t rows = MIN(TRIANGLE_BLOCK, data->rows - first);
+        for (size_t i = 0; i < rows; i++)
+            for (size_t j = 0; j < columns; j++)
+                t->block[j * TRIANGLE_BLOCK + i] =
+                    weight * data->values[(first + i) * data->columns + j];
+        TRY(triangle_absorb(t, rows));
+    }
+    return STATUS_OK;
+}
+
+static status fit_response(covariance *sigma, triangle *t)
 {
     const matrix *data = sigma->data;
     const size_t d = sigma->d;
-    const double weight = 1 / sqrt((double)data->rows);
-    TRY(triangle_create(t, d));
-    for (size_t first = 0; first < data->rows; first += TRIANGLE_BLOCK) {
-        const size_t rows = MIN(TRIANGLE_BLOCK, data->rows - first);
-        for (size_t i = 0; i < rows; i++) {
-            const double *x = data->values + (first + i) * d;
-            sigma->spectrum.largest_row = fmax(sigma->spectrum.largest_row, dot(x, x, d));
-            for (size_t j = 0; j < d; j++)
-                t->block[j * TRIANGLE_BLOCK + i] = weight * x[j];
-        }
-        TRY(triangle_absorb(t, rows));
+    TRY(ALLOCATE(sigma->fit, d));
+    TRY(ALLOCATE(sigma->residuals, data->rows));
+    TRY(factorise_rows(data, d + 1, t));
+    TRY(triangle_solve(t, sigma->fit));
+    double mean = 0, spread = 0;
+    for (size_t i = 0; i < data->rows; i++) {
+        const double *x = data->values + i * data->columns, gap = x[d] - mean;
+        sigma->residuals[i] = x[d] - dot(x, sigma->fit, d);
+        mean += gap / (double)(i + 1);
+        spread += gap * (x[d] - mean);
     }
+    const double squares = dot(sigma->residuals, sigma->residuals, data->rows);
+    sigma->spectrum.residual_variance = squares / (double)data->rows;
+    sigma->spectrum.r_squared = spread > 0 ? 1 - squares / spread : NAN;
+    return STATUS_OK;
+}
+
+static status decompose_data(covariance *sigma, triangle *t)
+{
+    const matrix *data = sigma->data;
+    for (const double *x = data->values; x < data->values + data->rows * data->columns;
+         x += data->columns)
+        sigma->spectrum.largest_row = fmax(sigma->spectrum.largest_row, dot(x, x, sigma->d));
+    TRY(factorise_rows(data, sigma->d, t));
     /* Sigma = R'R, and the column-major R read by rows is R'. */
-    return decompose(sigma, t->r, d);
+    TRY(decompose(sigma, t->r, sigma->d));
+    triangle_free(t);
+    return data->has_response ? fit_response(sigma, t) : STATUS_OK;
 }
 
 static status build_eigensystem(covariance *sigma, const config *c, const matrix *file)
@@ -144,6 +174,8 @@ void covariance_free(covariance *sigma)
     free(sigma->eigenvalues);
     free(sigma->basis);
     free(sigma->factor);
+    free(sigma->fit);
+    free(sigma->residuals);
     *sigma = (covariance){0};
 }
 

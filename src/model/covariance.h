@@ -9,8 +9,9 @@ typedef struct {
     uint32_t rank;
     uint32_t latent; /* coordinates of Z */
     double trace, lambda_min, lambda_max;
-    double largest_row; /* squared norm, for data */
-    bool identity;      /* Sigma = I, and Z has d coordinates */
+    double largest_row;                  /* squared norm, for data */
+    double residual_variance, r_squared; /* with a response */
+    bool identity;                       /* Sigma = I, and Z has d coordinates */
 } spectrum;
 
 typedef struct {
@@ -20,6 +21,9 @@ typedef struct {
     double *basis;       /* their eigenvectors as rows; NULL means the first coordinate axes */
     double *factor;      /* U, d x latent; NULL if it is diagonal or X is data */
     const matrix *data;
+    /* With a response: the file's minimum-norm least-squares fit, and what it leaves in each row.
+     */
+    double *fit, *residuals;
 } covariance;
 
 /* `file` is the configuration's data or factor file, if it has one. */

@@ -15,6 +15,9 @@
                        : false)}
 
 static const char *const flag_names[] = {"false", "true", NULL};
+static word_list sampling_names = {"replace", "shuffle", "cycle", NULL};
+static word_list header_names = {"auto", "true", "false", NULL};
+static word_list missing_names = {"refuse", "drop", NULL};
 
 static bool is_online(const config *c)
 {
@@ -34,6 +37,16 @@ static bool is_smoothed(const config *c)
 static bool has_data(const config *c)
 {
     return c->design == DESIGN_DATA;
+}
+
+static bool has_table(const config *c)
+{
+    return has_data(c) || c->factor == FACTOR_FILE;
+}
+
+static bool has_chosen_target(const config *c)
+{
+    return !c->has_response;
 }
 
 static bool is_drawn(const config *c)
@@ -64,19 +77,19 @@ const key_spec keys[KEY_COUNT] = {
     [KEY_DECAY] = {"decay", TYPE_REAL, 0, 100, 1, FIELD(decay), .applies = has_decay,
                    .help = "eigenvalue j is j^-decay (1)"},
     [KEY_DATA] = {"data", TYPE_TEXT, .applies = has_data,
-                  .help = "a CSV file whose rows are drawn as X"},
+                  .help = "a CSV, .npy or LIBSVM file of rows X"},
     [KEY_DATA_COLUMNS] = {"data_columns", TYPE_COLUMNS, .applies = has_data,
                           .help = "its columns to use, by name or number"},
     [KEY_STANDARDIZE] = {"standardize", TYPE_FLAG, .words = flag_names, FIELD(standardize),
                          .applies = has_data, .outside_id = true, .help = "centre and scale them"},
     [KEY_THETA_STAR] = {"theta_star", TYPE_WORD_OR_FILE, .words = target_names, FIELD(theta_star),
-                        .help = "or a file of d numbers"},
+                        .applies = has_chosen_target, .help = "or a file of d numbers"},
     [KEY_THETA_0] = {"theta_0", TYPE_WORD_OR_FILE, .words = start_names, FIELD(theta_0),
                      .help = "or a file of d numbers"},
     [KEY_NOISE] = {"noise", TYPE_WORD, .words = noise_names, FIELD(noise),
                    .help = "the law of the noise"},
     [KEY_NOISE_SD] = {"noise_sd", TYPE_REAL, 0, 1e50, 1, FIELD(noise_sd),
-                      .help = "its standard deviation (1)"},
+                      .help = "its standard deviation (1; 0 with a response)"},
     [KEY_STEP_RULE] = {"step_rule", TYPE_WORD, .words = step_rule_names, FIELD(step_rule),
                        .applies = takes_steps, .outside_id = true,
                        .help = "supplies what is left out of the next three"},
@@ -90,6 +103,17 @@ const key_spec keys[KEY_COUNT] = {
                        .applies = is_smoothed, .help = "the h of zo (1)"},
     [KEY_ENGINE] = {"engine", TYPE_WORD, .words = engine_names, FIELD(engine), .applies = is_online,
                     .help = "the same law, fast or literal"},
+    [KEY_RESPONSE] = {"response", TYPE_TEXT, .applies = has_data, .outside_id = true,
+                      .help = "the column of data that is Y, by name or number"},
+    [KEY_INTERCEPT] = {"intercept", TYPE_FLAG, .words = flag_names, FIELD(intercept),
+                       .applies = has_data, .outside_id = true, .help = "append a column of ones"},
+    [KEY_SAMPLING] = {"sampling", TYPE_WORD, .words = sampling_names, FIELD(sampling),
+                      .applies = has_data, .help = "how rows are taken"},
+    [KEY_HEADER] = {"header", TYPE_WORD, .words = header_names, FIELD(header), .applies = has_table,
+                    .outside_id = true, .help = "whether line 1 names the columns"},
+    [KEY_MISSING] = {"missing", TYPE_WORD, .words = missing_names, FIELD(missing),
+                     .applies = has_data, .outside_id = true,
+                     .help = "what becomes of incomplete rows"},
     [KEY_LABEL] = {"label", TYPE_TEXT, .help = "free text, like FGD(30) by default"},
 };
 

@@ -3,17 +3,25 @@
 
 #include "base/hash.h"
 
+#include <stdbool.h>
+
 /* Numbers from a user's file, row by row. */
 typedef struct {
     size_t rows, columns;
     double *values;
-    uint64_t hash; /* of shape and values, so the file's spelling does not count */
+    uint64_t hash;     /* of shape and values, so the file's spelling does not count */
+    bool has_response; /* as the last column */
 } matrix;
+
+static inline size_t matrix_inputs(const matrix *m)
+{
+    return m->columns - m->has_response;
+}
 
 static inline uint64_t matrix_hash(const matrix *m)
 {
     uint64_t hash = hash_u64(hash_u64(0, m->rows), m->columns);
     for (size_t i = 0; i < m->rows * m->columns; i++)
         hash = hash_double(hash, m->values[i]);
-    return hash;
+    return m->has_response ? hash_text(hash, "response") : hash;
 }

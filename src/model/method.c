@@ -37,6 +37,8 @@ const char *theorem_obstacle(const config *c, const spectrum *s)
         return "the theorems cover only the methods fgd and afgd";
     if (c->design == DESIGN_GAUSSIAN)
         return "the theorems need bounded inputs, and the gaussian design is unbounded";
+    if (c->has_response || c->sampling != SAMPLING_REPLACE)
+        return "the theorems need independent samples, and noise that is independent of X";
     if (c->epochs > 1)
         return "the theorems cover only one epoch";
     return s->rank < c->d ? t->needs_full_rank : NULL;

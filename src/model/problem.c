@@ -35,7 +35,10 @@ status problem_open(problem *p, model_cache *shared, const config *c)
     TRY(cache_acquire(shared, c, &p->sigma));
     TRY(ALLOCATE(p->theta_star, c->d));
     TRY(ALLOCATE(p->initial_error, c->d));
-    make_theta_star(p->theta_star, shared, c);
+    if (p->sigma->fit)
+        memcpy(p->theta_star, p->sigma->fit, c->d * sizeof *p->theta_star);
+    else
+        make_theta_star(p->theta_star, shared, c);
     make_theta_0(p->initial_error, shared, c);
     for (uint32_t j = 0; j < c->d; j++) {
         p->initial_error[j] -= p->theta_star[j];
@@ -55,8 +58,7 @@ void problem_close(problem *p)
 
 double problem_noise_variance(const problem *p, const config *c)
 {
-    (void)p;
-    return c->noise_sd * c->noise_sd;
+    return c->noise_sd * c->noise_sd + p->sigma->spectrum.residual_variance;
 }
 
 void problem_measure(const problem *p, const double *error, double metrics[METRIC_COUNT])

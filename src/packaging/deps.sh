@@ -7,7 +7,7 @@ advise() {
     cat >&2 <<ADVICE
 fgdsweep: missing: $*
   With root on Debian or Ubuntu, 'make deps' installs it.
-  On a cluster, load modules for GCC, OpenMPI, OpenBLAS (with LAPACKE), libyaml, muParser,
+  On a cluster, load modules for GCC, OpenMPI, OpenBLAS (with LAPACKE), libyaml, zlib,
   Random123 and, for figures, gnuplot. docs/install.md shows how to get them without root.
 ADVICE
     exit 1
@@ -21,14 +21,14 @@ missing_for_build() {
     "${compiler[@]}" "${flags[@]}" -E -include Random123/philox.h -x c /dev/null &>/dev/null ||
         echo Random123
     [[ ${1:-} == pkg-config ]] || return 0
-    for library in openblas yaml-0.1 muparser; do
+    for library in openblas yaml-0.1 zlib; do
         "${PKG_CONFIG:-pkg-config}" --exists $library 2>/dev/null || echo $library
     done
 }
 
 packages_for() {
     echo gcc libc6-dev pkg-config libopenmpi-dev openmpi-bin libopenblas-dev liblapacke-dev \
-        libyaml-dev libmuparser-dev librandom123-dev gnuplot-nox fonts-dejavu-core
+        libyaml-dev zlib1g-dev librandom123-dev gnuplot-nox fonts-dejavu-core
     local goal python="python3-pytest python3-pytest-xdist python3-numpy python3-yaml"
     (($# > 1)) || set -- test
     for goal; do
@@ -37,7 +37,7 @@ packages_for() {
         test-slurm) echo "$python slurm-wlm slurm-wlm-basic-plugins munge libpmix-dev iproute2" ;;
         test-install) echo "$python git clang libomp-dev man-db gcc-aarch64-linux-gnu" \
             libc6-dev-arm64-cross qemu-user ;;
-        test-sanitized) echo "libcmocka-dev $python python3-pandas poppler-utils" ;;
+        test-sanitized) echo "libcmocka-dev $python python3-pandas python3-sklearn poppler-utils" ;;
         bench) echo libgsl-dev python3-numpy python3-numba python3-yaml time ;;
         fuzz) echo clang libclang-rt-dev ;;
         lint) echo clang clang-format clang-tidy libomp-dev flake8 shellcheck libcmocka-dev libgsl-dev ;;

@@ -19,6 +19,7 @@ typedef enum {
     PURPOSE_NOISE = 5,
     PURPOSE_DIRECTIONS = 6,
     PURPOSE_REPEATS = 7,
+    PURPOSE_ORDER = 8,
 } stream_purpose;
 
 typedef struct {

@@ -145,15 +145,6 @@ status plot_parse(plot *p, arena *pool, const node *given, const table *t)
     return STATUS_OK;
 }
 
-void plot_free(plot *p)
-{
-    quantity_free(&p->x.value);
-    quantity_free(&p->y.value);
-    quantity_free(&p->where);
-    for (size_t i = 0; i < MOST_GUIDES; i++)
-        quantity_free(&p->guides[i]);
-}
-
 bool plot_follows_steps(const plot *p, const table *t)
 {
     const size_t step = table_column(t, "step");

@@ -29,9 +29,8 @@ typedef struct {
     bool theory, bounds;
 } plot;
 
-/* Only the table's header counts. Free the plot even on failure; it must not move. */
+/* Only the table's header counts.  */
 status plot_parse(plot *p, arena *pool, const node *given, const table *t);
-void plot_free(plot *p);
 
 /* Whether it needs every checkpoint, and not just the last. */
 bool plot_follows_steps(const plot *p, const table *t);

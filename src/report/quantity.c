@@ -42,7 +42,8 @@ static status bind_name(quantity *q, size_t i, const table *t)
 status quantity_parse(quantity *q, arena *pool, const node *source, const char *what,
                       const table *t)
 {
-    *q = (quantity){.source = source, .metric = METRIC_COUNT};
+    *q = (quantity){
+        .source = source, .metric = METRIC_COUNT, .is_condition = !strcmp(what, "where")};
     if (!source)
         return STATUS_OK;
     const char *text;
@@ -51,11 +52,6 @@ status quantity_parse(quantity *q, arena *pool, const node *source, const char *
     for (size_t i = 0; i < q->expression.name_count; i++)
         TRY(bind_name(q, i, t));
     return STATUS_OK;
-}
-
-void quantity_free(quantity *q)
-{
-    expression_free(&q->expression);
 }
 
 double quantity_at(quantity *q, const table *t, size_t row, double value)
@@ -69,7 +65,7 @@ double quantity_at(quantity *q, const table *t, size_t row, double value)
     }
     if (q->metric != METRIC_COUNT)
         q->expression.values[q->metric_name] = value;
-    return expression_evaluate(&q->expression);
+    return expression_evaluate(&q->expression, q->is_condition);
 }
 
 double quantity_metric(const quantity *q, const table *t, size_t row, const char *suffix)

@@ -11,12 +11,12 @@ typedef struct {
     size_t columns[MOST_NAMES]; /* by name; NOT_FOUND for a metric or a word */
     metric metric;              /* the one that it names, or METRIC_COUNT */
     size_t metric_name;
+    bool is_condition;
 } quantity;
 
-/* `k` is another name for the step. Free the quantity even on failure; it must not move. */
+/* `k` is another name for the step.  */
 status quantity_parse(quantity *q, arena *pool, const node *source, const char *what,
                       const table *t);
-void quantity_free(quantity *q);
 
 /* With `value` standing for its metric. */
 double quantity_at(quantity *q, const table *t, size_t row, double value);

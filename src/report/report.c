@@ -33,7 +33,6 @@ status report_check_plots(job *j, const table *t)
     for (size_t i = 0; result == STATUS_OK && i < node_length(plots); i++) {
         plot p;
         result = plot_parse(&p, &j->pool, node_item(plots, i), t);
-        plot_free(&p);
     }
     return result;
 }
@@ -100,7 +99,7 @@ static status add_figure(report *r, const node *given)
     if (result == STATUS_OK)
         result = draw_figure(r, &f);
     figure_free(&f);
-    plot_free(&p);
+
     return result;
 }
 

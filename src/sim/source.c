@@ -57,4 +57,6 @@ void source_load(source *s, uint64_t batch_number)
         s->kind->fill_block(s, first / s->block_rows);
     s->block_held = first / s->block_rows;
     b->x = s->block + first % s->block_rows * b->stride;
+    for (size_t i = 0; s->sigma->residuals && i < BATCH; i++)
+        b->noise[i] += s->residuals[i];
 }

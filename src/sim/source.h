@@ -27,7 +27,8 @@ struct source {
     size_t block_rows;
     double *block;
     uint64_t block_held;
-    void *own; /* the kind's working memory, one allocation */
+    double residuals[BATCH]; /* of a file's rows in the block */
+    void *own;               /* the kind's working memory, one allocation */
 };
 
 /* Free it even on failure. */

@@ -1,29 +1,82 @@
-/* X from the rows of a file. */
+/* X from the rows of a file, and with a response each row's own residual as its noise. */
 #include "base/memory.h"
 #include "sim/source.h"
 
 #include <math.h>
 #include <string.h>
 
+/* Fisher and Yates's shuffle, carried only as far as it has been asked for. */
+typedef struct {
+    uint64_t pass;
+    uint32_t replicate;
+    size_t settled;
+    size_t rows[]; /* 0 while a place has its own row, else its row plus one */
+} shuffle;
+
 static status create(source *s)
 {
     s->block_rows = BATCH;
-    return STATUS_OK;
+    if (s->config->sampling != SAMPLING_SHUFFLE)
+        return STATUS_OK;
+    s->own = allocate(1, sizeof(shuffle) + s->sigma->data->rows * sizeof(size_t));
+    return s->own ? STATUS_OK : STATUS_FAILED;
+}
+
+static size_t row_at(const shuffle *order, size_t place)
+{
+    return order->rows[place] ? order->rows[place] - 1 : place;
+}
+
+static size_t shuffled_row(const source *s, uint64_t sample)
+{
+    shuffle *order = s->own;
+    const size_t count = s->sigma->data->rows;
+    stream_name name = s->batch.inputs.name;
+    name.purpose = PURPOSE_ORDER;
+    if (order->pass != sample / count || order->replicate != name.replicate) {
+        *order = (shuffle){sample / count, name.replicate, 0};
+        memset(order->rows, 0, count * sizeof *order->rows);
+    }
+    for (; order->settled <= sample % count; order->settled++) {
+        const size_t place = order->settled, left = count - place;
+        const double u = (1 + random_uniform(name, order->pass * count + place)) / 2;
+        const size_t other = place + MIN((size_t)(u * (double)left), left - 1),
+                     row = row_at(order, other);
+        order->rows[other] = row_at(order, place) + 1;
+        order->rows[place] = row + 1;
+    }
+    return row_at(order, sample % count);
 }
 
 /* Two variates pick each row: one alone would favour some rows of a long file. */
-static void fill_block(source *s, uint64_t block_number)
+static void draw_rows(source *s, uint64_t block_number, size_t rows[BATCH])
 {
-    const matrix *data = s->sigma->data;
+    const size_t count = s->sigma->data->rows;
     const double to_unit = 1 / sqrt(12);
     alignas(64) double z[2 * BATCH];
     stream_seek(&s->batch.inputs, block_number * COUNT_OF(z));
     s->kernels->draw(&s->batch.inputs, LAW_UNIFORM, 1, z, COUNT_OF(z));
     for (size_t i = 0; i < BATCH; i++) {
         const double u = 0.5 + to_unit * (z[2 * i] + 0x1p-32 * z[2 * i + 1]);
-        const size_t row = MIN((size_t)(u * (double)data->rows), data->rows - 1);
-        memcpy(s->block + i * s->batch.stride, data->values + row * data->columns,
-               data->columns * sizeof *s->block);
+        rows[i] = MIN((size_t)(u * (double)count), count - 1);
+    }
+}
+
+static void fill_block(source *s, uint64_t block_number)
+{
+    const covariance *sigma = s->sigma;
+    const sampling_kind sampling = s->config->sampling;
+    size_t rows[BATCH];
+    if (sampling == SAMPLING_REPLACE)
+        draw_rows(s, block_number, rows);
+    for (size_t i = 0; i < BATCH; i++) {
+        const uint64_t sample = block_number * BATCH + i;
+        if (sampling != SAMPLING_REPLACE)
+            rows[i] =
+                sampling == SAMPLING_CYCLE ? sample % sigma->data->rows : shuffled_row(s, sample);
+        memcpy(s->block + i * s->batch.stride, sigma->data->values + rows[i] * sigma->data->columns,
+               sigma->d * sizeof *s->block);
+        s->residuals[i] = sigma->residuals ? sigma->residuals[rows[i]] : 0;
     }
 }
 

@@ -12,7 +12,8 @@
 #define MOST_EXACT_WORK 1.2e7 /* rows x rank^2 */
 #define MOST_WORK 1e11
 #define MOST_RANK 500
-#define HEAVY_LEVERAGE 8 /* over its mean, the rank */
+#define HEAVY_RESIDUAL 25 /* squared, over its mean */
+#define HEAVY_LEVERAGE 8  /* over its mean, the rank */
 
 typedef struct {
     closure base;
@@ -54,6 +55,7 @@ static status review(closure *base, double alpha)
     if (!row_sums_resolve(&self->sums, alpha))
         base->note = NOTE_STEEP;
     else if (self->sums.most_leverage > HEAVY_LEVERAGE * s->rank ||
+             self->sums.most_residual > HEAVY_RESIDUAL * s->residual_variance ||
              !(squared_jump(base->config, alpha, s->largest_row, s->trace / s->lambda_max) <=
                HEAVY_JUMP))
         base->note = NOTE_HEAVY_TAILS;
@@ -131,14 +133,27 @@ static void linear(closure *base, size_t slot, block b, const double *x, double 
     add_moves(self, slot, out);
 }
 
+/* A row's residual eps adds the drift b = E gamma eps X, and eps^2 - 2 eps X . mean to the expected
+ * squared residual. The features with eps follow those of the second moment. */
 static void forcing(closure *base, size_t slot, block b, const double *mean, double *out)
 {
-    (void)mean;
     data_closure *self = (data_closure *)base;
+    const bool response = base->config->has_response;
+    const double *drift = self->sums.slots[slot].gamma + 1 + self->entries;
     memset(out, 0, base->size[b] * sizeof *out);
+    if (b == BLOCK_MEAN) {
+        memcpy(out, drift, response * self->rank * sizeof *out);
+        return;
+    }
     memset(self->z, 0, self->sums.features * sizeof *self->z);
     self->z[0] = base->config->noise_sd * base->config->noise_sd;
-    if (b == BLOCK_SECOND && self->z[0] > 0)
+    for (size_t j = 0; response && j <= self->rank; j++)
+        self->z[1 + self->entries + j] = j < self->rank ? -2 * mean[j] : 1;
+    for (size_t f = 0; response && f < self->entries; f++) {
+        const index_pair p = self->sums.pairs[f];
+        out[f] = drift[p.i] * mean[p.j] + mean[p.i] * drift[p.j];
+    }
+    if (response || self->z[0] > 0)
         add_moves(self, slot, out);
 }
 
@@ -203,6 +218,8 @@ static status list_pairs(data_closure *self, bool whole_matrix)
     for (uint32_t j = 0; j < rank; j++)
         for (uint32_t i = whole_matrix ? 0 : j; i <= j; i++)
             pairs[count++] = (index_pair){i, j};
+    for (uint32_t i = 0; self->base.config->has_response && i <= rank; i++)
+        pairs[count++] = (index_pair){i, (uint32_t)rank};
     self->sums =
         (row_sums){self->base.config,    self->base.problem->sigma, self->base.pool, pairs, count,
                    .exact = whole_matrix};

@@ -18,6 +18,8 @@ const char *theory_gap(const config *c)
         return method_of(c)->why_no_theory;
     if (c->epochs > 1)
         return "with several epochs, a sample is not independent of the estimate";
+    if (c->sampling != SAMPLING_REPLACE)
+        return "without replacement, a sample is not independent of the estimate";
     if (has_trait(c, TRAIT_SOLVED) && c->design != DESIGN_GAUSSIAN)
         return "ols has a closed form only for the gaussian design";
     return NULL;

@@ -28,6 +28,10 @@ static void project(row_sums *s, const size_t *rows, size_t count, double *y)
         for (size_t j = 0; j < rank; j++)
             leverage += y[j] * y[j] / sigma->eigenvalues[j];
         s->most_leverage = fmax(s->most_leverage, leverage);
+        if (!sigma->residuals)
+            continue;
+        y[rank] = sigma->residuals[rows[k]];
+        s->most_residual = fmax(s->most_residual, y[rank] * y[rank]);
     }
 }
 

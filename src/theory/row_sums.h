@@ -29,6 +29,7 @@ typedef struct {
     bool exact;             /* all pairs, and q to full accuracy */
     size_t width, features; /* of y; 1 + pair_count */
     double most_leverage;   /* of X' Sigma^+ X */
+    double most_residual;   /* squared */
     double *q, *y;          /* by row; y only if the rows are kept */
     size_t panels, order;   /* intervals of q, and the nodes in each; no panels if rows are kept */
     double *edge, *node, *grams;

@@ -29,6 +29,7 @@ static config nearest_with_theory(config c)
 {
     c.n *= c.epochs;
     c.epochs = 1;
+    c.sampling = SAMPLING_REPLACE;
     const method *stand_in = method_of(&c)->stand_in;
     if (stand_in)
         for (c.method = 0; method_of(&c) != stand_in;)

@@ -2,13 +2,11 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "yaml/operation.h"
 
 #include <ctype.h>
 #include <math.h>
-#include <muParserDLL.h>
 #include <string.h>
-
-enum { LONGEST_EXPRESSION = 1000 };
 
 static const char name_characters[] =
     "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";
@@ -50,7 +48,7 @@ bool is_free_name(const char *word)
            strlen(word) <= 60 && strcmp(word, "pi") != 0 && word_position(word, functions) < 0;
 }
 
-/* What muparser would accept with another meaning, or refuse without saying why. */
+/* Habits from other languages, which deserve better than a syntax error. */
 static const char *misspelling(const char *text)
 {
     static const char *const not_finite[] = {"nan",   ".nan", "inf",      ".inf", "-.inf",
@@ -76,35 +74,184 @@ static const char *misspelling(const char *text)
     return NULL;
 }
 
-static status add_name(expression *e, arena *pool, const node *source, const char *name)
+typedef struct {
+    expression *e;
+    arena *pool;
+    const node *source;
+    const char *next;
+    operation *operations;
+} compiler;
+
+/* Each operation stands for at least one character, so there is room. */
+static status emit(compiler *c, operation op)
 {
-    for (size_t i = 0; i < e->name_count; i++)
-        if (!strcmp(e->names[i], name))
-            return STATUS_OK;
-    if (e->name_count == MOST_NAMES)
-        return REJECT_AT(source, "an expression is limited to %d names", MOST_NAMES);
-    TRY(ARENA_COPY(pool, e->names[e->name_count], name));
-    mupDefineVar(e->parser, name, &e->values[e->name_count++]);
+    c->operations[c->e->operation_count++] = op;
     return STATUS_OK;
 }
 
-static status define_names(expression *e, arena *pool, const node *source, const char *text)
+static bool take(compiler *c, const char *token)
 {
-    char word[LONGEST_EXPRESSION + 1];
-    for (const char *p = text; *p;) {
-        const size_t length = strspn(p, name_characters);
-        const bool in_number = p > text && p[-1] == '.';
-        memcpy(word, p, length);
-        word[length] = '\0';
-        p += MAX(length, 1);
-        if (in_number || !is_free_name(word))
+    c->next += strspn(c->next, " ");
+    const bool found = !strncmp(c->next, token, strlen(token));
+    c->next += found ? strlen(token) : 0;
+    return found;
+}
+
+static status reject_here(const compiler *c, const char *expected)
+{
+    return REJECT_AT(
+        c->source, "cannot read '%.80s' as a number or an expression: expected %s %s%.20s%s",
+        c->source->text, expected, *c->next ? "at '" : "at its end", c->next, *c->next ? "'" : "");
+}
+
+static double negative(double x)
+{
+    return -x;
+}
+
+static double sign_of(double x)
+{
+    return COMPARE(x, 0);
+}
+
+static double half_up(double x)
+{
+    return floor(x + 0.5);
+}
+
+static status compile_choice(compiler *c);
+
+/* After the opening parenthesis. */
+static status compile_call(compiler *c, const char *name)
+{
+    static const struct {
+        const char *name;
+        double (*function)(double);
+        opcode joins; /* several arguments */
+    } known[] = {
+        {"abs", fabs, 0},      {"sqrt", sqrt, 0},     {"exp", exp, 0},       {"log", log, 0},
+        {"ln", log, 0},        {"log2", log2, 0},     {"log10", log10, 0},   {"floor", floor, 0},
+        {"ceil", ceil, 0},     {"round", round, 0},   {"rint", half_up, 0},  {"sign", sign_of, 0},
+        {"sin", sin, 0},       {"cos", cos, 0},       {"tan", tan, 0},       {"min", NULL, OP_MIN},
+        {"max", NULL, OP_MAX}, {"mod", NULL, OP_MOD}, {"sum", NULL, OP_ADD}, {"avg", NULL, OP_ADD}};
+    size_t i = 0, arguments = 1;
+    while (strcmp(name, known[i].name) != 0)
+        if (++i == COUNT_OF(known))
+            return REJECT_AT(c->source, "unknown function '%.80s'%s", name,
+                             suggest_among(name, functions).text);
+    const size_t most = known[i].function ? 1 : known[i].joins == OP_MOD ? 2 : SIZE_MAX;
+    TRY(compile_choice(c));
+    for (; arguments < most && take(c, ","); arguments++) {
+        TRY(compile_choice(c));
+        emit(c, (operation){.code = known[i].joins});
+    }
+    if (most == 2 && arguments < most)
+        return reject_here(c, "a second argument");
+    if (!take(c, ")"))
+        return reject_here(c, "')'");
+    if (!strcmp(name, "avg")) {
+        emit(c, (operation){OP_NUMBER, .number = (double)arguments});
+        emit(c, (operation){.code = OP_DIVIDE});
+    }
+    return known[i].function ? emit(c, (operation){OP_CALL, .function = known[i].function})
+                             : STATUS_OK;
+}
+
+static status compile_word(compiler *c, size_t length)
+{
+    expression *e = c->e;
+    const char *word = arena_text(c->pool, c->next, length);
+    if (!word)
+        return STATUS_FAILED;
+    c->next += length;
+    if (take(c, "("))
+        return compile_call(c, word);
+    if (!strcmp(word + (word[0] == '_'), "pi") || !strcmp(word, "_e"))
+        return emit(c, (operation){OP_NUMBER, .number = word[1] == 'e' ? M_E : M_PI});
+    if (!is_free_name(word))
+        return REJECT_AT(c->source, "cannot read '%.80s': '%.80s' is not a name", c->source->text,
+                         word);
+    size_t i = 0;
+    while (i < e->name_count && strcmp(e->names[i], word) != 0)
+        i++;
+    if (i == MOST_NAMES)
+        return REJECT_AT(c->source, "an expression is limited to %d names", MOST_NAMES);
+    e->names[i] = word;
+    e->name_count = MAX(e->name_count, i + 1);
+    return emit(c, (operation){OP_NAME, .name = i});
+}
+
+static status compile_atom(compiler *c)
+{
+    if (take(c, "(")) {
+        TRY(compile_choice(c));
+        return take(c, ")") ? STATUS_OK : reject_here(c, "')'");
+    }
+    const char *p = c->next;
+    size_t length = strspn(p, "0123456789.");
+    if (!length && strspn(p, name_characters))
+        return compile_word(c, strspn(p, name_characters));
+    if (length && (p[length] == 'e' || p[length] == 'E')) {
+        length += p[length + 1] == '+' || p[length + 1] == '-' ? 2 : 1;
+        length += strspn(p + length, "0123456789");
+    }
+    double number;
+    if (!number_parse(p, length, '.', &number))
+        return reject_here(c, "a number, a name or '('");
+    c->next += length;
+    return emit(c, (operation){OP_NUMBER, .number = number});
+}
+
+/* -2^2 is -4, and 2^3^2 is 2^9. */
+static status compile_signed(compiler *c)
+{
+    if (take(c, "+"))
+        return compile_signed(c);
+    if (take(c, "-")) {
+        TRY(compile_signed(c));
+        return emit(c, (operation){OP_CALL, .function = negative});
+    }
+    TRY(compile_atom(c));
+    if (!take(c, "^"))
+        return STATUS_OK;
+    TRY(compile_signed(c));
+    return emit(c, (operation){.code = OP_POWER});
+}
+
+/* Operators that bind at least as tightly as `level`, from left to right. */
+static status compile_binary(compiler *c, int level)
+{
+    static const struct {
+        const char *token;
+        int level;
+        opcode code;
+    } operators[] = {{"||", 0, OP_OR},      {"&&", 1, OP_AND},     {"==", 2, OP_EQUAL},
+                     {"!=", 2, OP_UNEQUAL}, {"<=", 2, OP_AT_MOST}, {">=", 2, OP_AT_LEAST},
+                     {"<", 2, OP_LESS},     {">", 2, OP_MORE},     {"+", 3, OP_ADD},
+                     {"-", 3, OP_SUBTRACT}, {"*", 4, OP_MULTIPLY}, {"/", 4, OP_DIVIDE}};
+    TRY(compile_signed(c));
+    for (size_t i = 0; i < COUNT_OF(operators);) {
+        if (operators[i].level < level || !take(c, operators[i].token)) {
+            i++;
             continue;
-        if (p[strspn(p, " ")] == '(')
-            return REJECT_AT(source, "unknown function '%s'%s", word,
-                             suggest_among(word, functions).text);
-        TRY(add_name(e, pool, source, word));
+        }
+        TRY(compile_binary(c, operators[i].level + 1));
+        emit(c, (operation){.code = operators[i].code});
+        i = 0;
     }
     return STATUS_OK;
+}
+
+static status compile_choice(compiler *c)
+{
+    TRY(compile_binary(c, 0));
+    if (!take(c, "?"))
+        return STATUS_OK;
+    TRY(compile_choice(c));
+    if (!take(c, ":"))
+        return reject_here(c, "':'");
+    TRY(compile_choice(c));
+    return emit(c, (operation){.code = OP_CHOOSE});
 }
 
 status expression_compile(expression *e, arena *pool, const node *source)
@@ -117,32 +264,9 @@ status expression_compile(expression *e, arena *pool, const node *source)
     const char *mistake = misspelling(text);
     if (mistake)
         return REJECT_AT(source, "cannot read '%.80s': %s", source->text, mistake);
-    if (!(e->parser = mupCreate(muBASETYPE_FLOAT)))
-        return FAIL("out of memory for the expression '%.80s'", text);
-    mupDefineConst(e->parser, "pi", M_PI);
-    mupDefineFun1(e->parser, "log", log, 1); /* to base 10 in some releases */
-    mupDefineFun1(e->parser, "log2", log2, 1);
-    mupDefineFun1(e->parser, "floor", floor, 1);
-    mupDefineFun1(e->parser, "ceil", ceil, 1);
-    mupDefineFun1(e->parser, "round", round, 1);
-    mupDefineFun2(e->parser, "mod", fmod, 1);
-    TRY(define_names(e, pool, source, text));
-    mupSetExpr(e->parser, text);
-    mupEval(e->parser); /* which is when it parses */
-    if (mupError(e->parser))
-        return REJECT_AT(source, "cannot read '%.80s' as a number or an expression: %s",
-                         source->text, mupGetErrorMsg(e->parser));
-    return STATUS_OK;
-}
-
-double expression_evaluate(const expression *e)
-{
-    return mupEval(e->parser);
-}
-
-void expression_free(expression *e)
-{
-    if (e->parser)
-        mupRelease(e->parser);
-    e->parser = NULL;
+    compiler c = {e, pool, source, text, NULL};
+    TRY(ARENA_ALLOCATE(pool, c.operations, strlen(text)));
+    e->operations = c.operations;
+    TRY(compile_choice(&c));
+    return *c.next ? reject_here(&c, "an operator") : STATUS_OK;
 }

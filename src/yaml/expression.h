@@ -1,4 +1,5 @@
-/* Arithmetic in named values, by muparser. The caller decides what the names mean. */
+/* Arithmetic in named values, evaluated exactly as written. The caller decides what the names mean.
+ */
 #pragma once
 
 #include "yaml/tree.h"
@@ -6,16 +7,16 @@
 enum { MOST_NAMES = 32 };
 
 typedef struct {
-    void *parser;
+    const struct operation *operations; /* in postfix order */
+    size_t operation_count;
     size_t name_count;
     const char *names[MOST_NAMES];
     double values[MOST_NAMES]; /* set these, then evaluate */
 } expression;
 
-/* The expression must not move afterwards. Free it even if compiling fails. */
 status expression_compile(expression *e, arena *pool, const node *source);
-double expression_evaluate(const expression *e);
-void expression_free(expression *e);
+/* With `forgiving`, numbers that differ only by rounding compare as equal. */
+double expression_evaluate(const expression *e, bool forgiving);
 
 /* A plain number, which may be padded or grouped as in 100_000. */
 bool parse_literal(const char *text, double *value);

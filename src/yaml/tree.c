@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#define ODD_SPACE "; it holds a no-break or other special space, so type a plain one"
+
 void error_set_at(const node *place, const char *format, ...)
 {
     char cause[ERROR_CAPACITY];
@@ -93,14 +95,18 @@ status node_word(const node *n, const char *what, const char *const *words, int 
     buffer choices = {0};
     words_join(&choices, words);
     error_set_at(n, "%s must be %s, not '%.80s'%s", what, buffer_text(&choices), text,
-                 strchr(text, ',') ? "; a list needs [brackets]" : suggest_among(text, words).text);
+                 text_has_odd_space(text) ? ODD_SPACE
+                 : strchr(text, ',')      ? "; a list needs [brackets]"
+                                          : suggest_among(text, words).text);
     buffer_free(&choices);
     return STATUS_BAD_INPUT;
 }
 
 status reject_unknown_key(const node *key, const char *what, const char *hint)
 {
-    if (key->text[0] && !key->text[strspn(key->text, "0123456789")])
+    if (text_has_odd_space(key->text))
+        hint = ODD_SPACE;
+    else if (key->text[0] && !key->text[strspn(key->text, "0123456789")])
         hint = "; inside braces a comma ends the value, so write decimals with a point";
     else if (strpbrk(key->text, ":="))
         hint = "; write key, colon, space, value";

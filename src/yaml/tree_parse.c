@@ -5,6 +5,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <yaml.h>
 
@@ -16,7 +17,7 @@ typedef struct {
     arena *pool;
     const char *source;
     buffer text;
-    bool numbered, guessed_encoding;
+    bool numbered, guessed_encoding, has_surrogates;
     double nodes_made;
     node_list anchored;
     hash_index anchors;
@@ -39,6 +40,20 @@ static const char *start_of_line(const char *text, size_t line)
     return text;
 }
 
+/* Word processors and web pages put these where a space was meant. */
+static bool find_odd_space(const char *text, size_t last_line, yaml_mark_t *mark)
+{
+    *mark = (yaml_mark_t){0};
+    for (bool comment = false; *text && mark->line <= last_line; text++) {
+        comment = *text == '#' || (comment && *text != '\n');
+        if (!comment && text_starts_with_odd_space(text))
+            return true;
+        mark->line += *text == '\n';
+        mark->column = *text == '\n' ? 0 : mark->column + ((*text & 0xc0) != 0x80);
+    }
+    return false;
+}
+
 static status reject_syntax(const builder *b)
 {
     const yaml_parser_t *p = &b->parser;
@@ -50,7 +65,11 @@ static status reject_syntax(const builder *b)
         mark.line += text[i] == '\n';
         mark.column = text[i] == '\n' ? 0 : mark.column + 1;
     }
-    const node place = place_of(b, mark);
+    yaml_mark_t odd;
+    const bool has_odd_space = find_odd_space(text, mark.line, &odd);
+    const node place = place_of(b, has_odd_space ? odd : mark);
+    if (has_odd_space)
+        return REJECT_AT(&place, "this is a no-break or other special space; type a plain one");
     const char *line = start_of_line(text, mark.line);
     if (line[strspn(line, " ")] == '\t')
         return REJECT_AT(&place, "a tab indents this line; YAML allows only spaces");
@@ -256,10 +275,39 @@ static status build(builder *b, int depth, node **built)
     return index_set(&b->anchors, name, b->anchored.count - 1);
 }
 
+static bool read_escape(const char *text, unsigned long first, unsigned long *unit)
+{
+    char digits[5] = "";
+    if (strncmp(text, "\\u", 2) != 0 || strspn(text + 2, "0123456789abcdefABCDEF") < 4)
+        return false;
+    *unit = strtoul(memcpy(digits, text + 2, 4), NULL, 16) - first;
+    return *unit < 0x400;
+}
+
+/* JSON writes a character beyond 16 bits as two \u escapes, which YAML refuses; it has \U. */
+static void join_surrogates(buffer *text)
+{
+    char *out = text->bytes;
+    for (const char *in = text->bytes; in && *in;) {
+        unsigned long high, low;
+        if (read_escape(in, 0xd800, &high) && read_escape(in + 6, 0xdc00, &low)) {
+            out += snprintf(out, 11, "\\U%08lx", 0x10000 + (high << 10 | low));
+            in += 12;
+            continue;
+        }
+        if (in[0] == '\\' && in[1])
+            *out++ = *in++;
+        *out++ = *in++;
+    }
+    buffer_truncate(text, (size_t)(out - text->bytes));
+}
+
 static status build_stream(builder *b, node **root)
 {
     TRY(buffer_status(&b->text));
     TRY(text_decode(&b->text, b->source, &b->guessed_encoding));
+    if (b->has_surrogates)
+        join_surrogates(&b->text);
     yaml_parser_set_input_string(&b->parser, (const unsigned char *)buffer_text(&b->text),
                                  b->text.size);
     TRY(ARENA_ALLOCATE(b->pool, *root, 1));
@@ -280,14 +328,13 @@ static status build_stream(builder *b, node **root)
     return STATUS_OK;
 }
 
-status tree_parse(arena *pool, const char *source, const buffer *bytes, bool numbered, node **root)
+static status parse(builder b, const buffer *bytes, node **root, bool *bad_escape)
 {
-    builder b = {.pool = pool, .numbered = numbered};
-    TRY(ARENA_COPY(pool, b.source, source));
     if (!yaml_parser_initialize(&b.parser))
-        return FAIL("out of memory while reading %s", source);
+        return FAIL("out of memory while reading %s", b.source);
     buffer_put(&b.text, bytes->bytes, bytes->size);
     const status result = build_stream(&b, root);
+    *bad_escape = b.parser.problem && strstr(b.parser.problem, "Unicode character escape");
     yaml_event_delete(&b.event);
     yaml_parser_delete(&b.parser);
     buffer_free(&b.text);
@@ -295,4 +342,12 @@ status tree_parse(arena *pool, const char *source, const buffer *bytes, bool num
     free(b.pending.items);
     index_free(&b.anchors);
     return result;
+}
+
+status tree_parse(arena *pool, const char *source, const buffer *bytes, bool numbered, node **root)
+{
+    builder b = {.pool = pool, .numbered = numbered};
+    TRY(ARENA_COPY(pool, b.source, source));
+    const status result = parse(b, bytes, root, &b.has_surrogates);
+    return b.has_surrogates ? parse(b, bytes, root, &b.has_surrogates) : result;
 }

@@ -1,5 +1,5 @@
 /* Any bytes as a data file: finite numbers come out, or a message. */
-#include "input/delimited.h"
+#include "input/decode.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,7 +10,7 @@ static void read_as(const uint8_t *bytes, size_t size, input_request request)
     matrix m = {0};
     buffer_put(&content, bytes, size);
     error_set("%s", "");
-    const status outcome = delimited_read(&content, "x.csv", &request, &m, &notes);
+    const status outcome = input_decode(&content, "x.csv", &request, &m, &notes);
     if (outcome == STATUS_OK ? !(m.rows && m.columns) : !error_message()[0])
         abort();
     for (size_t i = 0; outcome == STATUS_OK && i < m.rows * m.columns; i++)
@@ -31,6 +31,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
         abort();
     read_as(bytes, size, (input_request){INPUT_DATA, .place = columns});
     read_as(bytes, size, (input_request){INPUT_DATA, .place = columns, .columns = columns});
+    read_as(bytes, size,
+            (input_request){INPUT_DATA, .place = columns,
+                            .response = &(node){.text = "2", .source = ""}, .header = HEADER_TRUE,
+                            .missing = MISSING_DROP, .intercept = true, .standardize = true});
     read_as(bytes, size, (input_request){INPUT_MATRIX, .place = columns});
     read_as(bytes, size, (input_request){INPUT_VECTOR, .place = columns, .length = 3});
     buffer_free(&text);

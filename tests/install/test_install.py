@@ -96,7 +96,7 @@ def test_a_missing_library_is_named_with_the_way_to_get_it(bench):
     unpack(bench)
     message = bench.shell("make", "-C", "source", env={"PKG_CONFIG_LIBDIR": "/nonexistent"},
                           code=2).stderr
-    assert "missing: openblas, yaml-0.1, muparser" in message and "modules" in message
+    assert "missing: openblas, yaml-0.1, zlib" in message and "modules" in message
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the cross compiler is for x86-64")
@@ -105,7 +105,7 @@ def test_the_portable_kernels_give_the_same_bits_on_aarch64(bench):
     unpack(bench)
     headers = bench.folder / "headers"
     headers.mkdir()
-    for pattern in ["Random123", "yaml.h", "muParser*.h", "lapack*.h", "*/openblas-pthread/*.h"]:
+    for pattern in ["Random123", "yaml.h", "zlib.h", "zconf.h", "lapack*.h", "*/openblas-pthread/*.h"]:
         for header in Path("/usr/include").glob(pattern):
             if not (headers / header.name).exists():
                 (headers / header.name).symlink_to(header)

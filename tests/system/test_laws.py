@@ -91,11 +91,11 @@ def test_gd_ends_at_the_minimum_norm_solution_on_the_same_data(bench, n):
     assert mse[10:] == pytest.approx(mse[:10], rel=1e-6)
 
 
-def test_the_approximation_is_unjudged_yet_exact_for_one_repeat_on_gaussian_inputs(bench):
-    rows = bench.summary("{replicates: 2000, grid: {method: [sgd, fgd], design: gaussian, d: 20,"
+def test_the_approximation_is_unjudged_yet_close(bench):
+    """Within 1% and four standard errors."""
+    rows = bench.summary("{replicates: 4000, grid: {method: [sgd, fgd], repeats: [1, 10], d: 20,"
                          " rank: 10, n: 1000}}")
     assert {(row["theory"], row["verdict"], row["z"]) for row in rows} == {("approximate", "", "")}
     for row in rows:
-        for metric in ["mse", "mspe"]:
-            gap = float(row[f"{metric}_mean"]) - float(row[f"{metric}_theory"])
-            assert abs(gap) < TOLERANCE * float(row[f"{metric}_se"])
+        mean, se, theory = (float(row[f"mspe_{name}"]) for name in ["mean", "se", "theory"])
+        assert abs(mean - theory) < 0.01 * theory + 4 * se

@@ -1,6 +1,7 @@
-/* Numbers from delimited text as R, pandas, NumPy and spreadsheets save it. */
+/* A file's bytes, in any format that we read, to the numbers that a job asks for. */
 #pragma once
 
+#include "model/config.h"
 #include "model/matrix.h"
 #include "yaml/tree.h"
 
@@ -10,11 +11,13 @@ typedef struct {
     input_kind kind;
     const node *place; /* in the job */
     const char *name;
-    const node *columns; /* data_columns, or NULL */
-    bool standardize;
+    const node *columns, *response; /* each may be NULL */
+    header_kind header;
+    missing_kind missing;
+    bool standardize, intercept;
     size_t length; /* that a vector should have; 0 if unknown */
 } input_request;
 
 /* A vector comes back as one column. Appends a line to `notes`. Free m->values even on failure. */
-status delimited_read(buffer *content, const char *path, const input_request *request, matrix *m,
-                      buffer *notes);
+status input_decode(buffer *content, const char *path, const input_request *request, matrix *m,
+                    buffer *notes);

@@ -1,0 +1,119 @@
+/* Which of a file's columns are kept. */
+#include "base/limits.h"
+#include "base/number.h"
+#include "base/text.h"
+#include "input/reading.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+static status add_span(reading *r, const node *item, size_t width)
+{
+    char *end;
+    const unsigned long first = strtoul(item->text, &end, 10);
+    const unsigned long last = *end == '-' ? strtoul(end + 1, &end, 10) : first;
+    if (*end || first < 1 || first > last || last > width)
+        return REJECT_AT(item, "%s has columns 1 to %zu, and no '%.80s'", r->path, width,
+                         item->text);
+    for (size_t column = first - 1; column < last; column++)
+        TRY(APPEND(r->columns, column));
+    return STATUS_OK;
+}
+
+/* A number without quotes is a position even if some column has it as its name. */
+static status add_column(reading *r, const node *item, size_t numbered)
+{
+    const char *text = item->text, **lines[] = {r->titles.names, r->titles.second_names};
+    const bool numeric = text[0] && !text[strspn(text, "0123456789-")];
+    suggestion hint = suggestion_for(text);
+    const size_t before = r->columns.count;
+    for (size_t k = 0; k < 4 && r->columns.count == before; k++) { /* in this case, then in any */
+        const char **names = numeric && !item->quoted ? NULL : lines[k % 2];
+        for (size_t i = 0; names && i < r->titles.width; i++) {
+            if (names[i][0])
+                suggestion_offer(&hint, names[i]);
+            if (!(k < 2 ? strcmp : strcasecmp)(text, names[i]))
+                TRY(APPEND(r->columns, i));
+        }
+    }
+    if (r->columns.count > before + 1)
+        return REJECT_AT(item, "%s has several columns '%.80s'; choose by number", r->path, text);
+    if (r->columns.count > before)
+        return STATUS_OK;
+    if (numeric)
+        return add_span(r, item, numbered);
+    if (!r->titles.names)
+        return REJECT_AT(item, "%s has no header; choose its columns by number", r->path);
+    return REJECT_AT(item, "%s has no column '%.80s'%s", r->path, text,
+                     strchr(text, ',') ? "; a list needs [brackets]" : hint.text);
+}
+
+static status move_response_last(reading *r, size_t numbered)
+{
+    const node *given = r->request->response;
+    const size_t before = r->columns.count;
+    TRY(add_column(r, given, numbered));
+    if (r->columns.count != before + 1)
+        return REJECT_AT(given, "the response is one column, not '%.80s'", given->text);
+    const size_t response = r->columns.items[before];
+    r->columns.count = 0;
+    for (size_t i = 0; i <= before; i++)
+        if (r->columns.items[i] != response || i == before)
+            r->columns.items[r->columns.count++] = r->columns.items[i];
+    if (r->columns.count == 1 && !r->request->intercept)
+        return REJECT_AT(given, "%s has no column left for X beside the response", r->path);
+    buffer_printf(&r->remarks, "; the response is %s%.80s",
+                  given->text[strspn(given->text, "0123456789")] ? "" : "column ", given->text);
+    return STATUS_OK;
+}
+
+status choose_columns(reading *r, size_t first, size_t end)
+{
+    for (size_t i = 0; i < node_length(r->request->columns); i++)
+        TRY(add_column(r, node_item(r->request->columns, i), end));
+    for (size_t column = first; !r->request->columns && column < end; column++)
+        TRY(APPEND(r->columns, column));
+    return r->request->response ? move_response_last(r, end) : STATUS_OK;
+}
+
+status reserve_row(reading *r, double **row)
+{
+    const size_t needed = r->values.count + r->columns.count;
+    if (8 * (double)needed > 4 * LIMIT_DATA_BYTES)
+        return REJECT("%s has more numbers than the limit of %.2g", r->path, LIMIT_DATA_BYTES / 2);
+    if (needed > r->values.capacity)
+        TRY(require_memory(16 * (double)r->values.capacity, r->path));
+    TRY(RESERVE(r->values, needed));
+    *row = r->values.items + r->values.count;
+    return STATUS_OK;
+}
+
+status take_row(reading *r, const double *cells, const char *unit, size_t number)
+{
+    double *row;
+    TRY(reserve_row(r, &row));
+    for (size_t i = 0; i < r->columns.count; i++) {
+        row[i] = cells[r->columns.items[i]];
+        if (isnan(row[i]) && r->request->missing == MISSING_DROP) {
+            r->incomplete_rows++;
+            return STATUS_OK;
+        }
+        if (isnan(row[i]))
+            return REJECT("%s: %s %zu, column %zu is a missing value%s", r->path, unit, number,
+                          r->columns.items[i] + 1,
+                          r->request->kind == INPUT_DATA ? "; 'missing: drop' leaves such rows out"
+                                                         : "");
+        if (fabs(row[i]) > LARGEST_CELL)
+            return REJECT("%s: %s %zu, column %zu: %s is over the limit of 1e50", r->path, unit,
+                          number, r->columns.items[i] + 1, number_shortest(row[i]).text);
+    }
+    r->values.count += r->columns.count;
+    return STATUS_OK;
+}
+
+void remark_skipped(reading *r, size_t count, const char *thing)
+{
+    if (count)
+        buffer_printf(&r->remarks, "; skipped %zu %s%s", count, thing, plural((double)count));
+}

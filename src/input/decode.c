@@ -1,0 +1,110 @@
+#include "input/decode.h"
+
+#include "base/text.h"
+#include "input/reading.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A column that varies less than this, over its mean, is a constant with rounding errors. */
+#define ROUNDING 1e-14
+
+/* Mean 0 and mean square 1, so that Sigma becomes the correlation matrix. A constant column,
+ * which cannot have both, becomes zero. */
+static status standardize(matrix *m)
+{
+    struct {
+        double mean, squares;
+    } * columns;
+    TRY(ALLOCATE(columns, m->columns));
+    for (size_t i = 0; i < m->rows; i++)
+        for (size_t j = 0; j < matrix_inputs(m);
+             j++) { /* Welford's update is exact for a constant */
+            const double x = m->values[i * m->columns + j], gap = x - columns[j].mean;
+            columns[j].mean += gap / (double)(i + 1);
+            columns[j].squares += gap * (x - columns[j].mean);
+        }
+    for (size_t i = 0; i < m->rows; i++)
+        for (size_t j = 0; j < matrix_inputs(m); j++) {
+            double *x = &m->values[i * m->columns + j];
+            const double sd = sqrt(columns[j].squares / (double)m->rows);
+            *x = sd > ROUNDING * fabs(columns[j].mean) ? (*x - columns[j].mean) / sd : 0;
+        }
+    free(columns);
+    return STATUS_OK;
+}
+
+static status add_intercept(reading *r, matrix *m)
+{
+    const size_t inputs = matrix_inputs(m), before = m->columns++;
+    TRY(RESERVE(r->values, m->rows * m->columns));
+    m->values = r->values.items;
+    for (size_t i = m->rows; i--;) {
+        double *row =
+            memmove(m->values + i * m->columns, m->values + i * before, before * sizeof *row);
+        row[before] = row[before - 1];
+        row[inputs] = 1;
+    }
+    return STATUS_OK;
+}
+
+static status read_any_format(reading *r, buffer *content)
+{
+    bool guessed;
+    TRY(unpack(r, content));
+    if (looks_like_npy(content))
+        return read_npy(r, content);
+    TRY(text_decode(content, r->path, &guessed));
+    buffer_put_text(&r->remarks, guessed ? "; taken as Windows-1252" : "");
+    return (looks_like_libsvm(buffer_text(content)) ? read_libsvm : read_delimited)(r, content);
+}
+
+static status write_note(const reading *r, const matrix *m, buffer *notes)
+{
+    const input_request *request = r->request;
+    if (request->kind == INPUT_VECTOR)
+        buffer_printf(notes, "read %s: %zu numbers", r->path, m->rows);
+    else
+        buffer_printf(notes, "read %s: %zu rows, %zu columns", r->path, m->rows, matrix_inputs(m));
+    if (request->columns)
+        buffer_printf(notes, " of %zu", r->titles.width);
+    buffer_put_text(notes, buffer_text(&r->remarks));
+    if (request->missing == MISSING_DROP)
+        buffer_printf(notes, "; dropped %zu incomplete row%s", r->incomplete_rows,
+                      plural((double)r->incomplete_rows));
+    buffer_printf(notes, "%s%s\n", request->standardize ? "; standardized" : "",
+                  request->intercept ? "; added an intercept" : "");
+    return buffer_status(&r->remarks);
+}
+
+static status decode(reading *r, buffer *content, matrix *m, buffer *notes)
+{
+    const input_request *request = r->request;
+    TRY(read_any_format(r, content));
+    if (!r->values.count)
+        return REJECT("%s has no %srows of numbers", r->path,
+                      r->incomplete_rows ? "complete " : "");
+    *m = (matrix){r->values.count / r->columns.count, r->columns.count, r->values.items,
+                  .has_response = request->response};
+    if (request->kind == INPUT_VECTOR && m->rows > 1 && m->columns > 1)
+        return REJECT("%s has %zu rows and %zu columns, but a vector is one row or one column",
+                      r->path, m->rows, m->columns);
+    if (request->kind == INPUT_VECTOR)
+        *m = (matrix){r->values.count, 1, .values = m->values};
+    TRY(write_note(r, m, notes));
+    if (request->standardize)
+        TRY(standardize(m));
+    return request->intercept ? add_intercept(r, m) : STATUS_OK;
+}
+
+status input_decode(buffer *content, const char *path, const input_request *request, matrix *m,
+                    buffer *notes)
+{
+    reading r = {.path = path, .request = request};
+    const status result = decode(&r, content, m, notes);
+    m->values = r.values.items;
+    free(r.columns.items);
+    buffer_free(&r.remarks);
+    arena_free(&r.pool);
+    return result;
+}

@@ -1,0 +1,117 @@
+/* Whether a first row with numbers in it names the columns, as pandas' 0,1,2 and years and
+ * wavelengths do. It takes evidence from the file to drop a row. */
+#include "input/layout.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Of a column, in the first rows below. */
+typedef struct {
+    size_t numbers, quoted, missing;
+    double least, most;
+    bool has_point;
+} column_sample;
+
+typedef struct {
+    size_t numbers, quoted_alone, far_off, words_over_numbers;
+    bool rises, falls, whole, large, counts, corner;
+    bool below_like_indices;
+} evidence;
+
+static status sample_columns(line_reader below, column_sample *columns, size_t *rows)
+{
+    csv_row row = {0};
+    status result = STATUS_OK;
+    for (*rows = 0;
+         *rows < SAMPLE_ROWS && (result = next_filled_row(&below, &row)) == STATUS_OK && row.line;
+         ++*rows)
+        for (size_t i = 0; i < MIN(row.fields.count, below.width); i++) {
+            const csv_field field = row.fields.items[i];
+            column_sample *c = &columns[i];
+            double value;
+            c->missing += cell_is_missing(field);
+            if (!cell_number(field, &value))
+                continue;
+            c->least = c->numbers ? fmin(c->least, value) : value;
+            c->most = c->numbers++ ? fmax(c->most, value) : value;
+            c->quoted += field.quoted;
+            c->has_point |= value != rint(value) || memchr(field.text, '.', field.length);
+        }
+    free(row.fields.items);
+    return result;
+}
+
+static void weigh_number(evidence *e, csv_field field, double value, double previous,
+                         const column_sample *c, size_t width)
+{
+    const bool whole = strspn(field.text, "0123456789") >= field.length;
+    e->counts &= whole && value == (double)e->numbers;
+    e->rises &= !e->numbers || value > previous;
+    e->falls &= !e->numbers || value < previous;
+    e->whole &= whole;
+    e->large &= value >= 100;
+    e->quoted_alone += field.quoted && c->numbers && !c->quoted;
+    e->far_off +=
+        c->numbers > 1 && fmax(value - c->most, c->least - value) > 5 * (c->most - c->least);
+    e->below_like_indices &= !c->has_point && c->least >= 0 && c->most < (double)width;
+    e->numbers++;
+}
+
+static evidence gather(const csv_row *first, const column_sample *columns, size_t width,
+                       size_t rows)
+{
+    evidence e = {.rises = true,
+                  .falls = true,
+                  .whole = true,
+                  .large = true,
+                  .counts = true,
+                  .below_like_indices = true};
+    const size_t unnamed = first->fields.count < width;
+    double previous = 0, value;
+    for (size_t i = unnamed; i < width; i++) {
+        const csv_field field = first->fields.items[i - unnamed];
+        const column_sample *c = &columns[i];
+        if (cell_number(field, &value)) {
+            weigh_number(&e, field, value, previous, c, width);
+            previous = value;
+        } else if (!i && !field.length) {
+            e.corner = !c->missing;
+        } else if (c->numbers && c->numbers + c->missing == rows) {
+            e.words_over_numbers += cell_is_word(field, true);
+        }
+    }
+    e.counts &= e.numbers + (e.corner || unnamed) + e.words_over_numbers == width;
+    return e;
+}
+
+static first_row_verdict decide(const evidence *e, bool is_short)
+{
+    const bool ordered = e->numbers > 1 && (e->rises || e->falls);
+    if (e->quoted_alone == e->numbers)
+        return NUMBERS_ARE_NAMES;
+    if (is_short)
+        return NUMBERS_ARE_DATA; /* and then refused as ragged */
+    if (e->counts && (e->corner || e->numbers > 1))
+        return e->below_like_indices && !e->corner ? NUMBERS_MAY_BE_NAMES : NUMBERS_ARE_NAMES;
+    if (e->words_over_numbers > e->numbers || (e->words_over_numbers && ordered && e->whole))
+        return NUMBERS_ARE_NAMES;
+    if (ordered && e->corner && e->whole && e->large)
+        return NUMBERS_ARE_NAMES;
+    if (ordered && e->far_off == e->numbers)
+        return e->numbers >= 5 || (e->large && (e->whole || e->numbers > 2)) ? NUMBERS_ARE_NAMES
+                                                                             : NUMBERS_MAY_BE_NAMES;
+    return ordered && e->whole && (e->large || e->numbers >= 5) && e->rises ? NUMBERS_MAY_BE_NAMES
+                                                                            : NUMBERS_ARE_DATA;
+}
+
+status judge_first_row(const csv_row *first, line_reader below, first_row_verdict *verdict)
+{
+    column_sample *columns;
+    size_t rows;
+    TRY(ALLOCATE(columns, below.width));
+    const status result = sample_columns(below, columns, &rows);
+    const evidence e = gather(first, columns, below.width, rows);
+    *verdict = rows && e.numbers ? decide(&e, first->fields.count < below.width) : NUMBERS_ARE_DATA;
+    free(columns);
+    return result;
+}

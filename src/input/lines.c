@@ -1,0 +1,115 @@
+#include "input/lines.h"
+
+#include "base/number.h"
+#include "base/text.h"
+
+#include <string.h>
+#include <strings.h>
+
+bool cell_number(csv_field field, double *value)
+{
+    for (; field.length && field.text[0] == ' '; field.length--)
+        field.text++;
+    while (field.length && field.text[field.length - 1] == ' ')
+        field.length--;
+    if (number_parse(field.text, field.length, '.', value) ||
+        number_parse(field.text, field.length, ',', value))
+        return true;
+    *value = field.length == 4;
+    return (field.length == 4 || field.length == 5) &&
+           !strncasecmp(field.text, field.length == 4 ? "true" : "false", field.length);
+}
+
+bool cell_is_missing(csv_field field)
+{
+    static const char *const marks[] = {"",     "NA", "N/A", "#N/A", "NaN",  "null",
+                                        "None", "?",  "-",   ".",    "<NA>", NULL};
+    char text[8] = "";
+    if (field.length >= sizeof text)
+        return false;
+    memcpy(text, field.text, field.length);
+    return word_position(text, marks) >= 0;
+}
+
+/* Inf, #DIV/0!, a typographic minus, or (alone on its line, where no neighbour shows the row to be
+ * data) 12% and (2.5). Taken for a header, such a value would vanish instead of being refused. */
+static bool is_spoiled_number(csv_field field, bool alone)
+{
+    static const char *const infinities[] = {"inf", "+inf", "-inf", "infinity", "-infinity", NULL};
+    char text[32] = "";
+    if (!field.length || field.length >= sizeof text)
+        return false;
+    memcpy(text, field.text, field.length);
+    return word_position(text, infinities) >= 0 || !strncmp(text, "\xe2\x88\x92", 3) ||
+           (text[0] == '#' && strchr("!?", text[field.length - 1])) ||
+           (alone && strpbrk(text, "0123456789") && !text[strspn(text, "0123456789+-.,()%$' ")]);
+}
+
+bool cell_is_word(csv_field field, bool alone)
+{
+    return !cell_is_missing(field) && !is_spoiled_number(field, alone);
+}
+
+census count_cells(const csv_row *row)
+{
+    census c = {0};
+    for (size_t i = 0; i < row->fields.count; i++) {
+        const csv_field field = row->fields.items[i];
+        double value;
+        const bool number = cell_number(field, &value);
+        c.filled += field.length > 0;
+        c.numbers += number;
+        c.words += !number && cell_is_word(field, row->fields.count == 1);
+        c.width = field.length ? i + 1 : c.width;
+    }
+    return c;
+}
+
+/* "#N/A" and "#REF!" are a spreadsheet's cells, and "#12" may name a row. */
+bool is_comment(const char *line)
+{
+    return line[0] == '#' && (strchr(" #\t\r\n", line[1]) || (line[1] >= 'a' && line[1] <= 'z'));
+}
+
+void skip_line(csv_cursor *cursor)
+{
+    const char *end = cursor->next + strcspn(cursor->next, "\r\n");
+    cursor->next = end + (*end != '\0') + (end[0] == '\r' && end[1] == '\n');
+    cursor->lines_read++;
+}
+
+/* "#ff0000,3,4" is a row of a table of three columns. */
+static status is_row_after_all(const line_reader *in, csv_row *row, bool *is_row)
+{
+    csv_cursor ahead = in->cursor;
+    *is_row = false;
+    if (strchr(" #\t\r\n", ahead.next[1]))
+        return STATUS_OK;
+    TRY(csv_read_row(&ahead, row));
+    *is_row = count_cells(row).numbers &&
+              (in->width ? row->fields.count == in->width : ahead.delimiter != ' ');
+    return STATUS_OK;
+}
+
+status next_filled_row(line_reader *in, csv_row *row)
+{
+    while (*in->cursor.next) {
+        bool is_row = true;
+        if (is_comment(in->cursor.next))
+            TRY(is_row_after_all(in, row, &is_row));
+        if (!is_row) {
+            skip_line(&in->cursor);
+            in->comments++;
+            continue;
+        }
+        TRY(csv_read_row(&in->cursor, row));
+        /* A lone "" is how pandas writes a missing value in a single column. */
+        for (size_t i = 0; i < row->fields.count; i++)
+            if (row->fields.items[i].length ||
+                (row->fields.count == 1 && row->fields.items[i].quoted))
+                return STATUS_OK;
+        ++*(row->fields.count > 1 ? &in->empty_rows : &in->blank_lines);
+    }
+    row->line = 0;
+    return STATUS_OK;
+}

@@ -1,0 +1,45 @@
+/* What the readers of all formats share. */
+#pragma once
+
+#include "input/decode.h"
+
+#define LARGEST_CELL 1e50
+
+/* A header has a name for each column. */
+typedef struct {
+    size_t width;
+    const char **names;
+    const char **second_names; /* of a line of units or subtitles; either may be NULL */
+} column_titles;
+
+typedef struct {
+    const char *path;
+    const input_request *request;
+    arena pool;
+    column_titles titles;
+    LIST(size_t) columns; /* that are kept, from 0; the response is last */
+    LIST(double) values;
+    size_t incomplete_rows;
+    buffer remarks; /* on what was decided and skipped, each starting with "; " */
+} reading;
+
+/* Each fills `titles`, `columns` and `values`. */
+status read_delimited(reading *r, const buffer *text);
+status read_libsvm(reading *r, const buffer *text);
+status read_npy(reading *r, const buffer *content);
+
+bool looks_like_libsvm(const char *text);
+bool looks_like_npy(const buffer *content);
+
+/* Unpacks gzip, and refuses by name the formats that we do not read. */
+status unpack(reading *r, buffer *content);
+
+/* columns.c: those of data_columns, or else all from `first` to `end`; then the response. */
+status choose_columns(reading *r, size_t first, size_t end);
+/* Room for one more row at the end of `values`; it counts once `values.count` is raised. */
+status reserve_row(reading *r, double **row);
+/* Takes the chosen cells of a whole row, in which NaN is a missing value. `unit` is "row" or
+ * "line". */
+status take_row(reading *r, const double *cells, const char *unit, size_t number);
+/* As in "; skipped 2 blank lines"; nothing for none. */
+void remark_skipped(reading *r, size_t count, const char *thing);
