@@ -1,57 +1,123 @@
 #!/bin/bash
 # sbatch -N 4 -t 2:00:00 jobs/sweep.sbatch JOB DIR [OPTION]...
+# sbatch --array=0-9 -t 2:00:00 jobs/sweep.sbatch JOB DIR [OPTION]...
 #
-# One MPI rank on each node, and a thread on each core. Warned of the time limit, the sweep stops
-# and the job requeues itself, until it is done. Options to sbatch override the lines below; options
-# after DIR go to `fgdsweep run`. FGDSWEEP names the program, SLURM_MPI_TYPE the MPI plugin.
+# One MPI rank on each node, and a thread on each core. Warned of the time limit, or after losing a
+# rank, the job requeues itself until it is done. Each task of an array computes a shard, and the
+# last to finish merges them into DIR. Options to sbatch override the lines below; options after DIR
+# go to `fgdsweep run`. FGDSWEEP names the program, SLURM_MPI_TYPE the MPI plugin.
 #SBATCH --job-name=fgdsweep
 #SBATCH --output=fgdsweep-%j.out
 #SBATCH --open-mode=append
 #SBATCH --ntasks-per-node=1
 #SBATCH --exclusive
+#SBATCH --mem=0
 #SBATCH --requeue
 #SBATCH --signal=B:USR1@90
 set -uo pipefail
 
-STOPPED=75
+BAD_INPUT=2 STOPPED=75
 
 say() { echo "sweep.sbatch: $*" >&2; }
 give_up() { say "${*:2}"; exit "$1"; }
-journal_size() { stat -c %s -- "$folder/journal.bin" 2>/dev/null || echo 0; }
+state_of() { sed -n 's/^state: //p' -- "$1/run.yaml" 2>/dev/null; }
+stamp() { stat -c %y -- "$folder/run.yaml" 2>/dev/null; }
 
-# Every rank gets the same number, so the smallest node sets it. SLURM writes "32(x3),16".
-cpus_per_task() {
-    local fewest ranks_per_node=$(((${SLURM_NTASKS:-1} - 1) / SLURM_JOB_NUM_NODES + 1))
-    fewest=$(tr , '\n' <<<"$SLURM_JOB_CPUS_PER_NODE" | cut -d'(' -f1 | sort -n | head -1)
-    echo "${SLURM_CPUS_PER_TASK:-$((fewest > ranks_per_node ? fewest / ranks_per_node : 1))}"
+# Changes whenever a replicate finishes or is saved. 32 bytes are the journal's header.
+progress() {
+    find -H "$folder/journal.bin" -size +32c -printf '%s\n' 2>/dev/null
+    find -H "$folder/states" -type f -printf '%f %T@\n' 2>/dev/null | sort
+}
+
+# The state in which this round's rank 0 left the folder, if it got that far.
+outcome() { [[ $(stamp) != "$stamp_before" ]] && state_of "$folder"; }
+
+# SLURM writes "32(x3)" for equal nodes, and "32(x3),16" for unequal ones. There the ranks find
+# their cores themselves.
+cpu_options() {
+    local cpus=${SLURM_JOB_CPUS_PER_NODE%%(*} ranks=$(((${SLURM_NTASKS:-1} - 1) / SLURM_JOB_NUM_NODES + 1))
+    if [[ ${SLURM_CPUS_PER_TASK:-} || $SLURM_JOB_CPUS_PER_NODE != *,* ]]; then
+        echo "--cpus-per-task=${SLURM_CPUS_PER_TASK:-$((cpus > ranks ? cpus / ranks : 1))}"
+    else
+        echo --cpu-bind=none
+    fi
+}
+
+# srun waits for a node that is cut off, long after rank 0 has gone and its lock with it.
+end_lingering_srun() {
+    until [[ $(outcome) =~ finished|stopped ]] && flock -ns "$folder/journal.bin" true; do sleep 2; done
+    sleep 10
+    kill -KILL "$launcher"
+}
+
+launch() {
+    srun --mpi="${SLURM_MPI_TYPE:-pmix}" "$(cpu_options)" --wait=0 --kill-on-bad-exit=1 \
+        "$program" run "$job" --out "$folder" "${shard[@]}" "$@" &
+    launcher=$!
+    end_lingering_srun &>/dev/null &
+    local watcher=$!
+    while kill -0 "$launcher" 2>/dev/null; do wait "$launcher"; done # a trap interrupts wait
+    wait "$launcher"
+    code=$?
+    kill "$watcher" 2>/dev/null
+    case $(outcome) in
+    finished) code=0 ;;
+    stopped) code=$STOPPED ;;
+    esac
+}
+
+# Two tasks that finish together both try; the second finds the folder busy, and waits its turn.
+merge_if_last() {
+    local i shards=() quiet=()
+    for ((i = 0; i < count; i++)); do
+        shards+=("$out/shards/$i-of-$count")
+        [[ $(state_of "${shards[i]}") == finished ]] || give_up 0 "shard $i is not finished yet"
+    done
+    for i; do [[ $i != --no-report && $i != --quiet ]] || quiet+=("$i"); done
+    for i in 1 2 4 8 16 32 0; do
+        "$program" merge "${quiet[@]}" -- "$out" "${shards[@]}"
+        code=$?
+        ((code == 1)) || break
+        sleep "$i"
+    done
+    exit "$code"
 }
 
 [[ ${SLURM_JOB_ID:-} && $# -ge 2 && $2 != -* ]] ||
-    give_up 2 "usage: sbatch -N NODES -t TIME sweep.sbatch JOB DIR [OPTION]..."
-job=$1 folder=$2
+    give_up $BAD_INPUT "usage: sbatch -N NODES -t TIME sweep.sbatch JOB DIR [OPTION]..."
+job=$1 out=$2 folder=$2 shard=() this_job=$SLURM_JOB_ID count=${SLURM_ARRAY_TASK_COUNT:-}
+shift 2
 program=$(command -v "${FGDSWEEP:-fgdsweep}") ||
     { [[ -z ${FGDSWEEP:-} ]] && program=$(command -v "$PWD/build/fgdsweep"); } ||
-    give_up 2 "cannot find ${FGDSWEEP:-fgdsweep on PATH or in build/}; set FGDSWEEP to the program"
+    give_up $BAD_INPUT "cannot find ${FGDSWEEP:-fgdsweep on PATH or in build/}; set FGDSWEEP to the program"
+if [[ $count ]]; then
+    ((SLURM_ARRAY_TASK_MAX - SLURM_ARRAY_TASK_MIN + 1 == count)) ||
+        give_up $BAD_INPUT "an array must have no gaps; submit it whole, and finished shards end at once"
+    index=$((SLURM_ARRAY_TASK_ID - SLURM_ARRAY_TASK_MIN))
+    folder=$out/shards/$index-of-$count shard=(--shard "$index/$count")
+    this_job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID # the last task's own id names them all
+fi
 
-size_before=$(journal_size)
-say "round $((${SLURM_RESTART_COUNT:-0} + 1)) of job $SLURM_JOB_ID, $(date)"
+before=$(progress) stamp_before=$(stamp)
+say "round $((${SLURM_RESTART_COUNT:-0} + 1)) of job $this_job, $(date)"
 
 # The warning reaches only this shell; srun passes it on to the ranks. TERM reaches them anyway.
 warned='' ended='' launcher=''
 trap 'warned=1; kill -USR1 "$launcher" 2>/dev/null' USR1
 trap 'ended=1' TERM
-srun --mpi="${SLURM_MPI_TYPE:-pmix}" --cpus-per-task="$(cpus_per_task)" --wait=0 \
-    --kill-on-bad-exit=1 "$program" run "$job" --out "$folder" "${@:3}" &
-launcher=$!
-while kill -0 "$launcher" 2>/dev/null; do wait "$launcher"; done # a trap interrupts wait
-wait "$launcher"
-code=$?
+launch "$@"
+# A killed slurmstepd leaves a socket that fails the next round's first step, but not its second.
+if [[ ${SLURM_RESTART_COUNT:-} && -z $warned$ended && $(stamp) == "$stamp_before" ]] &&
+    ((code != BAD_INPUT && code != STOPPED)); then
+    launch "$@"
+fi
+((code)) || [[ -z $count ]] || merge_if_last "$@"
 
-# A warning that comes before the ranks can take it kills them instead.
-[[ $code == "$STOPPED" || ($warned && $code -gt 128) ]] || exit "$code"
-[[ -z $ended && $(squeue -h -j "$SLURM_JOB_ID" -o %T) == RUNNING ]] ||
+# Above 128, a rank was killed: by a fault, or by a warning that came before it could take it.
+((code == STOPPED || code > 128)) || exit "$code"
+[[ -z $ended && $(squeue -h -j "$this_job" -o %T) == RUNNING ]] ||
     give_up $STOPPED "SLURM ended this round; unless it requeues the job, submit it again to go on"
-(($(journal_size) > size_before && $(journal_size) > 32)) || # 32 bytes are its header
+[[ $(progress) != "$before" ]] ||
     give_up 1 "this round made no progress, so the job is not requeued; give it more time"
 say "requeueing"
-scontrol requeue "$SLURM_JOB_ID" || give_up $STOPPED "cannot requeue; submit the job again to go on"
+scontrol requeue "$this_job" || give_up $STOPPED "cannot requeue; submit the job again to go on"

@@ -67,9 +67,9 @@ class Bench:
     def run(self, job=None, *flags, out="out", **options):
         return self.on_job("run", job, "--out", out, "--no-report", *flags, **options)
 
-    def start(self, *flags, out="out", launcher=()):
+    def start(self, *flags, out="out", launcher=(), env=None):
         return subprocess.Popen([*launcher, PROGRAM, "run", "job.yaml", "--out", out, "--no-report",
-                                 *flags], cwd=self.folder, env=ENVIRONMENT, text=True,
+                                 *flags], cwd=self.folder, env=ENVIRONMENT | (env or {}), text=True,
                                 stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                                 stderr=subprocess.PIPE)
 
@@ -100,6 +100,14 @@ class Bench:
 
     def journal(self, out="out"):
         return self.folder / out / "journal.bin"
+
+    def saved(self, out="out"):
+        """Something that changes whenever a replicate finishes or is saved."""
+        try:
+            states = [f.stat().st_mtime_ns for f in (self.folder / out).glob("states/*")]
+        except FileNotFoundError:
+            states = []
+        return max(self.journal_size(out), 32) - 32 + max(states, default=0)
 
     def journal_size(self, out="out"):
         return self.journal(out).stat().st_size if self.journal(out).exists() else 0

@@ -18,7 +18,7 @@ reader_objects := $(core_objects) $(call objects,stats journal tables report)
 fuzzers := $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz-%,$(wildcard tests/fuzz/*.c))
 c_files = $(shell find src include tests -name '*.[ch]')
 scripts = $(wildcard .ci/run) jobs/sweep.sbatch src/packaging/deps.sh src/packaging/completion.bash \
-    tests/slurm/local-slurm
+    tests/slurm/local-cluster
 
 .PHONY: test test-unit test-sanitized test-readers test-slurm test-install bench fuzz run-fuzzers lint
 
@@ -63,7 +63,7 @@ bench: $(program) $(BUILD)/libbench.so
 $(fuzzers): $(BUILD)/fuzz-%: $(BUILD)/tests/fuzz/%.o $(reader_objects)
 	$(call say,LD $@)$(CC) $(CFLAGS) -fsanitize=fuzzer $(wrap) $^ $(libraries) -o $@
 
-$(BUILD)/fuzz-job: wrap = -Wl,--wrap=file_read
+$(BUILD)/fuzz-job: wrap = -Wl,--wrap=file_read,--wrap=tune_step,--wrap=predict_roughly
 
 seeds_job := jobs jobs/paper tests/fuzz/seeds/job
 seeds_data := tests/fuzz/seeds/data

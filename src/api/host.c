@@ -15,6 +15,7 @@ status host_enter(host_settings *saved)
     if (!(saved->ours = newlocale(LC_ALL_MASK, "C", (locale_t)0)))
         return FAIL("out of memory for a locale");
     saved->theirs = uselocale(saved->ours);
+    saved->threads = blas_limit_this_thread(1);
     pthread_mutex_lock(&blas.lock);
     if (!blas.callers++)
         blas.threads = blas_set_threads(1);
@@ -28,6 +29,7 @@ void host_leave(const host_settings *saved)
     if (!--blas.callers)
         blas_set_threads(blas.threads);
     pthread_mutex_unlock(&blas.lock);
+    blas_limit_this_thread(saved->threads);
     uselocale(saved->theirs);
     freelocale(saved->ours);
 }

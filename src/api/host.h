@@ -8,6 +8,7 @@
 
 typedef struct {
     locale_t ours, theirs;
+    int threads;
 } host_settings;
 
 /* Call host_leave if, and only if, this succeeds. */

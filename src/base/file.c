@@ -93,8 +93,9 @@ status write_all(int descriptor, const char *bytes, size_t size, const char *nam
 status output_open(output *out, const char *folder, const char *name)
 {
     *out = (output){.descriptor = -1};
-    char draft[NAME_MAX + 1];
-    snprintf(draft, sizeof draft, ".%s.part", name);
+    char draft[NAME_MAX + 1], host[64] = "";
+    gethostname(host, sizeof host - 1); /* two writers on two nodes must not share a draft */
+    snprintf(draft, sizeof draft, ".%s.%s.part", name, host);
     TRY(path_join(&out->path, folder, name));
     TRY(path_join(&out->draft, folder, draft));
     out->descriptor = open(out->draft.text, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);

@@ -1,12 +1,8 @@
 #include "base/memory.h"
 
-#include <math.h>
 #include <stdalign.h>
 #include <stdint.h>
-#include <stdio.h>
 #include <string.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 enum { CACHE_LINE = 64, ARENA_BLOCK = 1 << 16 };
 
@@ -102,42 +98,4 @@ void arena_free(arena *pool)
         free(pool->newest);
         pool->newest = older;
     }
-}
-
-/* The tightest memory.max from this process's cgroup (version 2) up to the root. */
-static double cgroup_limit(void)
-{
-    char group[512] = "", path[600], text[32];
-    FILE *file = fopen("/proc/self/cgroup", "re");
-    if (file) {
-        if (fscanf(file, "0::%500s", group) != 1)
-            group[0] = '\0';
-        fclose(file);
-    }
-    double limit = INFINITY;
-    for (char *cut = group + strlen(group); cut; cut = strrchr(group, '/')) {
-        *cut = '\0';
-        snprintf(path, sizeof path, "/sys/fs/cgroup%s/memory.max", group);
-        if (!(file = fopen(path, "re")))
-            continue;
-        if (fgets(text, sizeof text, file) && strtod(text, NULL) > 0)
-            limit = fmin(limit, strtod(text, NULL));
-        fclose(file);
-    }
-    return limit;
-}
-
-status require_memory(double bytes, const char *purpose)
-{
-    if (bytes < 64e6)
-        return STATUS_OK;
-    double limit = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    limit = fmin(limit, cgroup_limit());
-    struct rlimit space;
-    if (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY)
-        limit = fmin(limit, (double)space.rlim_cur);
-    if (bytes > limit)
-        return REJECT("%s needs about %.1f GB of memory, over this node's limit of %.1f GB",
-                      purpose, bytes / 1e9, limit / 1e9);
-    return STATUS_OK;
 }

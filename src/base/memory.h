@@ -55,5 +55,9 @@ status arena_doubles(arena *pool, double **values, size_t count);
 #define ARENA_COPY(pool, pointer, text)                                                            \
     (((pointer) = arena_text(pool, text, strlen(text))) ? STATUS_OK : STATUS_FAILED)
 
+/* The least of the physical memory and the limits of cgroups. */
+double node_memory(void);
+/* Under ulimit -v; infinite without it. */
+double address_space_left(void);
 /* Refuses, before the kernel's OOM killer would, what this node or its cgroup cannot hold. */
 status require_memory(double bytes, const char *purpose);

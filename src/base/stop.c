@@ -1,10 +1,14 @@
 #include "base/stop.h"
 
+#include "base/clock.h"
+
+#include <math.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stddef.h>
 
 static atomic_bool requested;
+static _Atomic double deadline = INFINITY;
 
 void stop_request(void)
 {
@@ -13,7 +17,14 @@ void stop_request(void)
 
 bool stop_requested(void)
 {
-    return atomic_load_explicit(&requested, memory_order_relaxed);
+    const double end = deadline;
+    return atomic_load_explicit(&requested, memory_order_relaxed) ||
+           (isfinite(end) && clock_seconds() >= end);
+}
+
+void stop_at(double clock_time)
+{
+    deadline = clock_time;
 }
 
 static void on_signal(int number)

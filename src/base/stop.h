@@ -5,5 +5,7 @@
 
 void stop_request(void);
 bool stop_requested(void);
+/* A request that comes by itself, at this value of clock_seconds(). */
+void stop_at(double clock_time);
 /* From now on SIGUSR1, SIGTERM and SIGINT only request a stop. */
 void stop_on_signals(void);

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 
 #include <stdbool.h>
+#include <stdint.h>
 
 typedef enum {
     FLAG_OUT,
@@ -15,6 +16,8 @@ typedef enum {
     FLAG_NO_REPORT,
     FLAG_SAVE_EVERY,
     FLAG_TASK_TIME,
+    FLAG_WORKER_TIMEOUT,
+    FLAG_SHARD,
     FLAG_ALL,
     FLAG_HELP,
     FLAG_COUNT,
@@ -30,12 +33,14 @@ extern const flag_spec flags[FLAG_COUNT];
 
 typedef struct {
     const char *operand, *out, *isa;
-    LIST(const char *) overrides;
-    int threads; /* 0: as many as fit */
-    double time_limit, save_seconds, task_seconds;
+    LIST(const char *) overrides, more_operands;
+    uint64_t shard, shards; /* 0 shards: the whole sweep */
+    int threads;            /* 0: as many as fit */
+    double time_limit, save_seconds, task_seconds, worker_timeout;
     bool given[FLAG_COUNT];
 } options;
 
+/* An operand that ends in "..." may be given several times. */
 typedef struct {
     const char *name, *operand, *summary, *description, *example;
     unsigned flags;
@@ -44,7 +49,7 @@ typedef struct {
 } command;
 
 extern const command run_command, plan_command, theory_command, validate_command, status_command,
-    export_command, report_command;
+    export_command, report_command, merge_command;
 
 /* `words` are what follows the command's name, and end with NULL. */
 status options_parse(options *o, const command *c, char *const *words);

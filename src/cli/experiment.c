@@ -7,27 +7,32 @@
 
 enum { MOST_WARNINGS = 5 };
 
-double experiment_rank_bytes(const experiment *s, int threads)
+memory_need experiment_need(const experiment *s)
 {
-    double simulating = 0, shared = 0;
+    memory_need need = {.master_only = results_bytes(&s->job)};
+    double rows = 0;
     for (size_t i = 0; i < s->job.points.count; i++) {
-        simulating = fmax(simulating, simulation_bytes(&s->job.points.items[i].config));
-        shared = fmax(shared, covariance_bytes(&s->job.points.items[i].config));
+        const config *c = &s->job.points.items[i].config;
+        need.per_thread = fmax(need.per_thread, simulation_bytes(c));
+        need.per_rank = fmax(need.per_rank, covariance_bytes(c));
+        need.calls_blas |= covariance_is_dense(c) || has_trait(c, TRAIT_SOLVED);
+        rows += (double)s->job.points.items[i].step_count;
     }
-    for (size_t i = 0; i < cache_file_count(s->job.shared); i++) {
+    for (size_t i = 0; s->job.shared && i < cache_file_count(s->job.shared); i++) {
         const matrix *file = cache_file_at(s->job.shared, i);
-        shared += 8.0 * (double)(file->rows * file->columns);
+        need.per_rank += 8.0 * (double)(file->rows * file->columns);
     }
-    return shared + threads * simulating;
+    need.per_rank += rows * sizeof(tally);
+    need.master_only -= rows * sizeof(tally);
+    return need;
 }
 
-status experiment_open(experiment *s, const options *o, int threads)
+status experiment_open(experiment *s, const options *o)
 {
     *s = (experiment){0};
     TRY(job_open(&s->job, o->operand, o->overrides.items, o->overrides.count));
     TRY(job_expand(&s->job));
-    TRY(require_memory(experiment_rank_bytes(s, threads),
-                       "simulating the largest d on every thread"));
+
     TRY(results_create(&s->results, &s->job));
     table first_row;
     status result = results_preview(&s->results, 1, &first_row);

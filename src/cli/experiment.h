@@ -3,6 +3,7 @@
 #pragma once
 
 #include "cli/command.h"
+#include "sweep/placement.h"
 #include "tables/results.h"
 
 typedef struct {
@@ -10,12 +11,12 @@ typedef struct {
     results results;
 } experiment;
 
-/* Rejects, among much else, what `threads` threads could not hold. Free it even on failure. */
-status experiment_open(experiment *s, const options *o, int threads);
+/*  Free it even on failure. */
+status experiment_open(experiment *s, const options *o);
 void experiment_free(experiment *s);
 
-/* The most that a rank with this many threads holds while it simulates. */
-double experiment_rank_bytes(const experiment *s, int threads);
+/* For its largest point. */
+memory_need experiment_need(const experiment *s);
 prediction *experiment_last_prediction(const experiment *s, const point *p);
 /* Warns of step sizes that the predictions expect to waste the run. */
 void experiment_warn(const experiment *s);

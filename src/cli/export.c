@@ -1,24 +1,25 @@
 /* fgdsweep export: every replicate as CSV. */
 #include "cli/command.h"
 #include "cli/terminal.h"
-#include "tables/replicates.h"
+#include "tables/stored.h"
 
 #include <math.h>
 
 typedef struct {
-    replicate_reader reader;
+    stored_results stored;
+    const uint64_t *steps;
     output out;
     buffer prefix; /* the grid point's cells */
 } exporter;
 
-static status put_replicate(void *context, uint64_t replicate, uint64_t step,
+static status put_replicate(void *context, uint64_t replicate, size_t step_index,
                             const double metrics[METRIC_COUNT])
 {
     exporter *e = context;
     buffer *text = &e->out.pending;
     buffer_put(text, e->prefix.bytes, e->prefix.size);
     csv_put_number(text, (double)replicate);
-    csv_put_number(text, (double)step);
+    csv_put_number(text, (double)e->steps[step_index]);
     for (metric m = 0; m < METRIC_COUNT; m++)
         csv_put_number(text, metrics[m]);
     csv_put_number(text, isnan(metrics[METRIC_MSE]) ? 1 : 0);
@@ -28,19 +29,17 @@ static status put_replicate(void *context, uint64_t replicate, uint64_t step,
 
 static status export_all(exporter *e, const char *folder)
 {
-    TRY(replicates_open(&e->reader, folder));
-    const table *t = &e->reader.manifest.table;
-    const size_t last = table_parameter_end(t);
-    for (size_t column = 0; column <= last; column++)
-        csv_put_text(&e->out.pending, table_name(t, column));
+    TRY(stored_open(&e->stored, folder));
+    const manifest *m = &e->stored.manifest;
+    manifest_put_point(&e->out.pending, m, NOT_FOUND);
     buffer_put_text(&e->out.pending, "replicate,step,mse,mspe,bias,diverged,");
     csv_end_row(&e->out.pending);
-    for (size_t row = 0; row < t->row_count; row++) {
+    for (size_t row = 0; row < m->table.row_count; row++) {
         buffer_truncate(&e->prefix, 0);
-        for (size_t column = 0; column <= last; column++)
-            table_put_cell(&e->prefix, t, row, column);
+        manifest_put_point(&e->prefix, m, row);
+        e->steps = m->entries[row].steps;
         TRY(buffer_status(&e->prefix));
-        TRY(replicates_visit(&e->reader, row, UINT64_MAX, put_replicate, e));
+        TRY(values_visit(&e->stored.values, m->entries[row], put_replicate, e));
     }
     return STATUS_OK;
 }
@@ -50,10 +49,10 @@ static status carry_out(const options *o)
     exporter e = {0};
     output_to_stdout(&e.out);
     const status result = output_close(&e.out, export_all(&e, o->operand));
-    if (e.reader.journal.damaged_places)
+    if (e.stored.journal.damaged_places)
         warn("%s is damaged, so replicates may be missing; a run recomputes them",
-             e.reader.journal.path.text);
-    replicates_close(&e.reader);
+             e.stored.journal.path.text);
+    stored_close(&e.stored);
     buffer_free(&e.prefix);
     return result;
 }

@@ -11,7 +11,7 @@ void help_overview(const command *const *commands)
     say("Simulates forward gradient descent over a grid of parameters, with theory beside it.");
     say_blank();
     for (; *commands; commands++)
-        say("  %-8s %s   %s", (*commands)->name, (*commands)->operand, (*commands)->summary);
+        say("  %-8s %-10s  %s", (*commands)->name, (*commands)->operand, (*commands)->summary);
     say_blank();
     say("Example: %s", run_command.example);
     say("'fgdsweep COMMAND --help' tells more; --version names the release.");
@@ -41,7 +41,7 @@ void help_command(const command *c)
     say_blank();
     for (flag_id f = 0; f < FLAG_COUNT; f++)
         if ((c->flags | TAKES(FLAG_HELP)) & TAKES(f))
-            say("  %s %-*s %s", flags[f].name, 16 - (int)strlen(flags[f].name),
+            say("  %s %-*s %s", flags[f].name, 18 - (int)strlen(flags[f].name),
                 flags[f].value ? flags[f].value : "", flags[f].help);
     say_blank();
     if (c == &run_command)

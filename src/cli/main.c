@@ -4,14 +4,14 @@
 #include "cli/command.h"
 #include "cli/terminal.h"
 #include "model/linalg.h"
-#include "sweep/comm.h"
+#include "sweep/launcher.h"
 
 #include <signal.h>
 #include <string.h>
 
-static const command *const commands[] = {
-    &run_command,    &plan_command,   &theory_command, &validate_command,
-    &status_command, &export_command, &report_command, NULL};
+static const command *const commands[] = {&run_command,      &plan_command,   &theory_command,
+                                          &validate_command, &status_command, &export_command,
+                                          &report_command,   &merge_command,  NULL};
 
 static status find_command(const char *name, const command **found)
 {
@@ -44,7 +44,7 @@ static status dispatch(char *const *words, options *o)
         TRY(options_parse(o, c, words + 1));
     if (help || o->given[FLAG_HELP])
         help_command(c);
-    else if (c->on_every_rank || comm_launch_rank() == 0)
+    else if (c->on_every_rank || launcher_facts().rank == 0)
         return c->carry_out(o);
     return STATUS_OK;
 }
@@ -55,11 +55,12 @@ int main(int argc, char **argv)
     blas_go_serial();
     /* Rank 0 speaks and sets the exit code for all: were another rank to fail first, mpirun would
      * kill rank 0 before it had said why. */
-    const bool speaker = comm_launch_rank() == 0;
+    const bool speaker = launcher_facts().rank == 0;
     if (!speaker)
         terminal_mute();
     options o = {0};
     const status result = terminal_conclude(dispatch(argv + (argc > 0), &o));
     free(o.overrides.items);
+    free(o.more_operands.items);
     return speaker ? (int)result : 0;
 }

@@ -18,6 +18,9 @@ const flag_spec flags[FLAG_COUNT] = {
     [FLAG_NO_REPORT] = {"--no-report", NULL, "write the tables, but no figures or report.html"},
     [FLAG_SAVE_EVERY] = {"--save-every", "T", "how often a running replicate is saved (30s)"},
     [FLAG_TASK_TIME] = {"--task-time", "T", "the most work in one task (1s)"},
+    [FLAG_WORKER_TIMEOUT] = {"--worker-timeout", "T",
+                             "go on without a rank that is silent so long (60s)"},
+    [FLAG_SHARD] = {"--shard", "I/N", "compute share I, from 0, of N; see merge"},
     [FLAG_ALL] = {"--all", NULL, "list every grid point, however many"},
     [FLAG_HELP] = {"--help", NULL, "show this text"},
 };
@@ -63,6 +66,18 @@ static status parse_threads(const char *text, int *threads)
     return STATUS_OK;
 }
 
+static status parse_shard(const char *text, options *o)
+{
+    char *slash, *end = NULL;
+    o->shard = strtoull(text, &slash, 10);
+    o->shards = *slash == '/' && slash > text ? strtoull(slash + 1, &end, 10) : 0;
+    if (!end || *end || o->shard >= o->shards || o->shards > LIMIT_SHARDS)
+        return REJECT(
+            "--shard takes I/N with I from 0 to N - 1, and N at most %d, as in 0/10; not '%.80s'",
+            LIMIT_SHARDS, text);
+    return STATUS_OK;
+}
+
 static status take_value(options *o, flag_id flag, const char *value)
 {
     if (!value || !value[0])
@@ -79,6 +94,11 @@ static status take_value(options *o, flag_id flag, const char *value)
         return parse_duration(flag, value, &o->save_seconds);
     case FLAG_TASK_TIME:
         return parse_duration(flag, value, &o->task_seconds);
+    case FLAG_WORKER_TIMEOUT:
+        TRY(parse_duration(flag, value, &o->worker_timeout));
+        return o->worker_timeout >= 0.5 ? STATUS_OK : REJECT("--worker-timeout is at least 0.5s");
+    case FLAG_SHARD:
+        return parse_shard(value, o);
     default:
         *(flag == FLAG_OUT ? &o->out : &o->isa) = value;
         return STATUS_OK;
@@ -105,10 +125,17 @@ static status find_flag(const command *c, const char *word, flag_id *found)
 
 status options_parse(options *o, const command *c, char *const *words)
 {
-    *o = (options){.isa = "auto", .time_limit = INFINITY, .save_seconds = 30, .task_seconds = 1};
+    *o = (options){.isa = "auto",
+                   .time_limit = INFINITY,
+                   .save_seconds = 30,
+                   .task_seconds = 1,
+                   .worker_timeout = 60};
     for (bool flags_ended = false; *words; words++) {
         const char *word = *words, *equals = strchr(word, '=');
-        if (flags_ended || word[0] != '-') {
+        const bool is_operand = flags_ended || word[0] != '-';
+        if (is_operand && o->operand && strstr(c->operand, "...")) {
+            TRY(APPEND(o->more_operands, word));
+        } else if (is_operand) {
             if (o->operand)
                 return REJECT("%s takes one %s, but '%.80s' follows '%.80s'%s", c->name, c->operand,
                               word, o->operand, equals ? "; put --set before each KEY=VALUE" : "");

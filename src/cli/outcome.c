@@ -2,6 +2,7 @@
 
 #include "cli/listing.h"
 #include "cli/terminal.h"
+#include "report/report.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -85,4 +86,18 @@ status print_outcome(const experiment *s)
         warn("simulation and theory disagree in %zu row%s; fgdsweep validate shows where",
              f.failed_rows, plural((double)f.failed_rows));
     return STATUS_OK;
+}
+
+void draw_report(const char *folder)
+{
+    buffer notes = {0};
+    if (!report_can_draw())
+        say("No gnuplot here, so no figures. Where there is one, draw them with: fgdsweep report "
+            "%s",
+            folder);
+    else if (report_make(folder, &notes) != STATUS_OK)
+        warn("the report is incomplete: %s; try again with: fgdsweep report %s", error_message(),
+             folder);
+    say_lines(buffer_text(&notes));
+    buffer_free(&notes);
 }

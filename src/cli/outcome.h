@@ -5,3 +5,6 @@
 
 /* Prints the head of a finished run's summary, and warns of divergence and failed verdicts. */
 status print_outcome(const experiment *s);
+
+/* It only warns of a failure: the sweep has succeeded whatever becomes of its figures. */
+void draw_report(const char *folder);

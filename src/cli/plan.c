@@ -89,35 +89,42 @@ static status print_grid(const experiment *s, const table *t, const kernel_table
 static void print_needs(const experiment *s, const kernel_table *kernels, int threads)
 {
     const progress *l = &s->results.progress;
-    const double replicates = (double)l->replicates;
-    double seconds = 0, longest = 0, rows = 0;
+    const double replicates = (double)s->job.replicates;
+    double seconds = 0, longest = 0, rows = 0, state = 0;
     for (const trajectory *t = l->trajectories.items;
          t < l->trajectories.items + l->trajectories.count; t++) {
         const double each = cost_of_replicate(cost_of(results_config(&s->results, t), kernels),
                                               t->last_step, t->steps.count);
         seconds += replicates * each;
         longest = fmax(longest, each);
+        state = fmax(state, state_bytes(results_config(&s->results, t)));
     }
     for (size_t i = 0; i < s->job.points.count; i++)
         rows += 2 + (double)s->job.points.items[i].step_count;
     const double journal = (double)l->checkpoint_count * (replicates * 8 * METRIC_COUNT + 100);
-    const double rank = PROGRAM_BYTES + experiment_rank_bytes(s, threads);
+    const memory_need need = experiment_need(s);
+    const double rank = PROGRAM_BYTES + need.per_rank + threads * need.per_thread;
+    const double under_way = fmin(threads, replicates * (double)l->trajectories.count);
     say("Estimates, good to a factor of about three:");
     say("  core time  %s with %s kernels; %s on %d thread%s; the longest replicate %s",
         number_duration(seconds).text, kernels->name,
         number_duration(fmax(seconds / threads, longest)).text, threads, plural(threads),
         number_duration(longest).text);
     say("  memory     %s on rank 0, up to %s on each other",
-        number_bytes(rank + results_bytes(&s->job)).text,
-        number_bytes(rank + (double)(l->checkpoint_count * sizeof(tally))).text);
-    say("  disk       %s before figures", number_bytes(journal + rows * TABLE_ROW_BYTES).text);
+        number_bytes(rank + need.master_only).text, number_bytes(rank).text);
+    say("  disk       %s before figures, of which up to %s for the states of replicates under way",
+        number_bytes(journal + rows * TABLE_ROW_BYTES + 2 * under_way * state).text,
+        number_bytes(2 * under_way * state).text);
 }
 
 static status plan(experiment *s, table *t, const options *o)
 {
     const int threads = plan_threads(o->threads).threads;
     const kernel_table *kernels;
-    TRY(experiment_open(s, o, threads));
+    TRY(experiment_open(s, o));
+    const memory_need need = experiment_need(s);
+    TRY(require_memory(need.per_rank + (o->threads ? threads : 1) * need.per_thread,
+                       "simulating the largest d"));
     TRY(kernels_select(o->isa, &kernels));
     const size_t count = s->job.points.count,
                  listed = o->given[FLAG_ALL] ? count : MIN(count, LISTED_ROWS);

@@ -5,8 +5,10 @@
 #include "cli/outcome.h"
 #include "cli/terminal.h"
 #include "journal/folder.h"
-#include "report/report.h"
+#include "journal/states.h"
+#include "sweep/builds.h"
 #include "sweep/comm.h"
+#include "sweep/launcher.h"
 #include "sweep/placement.h"
 #include "sweep/sweep.h"
 #include "tables/manifest.h"
@@ -37,7 +39,12 @@ static status choose_folder(run *r)
     if (strchr(name, '/') || !name[strspn(name, ".")])
         return REJECT("%s: the name '%.80s' cannot name a folder; change it, or give --out",
                       r->options->operand, name);
-    return path_join(&r->folder, "results", name);
+    if (!r->options->shards)
+        return path_join(&r->folder, "results", name);
+    file_path shard;
+    snprintf(shard.text, sizeof shard.text, "%s/" SHARDS_NAME "/%" PRIu64 "-of-%" PRIu64, name,
+             r->options->shard, r->options->shards);
+    return path_join(&r->folder, "results", shard.text);
 }
 
 static void report_damage(const journal *j)
@@ -49,7 +56,7 @@ static void report_damage(const journal *j)
              j->path.text, j->damaged_bytes, j->damaged_places, plural((double)j->damaged_places));
     if (j->size > j->good_end)
         warn("%s ends in a torn or damaged record (%" PRIu64
-             " bytes), which is dropped and recomputed",
+             " bytes), which is ignored and recomputed",
              j->path.text, j->size - j->good_end);
     if (j->size && !j->header_intact)
         warn("%s: its damaged header is rewritten", j->path.text);
@@ -61,9 +68,13 @@ static status resume(run *r)
     bool locked;
     TRY(folder_claim(&r->journal, r->folder.text, &locked));
     if (!locked)
-        warn("this file system has no locks: see to it that no other run writes to %s",
+        warn("this file system has no locks that hold across nodes: see to it that no other run "
+             "writes to %s",
              r->folder.text);
+    if (r->options->shards)
+        progress_keep_share(&known->progress, r->options->shard, r->options->shards);
     TRY(progress_replay(&known->progress, &r->journal, known->tallies));
+    TRY(states_find(&known->progress, r->folder.text));
     report_damage(&r->journal);
     r->facts.reused = results_count_finished(known);
     return journal_repair(&r->journal);
@@ -87,14 +98,24 @@ static void announce(const run *r)
         j->name, j->points.count, plural((double)j->points.count), j->replicates,
         plural((double)j->replicates), f->ranks, plural(f->ranks), f->threads, plural(f->threads),
         f->isa);
+    if (f->shards)
+        say("This is shard %" PRIu64 "/%" PRIu64 ", with %" PRIu64 " of the replicates.", f->shard,
+            f->shards, results_count_wanted(&r->experiment.results));
     if (f->reused)
         say("Reused %" PRIu64 " of %" PRIu64 " replicates from %s.", f->reused,
-            j->replicates * j->points.count, r->journal.path.text);
-    if (r->placement.idle_cores)
+            results_count_wanted(&r->experiment.results), r->journal.path.text);
+    if (r->placement.all_threads < r->placement.threads_wanted)
+        warn("there is memory for only %d of %d threads", r->placement.all_threads,
+             r->placement.threads_wanted);
+    if (strchr(f->blas_kernels, '\n')[1])
+        warn("the ranks have different BLAS kernels, %sso ols and a dense Sigma may differ in the "
+             "last digits from run to run; OPENBLAS_CORETYPE sets one for all",
+             f->blas_kernels);
+    if (r->placement.plan.idle_cores)
         warn("%d core%s of this node stay%s idle, because mpirun bound the ranks; add --bind-to "
              "none",
-             r->placement.idle_cores, plural(r->placement.idle_cores),
-             r->placement.idle_cores == 1 ? "s" : "");
+             r->placement.plan.idle_cores, plural(r->placement.plan.idle_cores),
+             r->placement.plan.idle_cores == 1 ? "s" : "");
 }
 
 static void on_progress(void *observer, double share_done)
@@ -107,6 +128,12 @@ static void on_theory(void *observer)
     experiment_warn(&((run *)observer)->experiment);
 }
 
+static void on_silence(void *observer, int rank, double seconds)
+{
+    warn("rank %d on %s has been silent for %s; going on without it", rank,
+         ((run *)observer)->placement.sites[rank].host, number_duration(seconds).text);
+}
+
 static status prepare_master(run *r)
 {
     const job *j = &r->experiment.job;
@@ -114,10 +141,13 @@ static status prepare_master(run *r)
                            .mpi = comm_library(),
                            .isa = r->sweep.kernels->name,
                            .hosts = buffer_text(&r->placement.hosts),
+                           .blas_kernels = buffer_text(&r->placement.blas_kernels),
+                           .shard = r->options->shard,
+                           .shards = r->options->shards,
                            .ranks = comm_size(),
                            .threads = r->placement.all_threads,
                            .started = time(NULL)};
-    TRY(experiment_open(&r->experiment, r->options, r->placement.threads));
+
     TRY(choose_folder(r));
     TRY(resume(r));
     TRY(provenance_write_job(j, r->folder.text));
@@ -126,16 +156,16 @@ static status prepare_master(run *r)
     announce(r);
     r->sweep.results = &r->experiment.results;
     r->sweep.journal = &r->journal;
-    r->sweep.threads_by_rank = r->placement.threads_by_rank;
+    r->sweep.folder = r->folder.text;
     r->sweep.observer = r;
     r->sweep.on_progress = on_progress;
     r->sweep.on_theory = on_theory;
+    r->sweep.on_silence = on_silence;
     return STATUS_OK;
 }
 
 static status conclude(run *r, status swept)
 {
-    const job *j = &r->experiment.job;
     r->facts.sweep_seconds = clock_seconds() - r->sweep_start;
     if (swept != STATUS_OK && swept != STATUS_STOPPED)
         return FAIL("%s; finished work is kept, and the same command continues", error_message());
@@ -144,11 +174,12 @@ static status conclude(run *r, status swept)
     if (swept == STATUS_STOPPED) {
         error_set("stopped with %" PRIu64 " of %" PRIu64
                   " replicates finished, in %s; the same command continues",
-                  results_count_finished(&r->experiment.results), j->replicates * j->points.count,
-                  r->folder.text);
+                  results_count_finished(&r->experiment.results),
+                  results_count_wanted(&r->experiment.results), r->folder.text);
         return swept;
     }
-    TRY(print_outcome(&r->experiment));
+    if (!r->options->shards)
+        TRY(print_outcome(&r->experiment));
     say("Finished in %s. The tables are in %s.", number_duration(r->facts.seconds).text,
         r->folder.text);
     return STATUS_OK;
@@ -159,31 +190,19 @@ static status run_together(run *r)
 {
     const options *o = r->options;
     const bool master = comm_rank() == 0;
+    TRY(builds_compare(&r->sweep.must_abandon));
     TRY(comm_agree(kernels_select(o->isa, &r->sweep.kernels)));
-    TRY(placement_find(&r->placement, o->threads));
-    r->sweep.threads = r->placement.threads;
+    TRY(comm_agree(master ? experiment_open(&r->experiment, o) : STATUS_OK));
+    TRY(placement_find(&r->placement, o->threads, experiment_need(&r->experiment)));
+    r->sweep.placement = &r->placement;
+    r->sweep.worker_timeout = o->worker_timeout;
     r->sweep.save_seconds = o->save_seconds;
     r->sweep.longest_task = o->task_seconds;
-    r->sweep.deadline = r->start + o->time_limit;
+
     TRY(comm_agree(master ? prepare_master(r) : STATUS_OK));
     r->sweep_start = clock_seconds();
     const status swept = sweep_run(&r->sweep);
     return master ? conclude(r, swept) : swept;
-}
-
-/* The sweep has succeeded whatever becomes of its figures. */
-static void draw(const char *folder)
-{
-    buffer notes = {0};
-    if (!report_can_draw())
-        say("No gnuplot here, so no figures. Where there is one, draw them with: fgdsweep report "
-            "%s",
-            folder);
-    else if (report_make(folder, &notes) != STATUS_OK)
-        warn("the report is incomplete: %s; try again with: fgdsweep report %s", error_message(),
-             folder);
-    say_lines(buffer_text(&notes));
-    buffer_free(&notes);
 }
 
 static status carry_out(const options *o)
@@ -191,15 +210,23 @@ static status carry_out(const options *o)
     stop_on_signals();
     if (o->given[FLAG_QUIET])
         terminal_quiet();
-    run r = {.options = o, .start = clock_seconds(), .journal.descriptor = -1};
-    status result = comm_start();
+    run r = {.options = o, .start = clock_seconds(), .journal = CLOSED_JOURNAL};
+    if (!launcher_facts().rank)
+        stop_at(r.start + o->time_limit);
+    status result = comm_start(o->worker_timeout);
     if (result == STATUS_OK)
         result = run_together(&r);
-    comm_finish();
-    experiment_free(&r.experiment);
-    placement_free(&r.placement);
-    if (result == STATUS_OK && comm_rank() == 0 && !o->given[FLAG_NO_REPORT])
-        draw(r.folder.text);
+    if (!r.sweep.must_abandon) {
+        comm_finish(result);
+        experiment_free(&r.experiment);
+        placement_free(&r.placement);
+    }
+    if (result == STATUS_OK && comm_rank() == 0 && !o->given[FLAG_NO_REPORT] && !o->shards)
+        draw_report(r.folder.text);
+    if (r.sweep.must_abandon) {
+        terminal_unmute();
+        comm_abandon(terminal_conclude(result));
+    }
     journal_close(&r.journal);
     return result;
 }
@@ -214,6 +241,6 @@ const command run_command = {
     "fgdsweep run jobs/paper/dimension.yaml --set replicates=100",
     TAKES(FLAG_OUT) | TAKES(FLAG_THREADS) | TAKES(FLAG_SET) | TAKES(FLAG_TIME_LIMIT) |
         TAKES(FLAG_ISA) | TAKES(FLAG_QUIET) | TAKES(FLAG_NO_REPORT) | TAKES(FLAG_SAVE_EVERY) |
-        TAKES(FLAG_TASK_TIME),
+        TAKES(FLAG_TASK_TIME) | TAKES(FLAG_WORKER_TIMEOUT) | TAKES(FLAG_SHARD),
     true,
     carry_out};

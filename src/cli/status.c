@@ -4,6 +4,7 @@
 #include "cli/terminal.h"
 #include "journal/folder.h"
 #include "journal/progress.h"
+#include "journal/states.h"
 #include "tables/manifest.h"
 #include "tables/provenance.h"
 
@@ -18,7 +19,8 @@ typedef struct {
     arena pool;
     buffer run_text;
     node *run;
-    uint64_t *finished; /* by grid point */
+    uint64_t shard, shards;
+    uint64_t *finished, *wanted; /* by grid point */
 } survey;
 
 static status take_survey(survey *s, const char *folder)
@@ -26,18 +28,30 @@ static status take_survey(survey *s, const char *folder)
     const manifest *m = &s->manifest;
     TRY(manifest_load(&s->manifest, folder));
     TRY(provenance_read_run(&s->pool, folder, &s->run_text, &s->run));
-    s->progress.replicates = m->replicates;
-    for (size_t row = 0; row < m->table.row_count; row++)
-        TRY(progress_add(&s->progress, m->entries[row].trajectory, m->entries[row].steps,
-                         m->entries[row].step_count, row));
-    TRY(progress_seal(&s->progress));
+    uint64_t most = 0;
+    for (size_t row = 0; row < m->table.row_count; row++) {
+        const value_request *entry = &m->entries[row];
+        TRY(progress_add(&s->progress, entry->trajectory, entry->steps, entry->step_count, row));
+        most = MAX(most, entry->replicates);
+    }
+    TRY(progress_seal(&s->progress, most));
+    provenance_shard(s->run, &s->shard, &s->shards);
+    if (s->shards)
+        progress_keep_share(&s->progress, s->shard, s->shards);
     TRY(journal_open(&s->journal, folder));
     TRY(progress_replay(&s->progress, &s->journal, NULL));
-    TRY(ALLOCATE(s->finished, m->table.row_count));
-    for (size_t row = 0; row < m->table.row_count; row++)
+    TRY(states_find(&s->progress, folder));
+    TRY(ARENA_ALLOCATE(&s->pool, s->finished, m->table.row_count));
+    TRY(ARENA_ALLOCATE(&s->pool, s->wanted, m->table.row_count));
+    for (size_t row = 0; row < m->table.row_count; row++) {
+        const value_request *entry = &m->entries[row];
+        const trajectory *t = progress_trajectory(&s->progress, entry->trajectory);
+        const span share =
+            s->shards ? s->progress.wanted[t->first_checkpoint] : (span){0, entry->replicates};
+        s->wanted[row] = share.end - share.first;
         s->finished[row] =
-            progress_count_finished(&s->progress, m->entries[row].trajectory, m->entries[row].steps,
-                                    m->entries[row].step_count);
+            progress_count_finished(&s->progress, t, entry->steps, entry->step_count, share);
+    }
     return STATUS_OK;
 }
 
@@ -47,9 +61,9 @@ static const char *fact(const survey *s, const char *name)
     return value ? value->text : "unknown";
 }
 
-static const char *describe_state(const survey *s, bool complete)
+static const char *describe_state(const survey *s, const char *folder, bool complete)
 {
-    if (folder_is_busy(&s->journal))
+    if (folder_is_busy(folder, &s->journal))
         return "running";
     if (complete && !strcmp(fact(s, "state"), "finished"))
         return "finished";
@@ -58,7 +72,7 @@ static const char *describe_state(const survey *s, bool complete)
 }
 
 /* Of the replicates in progress, the one that was saved furthest on. */
-static double saved_share(const survey *s, const manifest_entry *entry)
+static double saved_share(const survey *s, const value_request *entry)
 {
     const uint64_t last = entry->steps[entry->step_count - 1];
     const size_t checkpoint =
@@ -66,7 +80,7 @@ static double saved_share(const survey *s, const manifest_entry *entry)
     uint64_t furthest = 0, until;
     for (size_t i = 0; i < s->progress.states.count; i++) {
         const saved_state *state = &s->progress.states.items[i];
-        if (state->trajectory == entry->trajectory && state->replicate < s->progress.replicates &&
+        if (state->trajectory == entry->trajectory && state->replicate < entry->replicates &&
             !progress_is_finished(&s->progress, checkpoint, state->replicate, &until))
             furthest = MAX(furthest, MIN(state->position, last));
     }
@@ -84,7 +98,7 @@ static status list_unfinished(const survey *s, size_t most)
     listing_put(&l, "next_saved_at_%");
     listing_end_row(&l);
     for (size_t row = 0; row < t->row_count && most; row++) {
-        if (s->finished[row] == s->manifest.replicates)
+        if (s->finished[row] == s->wanted[row])
             continue;
         listing_put_cells(&l, t, row, &columns);
         listing_put_number(&l, (double)s->finished[row], 10);
@@ -100,16 +114,18 @@ static status print_status(survey *s, const options *o)
     TRY(take_survey(s, o->operand));
     const size_t points = s->manifest.table.row_count,
                  listed = o->given[FLAG_ALL] ? points : LISTED_ROWS;
-    const uint64_t wanted = points * s->manifest.replicates;
-    uint64_t finished = 0;
+    uint64_t wanted = 0, finished = 0;
     size_t complete = 0;
     for (size_t row = 0; row < points; row++) {
+        wanted += s->wanted[row];
         finished += s->finished[row];
-        complete += s->finished[row] == s->manifest.replicates;
+        complete += s->finished[row] == s->wanted[row];
     }
-    say("%s: %s", fact(s, "name"), describe_state(s, complete == points));
+    say("%s: %s", fact(s, "name"), describe_state(s, o->operand, complete == points));
+    if (s->shards)
+        say("This is shard %s.", fact(s, "shard"));
     say("%" PRIu64 " of %" PRIu64 " replicates (%.0f%%); %zu of %zu grid points complete", finished,
-        wanted, floor(100 * (double)finished / (double)wanted), complete, points);
+        wanted, wanted ? floor(100 * (double)finished / (double)wanted) : 100, complete, points);
     say("The latest run started at %s; ranks: %s, threads: %s.", fact(s, "started"),
         fact(s, "ranks"), fact(s, "threads"));
     if (s->journal.damaged_places)
@@ -125,14 +141,14 @@ static status print_status(survey *s, const options *o)
 
 static status carry_out(const options *o)
 {
-    survey s = {.journal.descriptor = -1};
+    survey s = {.journal = CLOSED_JOURNAL};
     const status result = print_status(&s, o);
     manifest_free(&s.manifest);
     journal_close(&s.journal);
     progress_free(&s.progress);
     arena_free(&s.pool);
     buffer_free(&s.run_text);
-    free(s.finished);
+
     return result;
 }
 

@@ -1,7 +1,7 @@
 #include "cli/terminal.h"
 
 #include "base/number.h"
-#include "sweep/comm.h"
+#include "sweep/launcher.h"
 
 #include <errno.h>
 #include <math.h>
@@ -27,6 +27,11 @@ void terminal_quiet(void)
 void terminal_mute(void)
 {
     terminal.quiet = terminal.mute = true;
+}
+
+void terminal_unmute(void)
+{
+    terminal.mute = false;
 }
 
 static void put_line(FILE *stream, const char *prefix, char *line)
@@ -80,7 +85,7 @@ static bool is_watched(void)
     const char *kind = getenv("TERM");
     if (kind && !strcmp(kind, "dumb"))
         return false;
-    if (!comm_under_mpirun())
+    if (!launcher_is_mpirun())
         return isatty(STDERR_FILENO);
     char link[64], target[64] = "";
     snprintf(link, sizeof link, "/proc/%ld/fd/2", (long)getppid());

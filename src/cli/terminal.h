@@ -16,5 +16,6 @@ void progress_show(double share_done, double seconds);
 
 void terminal_quiet(void);
 void terminal_mute(void); /* warnings and errors too */
+void terminal_unmute(void);
 /* Prints the error if there is one. A failure to write standard output is one. */
 status terminal_conclude(status result);

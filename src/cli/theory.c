@@ -1,17 +1,14 @@
 /* fgdsweep theory: predictions as CSV. */
 #include "cli/experiment.h"
 #include "sweep/sweep.h"
-#include "sweep/threads.h"
 
-static status print_theory(experiment *s, const options *o)
+static status print_theory(experiment *s, placement *p, const options *o)
 {
-    const int threads = plan_threads(o->threads).threads;
-    TRY(experiment_open(s, o, 0));
-    sweep theory_only = {.threads = threads,
-                         .longest_task = o->task_seconds,
-                         .deadline = INFINITY,
-                         .results = &s->results,
-                         .threads_by_rank = &threads};
+    TRY(experiment_open(s, o));
+    memory_need need = experiment_need(s);
+    need.per_thread = 1e6; /* it simulates nothing */
+    TRY(placement_find(p, o->threads, need));
+    sweep theory_only = {.placement = p, .longest_task = o->task_seconds, .results = &s->results};
     TRY(kernels_select(o->isa, &theory_only.kernels));
     TRY(sweep_run(&theory_only));
     output out;
@@ -22,7 +19,9 @@ static status print_theory(experiment *s, const options *o)
 static status carry_out(const options *o)
 {
     experiment s;
-    const status result = print_theory(&s, o);
+    placement p = {0};
+    const status result = print_theory(&s, &p, o);
+    placement_free(&p);
     experiment_free(&s);
     return result;
 }

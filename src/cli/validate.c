@@ -5,52 +5,15 @@
 #include "cli/terminal.h"
 #include "journal/folder.h"
 #include "model/method.h"
-#include "tables/columns.h"
+#include "tables/curves.h"
 #include "theory/predict.h"
 
 #include <stdio.h>
 #include <string.h>
 
-typedef struct {
-    table table;
-    size_t columns[COLUMN_COUNT];
-} curves;
-
-static double number(const curves *c, size_t row, result_column column)
-{
-    return table_number(&c->table, row, c->columns[column]);
-}
-
 static const char *text(const curves *c, size_t row, const char *name)
 {
     return table_text(&c->table, row, table_column(&c->table, name));
-}
-
-static prediction prediction_in(const curves *c, size_t row)
-{
-    prediction p = NO_PREDICTION;
-    for (theory_kind kind = THEORY_EXACT; kind <= THEORY_APPROXIMATE; kind++)
-        if (!strcmp(table_text(&c->table, row, c->columns[COLUMN_THEORY]), theory_kind_name(kind)))
-            p.kind = kind;
-    const int note =
-        word_position(table_text(&c->table, row, c->columns[COLUMN_THEORY_NOTE]), theory_notes);
-    p.note = (theory_note)MAX(note, 0);
-    p.mse = number(c, row, COLUMN_MSE_THEORY);
-    p.mse_sd = number(c, row, COLUMN_MSE_THEORY_SD);
-    p.bias = number(c, row, COLUMN_BIAS_THEORY);
-    p.bias_sd = number(c, row, COLUMN_BIAS_THEORY_SD);
-    p.mse_bound = number(c, row, COLUMN_MSE_BOUND);
-    p.mspe_bound = number(c, row, COLUMN_MSPE_BOUND);
-    return p;
-}
-
-static observation observation_in(const curves *c, size_t row)
-{
-    return (observation){number(c, row, COLUMN_REPLICATES), number(c, row, COLUMN_DIVERGED),
-                         number(c, row, COLUMN_MSE_MEAN),   number(c, row, COLUMN_MSE_SD),
-                         number(c, row, COLUMN_MSPE_MEAN),  number(c, row, COLUMN_MSPE_SD),
-                         number(c, row, COLUMN_BIAS_MEAN),  number(c, row, COLUMN_BIAS_SE),
-                         number(c, row, COLUMN_MSE_GEOMEAN)};
 }
 
 /* As far as the row tells it; a file counts as the first word. */
@@ -107,8 +70,8 @@ static void put_z(listing *l, double z)
 /* Judged afresh from the numbers, so a table that was edited is judged as it stands. */
 static verdict put_judgement(listing *l, const curves *c, size_t row, double threshold)
 {
-    const prediction p = prediction_in(c, row);
-    const observation o = observation_in(c, row);
+    const prediction p = curves_prediction(c, row);
+    const observation o = curves_observation(c, row);
     const judgement j = judge(&o, &p, threshold);
     listing_put_number(l, o.mse_mean, 4);
     listing_put_number(l, p.mse, 4);
@@ -128,12 +91,10 @@ static status validate(curves *c, const char *folder)
                                          "mspe",      "mspe_bound", "verdict", "why"};
     const table *t = &c->table;
     TRY(folder_require_results(folder));
-    TRY(results_table_load(&c->table, folder, "curves.csv"));
-    for (result_column column = 0; column < COLUMN_COUNT; column++)
-        c->columns[column] = table_column(t, result_names[column]);
+    TRY(curves_load(c, folder));
     size_t judged = 0, counts[VERDICT_FAIL + 1] = {0};
     for (size_t row = 0; row < t->row_count; row++) {
-        const prediction p = prediction_in(c, row);
+        const prediction p = curves_prediction(c, row);
         judged += is_judged(&p);
     }
     const double threshold = failure_threshold(judged);

@@ -9,19 +9,24 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#define LOCK_NAME ".lock"
+
 typedef enum { LOCK_TAKEN, LOCK_HELD, LOCK_UNSUPPORTED } lock_outcome;
 
-/* Some Lustre mounts refuse flock but honour POSIX locks. */
-static lock_outcome try_lock(int descriptor, bool exclusive)
+static lock_outcome outcome_of(int failed)
 {
-    if (!flock(descriptor, (exclusive ? LOCK_EX : LOCK_SH) | LOCK_NB))
-        return LOCK_TAKEN;
-    if (errno == EWOULDBLOCK)
-        return LOCK_HELD;
-    struct flock whole = {.l_type = exclusive ? F_WRLCK : F_RDLCK, .l_whence = SEEK_SET};
-    if (!fcntl(descriptor, F_SETLK, &whole))
-        return LOCK_TAKEN;
-    return errno == EAGAIN || errno == EACCES ? LOCK_HELD : LOCK_UNSUPPORTED;
+    return !failed ? LOCK_TAKEN : errno == EAGAIN || errno == EACCES ? LOCK_HELD : LOCK_UNSUPPORTED;
+}
+
+/* On GPFS only fcntl's locks hold across nodes; release 0.1 knows only flock. They are on two
+ * files, since NFS makes one kind of the other. */
+static lock_outcome try_lock(const journal *j)
+{
+    struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+    const lock_outcome wide = outcome_of(fcntl(j->lock_descriptor, F_SETLK, &whole));
+    if (wide == LOCK_HELD)
+        return wide;
+    return outcome_of(flock(j->descriptor, LOCK_EX | LOCK_NB)) == LOCK_HELD ? LOCK_HELD : wide;
 }
 
 static status require_empty(const char *folder, const char *journal_path)
@@ -32,7 +37,7 @@ static status require_empty(const char *folder, const char *journal_path)
     status result = STATUS_OK;
     for (const struct dirent *e; result == STATUS_OK && (e = readdir(listing));)
         if (strcmp(e->d_name, ".") != 0 && strcmp(e->d_name, "..") != 0 &&
-            strcmp(e->d_name, "lost+found") != 0)
+            strcmp(e->d_name, "lost+found") != 0 && strcmp(e->d_name, SHARDS_NAME) != 0)
             result = REJECT("%s holds %s but no " JOURNAL_NAME ", so it is not a results folder; "
                             "choose a new or empty one with --out",
                             folder, e->d_name);
@@ -43,17 +48,22 @@ static status require_empty(const char *folder, const char *journal_path)
 
 status folder_claim(journal *j, const char *folder, bool *locked)
 {
-    *j = (journal){.descriptor = -1};
+    *j = CLOSED_JOURNAL;
     TRY(path_join(&j->path, folder, JOURNAL_NAME));
     TRY(make_folders(folder));
     TRY(require_empty(folder, j->path.text));
-    j->descriptor = open(j->path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    j->descriptor = open(j->path.text, O_RDWR | O_APPEND | O_CREAT | O_CLOEXEC, 0666);
     if (j->descriptor < 0)
         return FAIL("cannot write %s: %s", j->path.text, strerror(errno));
+    TRY(journal_check_format(j));
+    file_path lock;
+    TRY(path_join(&lock, folder, LOCK_NAME));
+    if ((j->lock_descriptor = open(lock.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666)) < 0)
+        return FAIL("cannot write %s: %s", lock.text, strerror(errno));
     /* `status` holds the lock for an instant, and the ranks of a killed mpirun linger a second. */
     const double deadline = clock_seconds() + 2;
     lock_outcome outcome;
-    while ((outcome = try_lock(j->descriptor, true)) == LOCK_HELD && clock_seconds() < deadline)
+    while ((outcome = try_lock(j)) == LOCK_HELD && clock_seconds() < deadline)
         clock_sleep(0.02);
     *locked = outcome == LOCK_TAKEN;
     if (outcome == LOCK_HELD)
@@ -61,13 +71,20 @@ status folder_claim(journal *j, const char *folder, bool *locked)
     return STATUS_OK;
 }
 
-bool folder_is_busy(const journal *j)
+bool folder_is_busy(const char *folder, const journal *j)
 {
-    const lock_outcome outcome = try_lock(j->descriptor, false);
-    struct flock whole = {.l_type = F_UNLCK, .l_whence = SEEK_SET};
-    if (outcome == LOCK_TAKEN && flock(j->descriptor, LOCK_UN))
-        fcntl(j->descriptor, F_SETLK, &whole);
-    return outcome == LOCK_HELD;
+    file_path lock;
+    struct flock whole = {.l_type = F_RDLCK, .l_whence = SEEK_SET};
+    const int descriptor = path_join(&lock, folder, LOCK_NAME) == STATUS_OK
+                               ? open(lock.text, O_RDONLY | O_CLOEXEC)
+                               : -1;
+    const bool held =
+        descriptor >= 0 && !fcntl(descriptor, F_GETLK, &whole) && whole.l_type != F_UNLCK;
+    if (descriptor >= 0)
+        close(descriptor);
+    const lock_outcome outcome = outcome_of(flock(j->descriptor, LOCK_SH | LOCK_NB));
+    flock(j->descriptor, LOCK_UN);
+    return held || outcome == LOCK_HELD;
 }
 
 status folder_require_results(const char *folder)

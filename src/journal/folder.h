@@ -1,14 +1,17 @@
-/* Who may write into a results folder. The lock is the kernel's, on the open journal, so it goes
- * when its process does, however that ends. */
+/* Who may write into a results folder. The locks are the kernel's, so they go when their process
+ * does, however that ends. */
 #pragma once
 
 #include "journal/journal.h"
 
+/* Where shards go by default; it does not make a folder foreign. */
+#define SHARDS_NAME "shards"
+
 /* Creates the folder, or enters an empty one or one with a journal; opens that for writing and
- * locks it. `locked` is false where the file system has no locks. Close the journal even on
- * failure. */
+ * locks it. `locked` is false where the file system has no locks that hold across nodes. Close the
+ * journal even on failure. */
 status folder_claim(journal *j, const char *folder, bool *locked);
 /* Whether some run holds the lock. */
-bool folder_is_busy(const journal *j);
+bool folder_is_busy(const char *folder, const journal *j);
 /* For the commands that read results: rejects anything else. */
 status folder_require_results(const char *folder);

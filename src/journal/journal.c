@@ -30,7 +30,7 @@ static status failure(const journal *j, const char *verb)
 
 status journal_open(journal *j, const char *folder)
 {
-    *j = (journal){.descriptor = -1};
+    *j = CLOSED_JOURNAL;
     TRY(path_join(&j->path, folder, JOURNAL_NAME));
     j->descriptor = open(j->path.text, O_RDONLY | O_CLOEXEC);
     return j->descriptor < 0 ? failure(j, "read") : STATUS_OK;
@@ -96,25 +96,59 @@ static status check_header(journal *j, bool *recognised)
     return STATUS_OK;
 }
 
-status journal_scan(journal *j, record_visitor visit, void *context)
+static status look_at(journal *j, bool *recognised)
 {
     struct stat facts;
     if (fstat(j->descriptor, &facts))
         return failure(j, "read");
     j->size = (uint64_t)facts.st_size;
+    buffer_truncate(&j->window, 0);
+    return check_header(j, recognised);
+}
+
+static status ignore_record(void *context, const record *r, uint64_t offset)
+{
+    (void)context, (void)r, (void)offset;
+    return STATUS_OK;
+}
+
+status journal_check_format(journal *j)
+{
     bool recognised;
-    TRY(check_header(j, &recognised));
+    TRY(look_at(j, &recognised));
+    return recognised ? STATUS_OK : journal_scan(j, ignore_record, NULL);
+}
+
+/* A gap that is only the start of a record is a write that was cut short, and was reported while it
+ * was the journal's end. */
+static status count_gap(journal *j, uint64_t end)
+{
+    const uint64_t gap = end - j->good_end;
+    const char *head = NULL;
+    if (gap >= RECORD_HEAD)
+        TRY(view(j, j->good_end, RECORD_HEAD, READ_AHEAD, &head));
+    if (head && record_size(head) <= gap) {
+        j->damaged_places++;
+        j->damaged_bytes += gap;
+    }
+    return STATUS_OK;
+}
+
+status journal_scan(journal *j, record_visitor visit, void *context)
+{
+    bool recognised;
+    TRY(look_at(j, &recognised));
+    j->damaged_places = j->damaged_bytes = 0;
     j->good_end = HEADER_SIZE;
     for (uint64_t offset = HEADER_SIZE, size; offset < j->size; offset += MAX(size, 1)) {
         record r;
         TRY(record_at(j, offset, READ_AHEAD, &r, &size));
         if (!size)
             continue;
-        j->damaged_places += offset > j->good_end;
-        j->damaged_bytes += offset - j->good_end;
+        TRY(visit(context, &r, offset));
+        TRY(count_gap(j, offset));
         j->good_end = offset + size;
         recognised = true;
-        TRY(visit(context, &r, offset));
     }
     return recognised
                ? STATUS_OK
@@ -128,20 +162,25 @@ status journal_read(journal *j, uint64_t offset, record *r)
     return size ? STATUS_OK : FAIL("%s changed while it was being read", j->path.text);
 }
 
+static status write_header(journal *j, uint64_t format)
+{
+    char header[HEADER_SIZE];
+    make_header(header, format);
+    const int flags = fcntl(j->descriptor, F_GETFL); /* Linux appends even with pwrite */
+    if (flags < 0 || fcntl(j->descriptor, F_SETFL, flags & ~O_APPEND) ||
+        lseek(j->descriptor, 0, SEEK_SET) < 0)
+        return failure(j, "write");
+    TRY(write_all(j->descriptor, header, sizeof header, j->path.text));
+    j->size = MAX(j->size, HEADER_SIZE);
+    buffer_truncate(&j->window, 0);
+    return fcntl(j->descriptor, F_SETFL, flags) ? failure(j, "write") : STATUS_OK;
+}
+
 status journal_repair(journal *j)
 {
-    if (!j->header_intact) {
-        char header[HEADER_SIZE];
-        make_header(header, JOURNAL_FORMAT);
-        if (lseek(j->descriptor, 0, SEEK_SET) < 0)
-            return failure(j, "write");
-        TRY(write_all(j->descriptor, header, sizeof header, j->path.text));
-    }
-    if (j->size > j->good_end && ftruncate(j->descriptor, (off_t)j->good_end))
-        return failure(j, "write");
-    j->size = j->good_end;
-    buffer_truncate(&j->window, 0);
-    return lseek(j->descriptor, (off_t)j->size, SEEK_SET) < 0 ? failure(j, "write") : STATUS_OK;
+    if (!j->header_intact)
+        TRY(write_header(j, JOURNAL_FORMAT));
+    return lseek(j->descriptor, 0, SEEK_END) < 0 ? failure(j, "write") : STATUS_OK;
 }
 
 status journal_append(journal *j, const char *records, size_t size)
@@ -160,6 +199,8 @@ void journal_close(journal *j)
 {
     if (j->descriptor >= 0)
         close(j->descriptor);
-    j->descriptor = -1;
+    if (j->lock_descriptor >= 0)
+        close(j->lock_descriptor);
+    j->descriptor = j->lock_descriptor = -1;
     buffer_free(&j->window);
 }

@@ -23,7 +23,7 @@ status progress_add(progress *l, uint64_t key, const uint64_t *steps, size_t cou
     return STATUS_OK;
 }
 
-status progress_seal(progress *l)
+status progress_seal(progress *l, uint64_t replicates)
 {
     for (size_t i = 0; i < l->trajectories.count; i++) {
         trajectory *t = &l->trajectories.items[i];
@@ -31,7 +31,23 @@ status progress_seal(progress *l)
         t->first_checkpoint = l->checkpoint_count;
         l->checkpoint_count += t->steps.count;
     }
+    TRY(ALLOCATE(l->wanted, l->checkpoint_count));
+    for (size_t i = 0; i < l->checkpoint_count; i++)
+        l->wanted[i].end = replicates;
     return ALLOCATE(l->finished, l->checkpoint_count);
+}
+
+/* The parts rotate from one trajectory to the next, so that shares are even also where replicates
+ * are few. */
+void progress_keep_share(progress *l, uint64_t share, uint64_t shares)
+{
+    for (size_t i = 0; i < l->trajectories.count; i++) {
+        const trajectory *t = &l->trajectories.items[i];
+        const uint64_t part = (share + i) % shares;
+        for (span *s = l->wanted + t->first_checkpoint;
+             s < l->wanted + t->first_checkpoint + t->steps.count; s++)
+            *s = (span){s->end * part / shares, s->end * (part + 1) / shares};
+    }
 }
 
 void progress_free(progress *l)
@@ -42,6 +58,7 @@ void progress_free(progress *l)
         free(l->finished[i].items);
     free(l->trajectories.items);
     free(l->finished);
+    free(l->wanted);
     free(l->states.items);
     index_free(&l->by_key);
     index_free(&l->by_replicate);
@@ -85,7 +102,7 @@ bool progress_is_finished(const progress *l, size_t checkpoint, uint64_t replica
     const span_set *set = &l->finished[checkpoint];
     const size_t i = first_reaching(set, replicate + 1);
     const bool finished = i < set->count && set->items[i].first <= replicate;
-    *until = i == set->count ? l->replicates : finished ? set->items[i].end : set->items[i].first;
+    *until = i == set->count ? UINT64_MAX : finished ? set->items[i].end : set->items[i].first;
     return finished;
 }
 
@@ -103,14 +120,13 @@ static status add_span(span_set *set, span added)
     return STATUS_OK;
 }
 
-uint64_t progress_count_finished(const progress *l, uint64_t key, const uint64_t *steps,
-                                 size_t count)
+uint64_t progress_count_finished(const progress *l, const trajectory *t, const uint64_t *steps,
+                                 size_t count, span among)
 {
-    const trajectory *t = progress_trajectory(l, key);
     uint64_t total = 0;
-    for (uint64_t replicate = 0, end; replicate < l->replicates; replicate = end) {
+    for (uint64_t replicate = among.first, end; replicate < among.end; replicate = end) {
         bool all = true;
-        end = l->replicates;
+        end = among.end;
         for (size_t i = 0; i < count; i++) {
             uint64_t until;
             all &= progress_is_finished(l, trajectory_checkpoint(t, steps[i]), replicate, &until);
@@ -119,6 +135,18 @@ uint64_t progress_count_finished(const progress *l, uint64_t key, const uint64_t
         total += all ? end - replicate : 0;
     }
     return total;
+}
+
+bool progress_lacks(const progress *l, const trajectory *t, span among)
+{
+    for (size_t at = t->first_checkpoint; at < t->first_checkpoint + t->steps.count; at++) {
+        const uint64_t first = MAX(among.first, l->wanted[at].first),
+                       end = MIN(among.end, l->wanted[at].end);
+        uint64_t until;
+        if (first < end && (!progress_is_finished(l, at, first, &until) || until < end))
+            return true;
+    }
+    return false;
 }
 
 typedef struct {
@@ -131,9 +159,9 @@ static status replay_checkpoint(const replay *context, const record *r, size_t s
                                 size_t checkpoint)
 {
     progress *l = context->progress;
-    const uint64_t end = MIN(r->first + r->count, l->replicates);
-    for (uint64_t replicate = r->first, until; context->tallies && replicate < end;
-         replicate = until) {
+    const uint64_t end = MIN(r->first + r->count, l->wanted[checkpoint].end);
+    for (uint64_t replicate = MAX(r->first, l->wanted[checkpoint].first), until;
+         context->tallies && replicate < end; replicate = until) {
         const bool known = progress_is_finished(l, checkpoint, replicate, &until);
         for (; !known && replicate < MIN(until, end); replicate++) {
             double metrics[METRIC_COUNT];
@@ -141,17 +169,32 @@ static status replay_checkpoint(const replay *context, const record *r, size_t s
             tally_add(&context->tallies[checkpoint], metrics);
         }
     }
-    return r->first < end ? add_span(&l->finished[checkpoint], (span){r->first, end}) : STATUS_OK;
+    return r->count ? add_span(&l->finished[checkpoint], (span){r->first, r->first + r->count})
+                    : STATUS_OK;
+}
+
+status progress_note_state(progress *l, saved_state state)
+{
+    const size_t owner = index_find(&l->by_key, state.trajectory);
+    const uint64_t key = hash_u64(state.trajectory, state.replicate);
+    const size_t known = index_find(&l->by_replicate, key);
+    if (owner == NOT_FOUND)
+        return STATUS_OK;
+    l->trajectories.items[owner].has_states = true;
+    if (known != NOT_FOUND) {
+        l->states.items[known] = state;
+        return STATUS_OK;
+    }
+    TRY(APPEND(l->states, state));
+    return index_set(&l->by_replicate, key, l->states.count - 1);
 }
 
 static status replay_state(progress *l, const record *r, uint64_t offset)
 {
     const saved_state *known = progress_state(l, r->trajectory, r->first);
-    l->trajectories.items[index_find(&l->by_key, r->trajectory)].has_states = true;
-    if (known && known->position >= r->position)
+    if (known && (known->position >= r->position || !known->offset))
         return STATUS_OK;
-    TRY(APPEND(l->states, (saved_state){r->trajectory, r->first, r->position, offset}));
-    return index_set(&l->by_replicate, hash_u64(r->trajectory, r->first), l->states.count - 1);
+    return progress_note_state(l, (saved_state){r->trajectory, r->first, r->position, offset, 0});
 }
 
 static status replay_record(void *context, const record *r, uint64_t offset)
@@ -171,5 +214,12 @@ static status replay_record(void *context, const record *r, uint64_t offset)
 status progress_replay(progress *l, journal *j, tally *tallies)
 {
     replay context = {l, tallies};
+    for (size_t i = 0; i < l->checkpoint_count; i++)
+        l->finished[i].count = 0;
     return journal_scan(j, replay_record, &context);
+}
+
+status progress_note(progress *l, const record *r)
+{
+    return replay_record(&(replay){l, NULL}, r, 0);
 }

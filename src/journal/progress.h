@@ -16,7 +16,7 @@ typedef struct {
     LIST(uint64_t) steps;
     size_t first_checkpoint;
     uint64_t last_step;
-    bool has_states; /* in the journal */
+    bool has_states, predicted;
 } trajectory;
 
 typedef struct {
@@ -27,16 +27,18 @@ typedef LIST(span) span_set;
 
 /* The furthest state of an unfinished replicate. */
 typedef struct {
-    uint64_t trajectory, replicate, position, offset;
+    uint64_t trajectory, replicate, position;
+    uint64_t offset; /* in the journal, where release 0.1 kept states; 0 for a file of states.h */
+    int slot;        /* of that file */
 } saved_state;
 
-/* Zeroed, with `replicates` set, means empty. */
+/* Zeroed means empty. */
 typedef struct {
-    uint64_t replicates;
     LIST(trajectory) trajectories;
     hash_index by_key;
     size_t checkpoint_count;
-    span_set *finished; /* by checkpoint */
+    span *wanted; /* by checkpoint: the replicates that count */
+    span_set *finished;
     LIST(saved_state) states;
     hash_index by_replicate;
 } progress;
@@ -44,11 +46,18 @@ typedef struct {
 /* `steps` ascend. */
 status progress_add(progress *l, uint64_t key, const uint64_t *steps, size_t count, size_t owner);
 /* Call after the last progress_add. */
-status progress_seal(progress *l);
+status progress_seal(progress *l, uint64_t replicates);
+/* Wants only this share, from 0, of the replicates. */
+void progress_keep_share(progress *l, uint64_t share, uint64_t shares);
 void progress_free(progress *l);
 
-/* Marks what the journal holds, and adds it to `tallies` (by checkpoint) unless that is NULL. */
+/* Marks what the journal holds, forgetting what was marked, and adds the wanted part to `tallies`
+ * (by checkpoint) unless that is NULL. */
 status progress_replay(progress *l, journal *j, tally *tallies);
+
+/* Marks one more record of values. */
+status progress_note(progress *l, const record *r);
+status progress_note_state(progress *l, saved_state state);
 
 const trajectory *progress_trajectory(const progress *l, uint64_t key);
 /* NOT_FOUND if no point needs that step. */
@@ -59,6 +68,8 @@ const saved_state *progress_state(const progress *l, uint64_t key, uint64_t repl
  */
 bool progress_is_finished(const progress *l, size_t checkpoint, uint64_t replicate,
                           uint64_t *until);
-/* The replicates that are finished at all of these steps. */
-uint64_t progress_count_finished(const progress *l, uint64_t key, const uint64_t *steps,
-                                 size_t count);
+/* Of these replicates, how many are finished at all of these steps. */
+uint64_t progress_count_finished(const progress *l, const trajectory *t, const uint64_t *steps,
+                                 size_t count, span among);
+/* Whether any of these replicates is wanted at some step, and not finished there. */
+bool progress_lacks(const progress *l, const trajectory *t, span among);

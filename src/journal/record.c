@@ -66,7 +66,8 @@ bool record_decode(const char *bytes, size_t size, record *r)
     if (load_u64(bytes + checked) != hash_bytes(JOURNAL_FORMAT, bytes, checked))
         return false;
     reader in = {bytes + RECORD_HEAD, checked - RECORD_HEAD, false};
-    *r = (record){.kind = (record_kind)(load_u64(bytes + 8) >> KIND_SHIFT)};
+    *r = (record){
+        .kind = (record_kind)(load_u64(bytes + 8) >> KIND_SHIFT), .bytes = bytes, .size = size};
     r->trajectory = reader_u64(&in);
     r->first = reader_u64(&in);
     r->count = reader_u64(&in);

@@ -17,6 +17,8 @@ typedef struct {
     uint64_t position; /* state */
     uint64_t step_count;
     const char *steps, *numbers;
+    const char *bytes; /* the whole record */
+    size_t size;
 } record;
 
 /* `values` is indexed by replicate, then step, then metric. */

@@ -153,6 +153,8 @@ static status build_eigensystem(covariance *sigma, const config *c, const matrix
 status covariance_build(covariance *sigma, const config *c, const matrix *file)
 {
     *sigma = (covariance){.d = c->d};
+    if (covariance_is_dense(c) && !blas_reserve(1, 0))
+        return REJECT(BLAS_NO_ROOM);
     TRY(build_eigensystem(sigma, c, file));
     spectrum *s = &sigma->spectrum;
     if (!s->rank)

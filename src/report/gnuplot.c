@@ -145,7 +145,7 @@ static status read_whole(const char *path, const char *ending, buffer *content)
     return STATUS_OK;
 }
 
-status gnuplot_draw(const char *folder, const char *name, buffer *svg)
+static status draw_whole(const char *folder, const char *name, buffer *svg)
 {
     file_path path;
     TRY(run_gnuplot(folder, name_with(name, "gp").text));
@@ -156,5 +156,15 @@ status gnuplot_draw(const char *folder, const char *name, buffer *svg)
     const status result =
         access(path.text, F_OK) ? STATUS_OK : read_whole(path.text, "%%EOF", &pdf);
     buffer_free(&pdf);
+    return result;
+}
+
+status gnuplot_draw(const char *folder, const char *name, buffer *svg)
+{
+    const status result = draw_whole(folder, name, svg);
+    file_path path;
+    for (int i = 0; result != STATUS_OK && i < 2; i++)
+        if (path_join(&path, folder, name_with(name, i ? "pdf" : "svg").text) == STATUS_OK)
+            unlink(path.text);
     return result;
 }

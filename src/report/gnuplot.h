@@ -8,5 +8,5 @@ bool gnuplot_is_installed(void);
 /* Writes NAME.gp and NAME.dat into `folder`. A script that the user has edited is first renamed,
  * and a line in `notes` says so. */
 status gnuplot_write(const figure *f, const char *folder, const char *name, buffer *notes);
-/* Runs NAME.gp, and reads back NAME.svg. */
+/* Runs NAME.gp, and reads back NAME.svg. After a failure, no picture is left. */
 status gnuplot_draw(const char *folder, const char *name, buffer *svg);

@@ -15,18 +15,20 @@ static uint64_t place_of(uint64_t id, uint64_t replicate, double step)
 static status open_journal(raw_values *r)
 {
     r->opened = true;
-    TRY(replicates_open(&r->reader, r->folder));
-    const table *grid = &r->reader.manifest.table;
+    TRY(stored_open(&r->stored, r->folder));
+    const table *grid = &r->stored.manifest.table;
     for (size_t row = 0; row < grid->row_count; row++)
         TRY(index_set(&r->row_by_id, id_of(grid, row), row));
     return STATUS_OK;
 }
 
-static status keep(void *context, uint64_t replicate, uint64_t step,
+static status keep(void *context, uint64_t replicate, size_t step_index,
                    const double metrics[METRIC_COUNT])
 {
     raw_values *r = context;
-    TRY(index_set(&r->by_place, place_of(r->loading, replicate, (double)step), r->values.count));
+    TRY(index_set(&r->by_place,
+                  place_of(r->loading, replicate, (double)r->request.steps[step_index]),
+                  r->values.count));
     for (metric m = 0; m < METRIC_COUNT; m++)
         TRY(APPEND(r->values, metrics[m]));
     return STATUS_OK;
@@ -40,7 +42,9 @@ status raw_value(raw_values *r, const table *t, size_t row, uint64_t replicate, 
     const uint64_t id = r->loading = id_of(t, row);
     const size_t grid_row = index_find(&r->row_by_id, id);
     if (grid_row != NOT_FOUND && index_find(&r->loaded, id) == NOT_FOUND) {
-        TRY(replicates_visit(&r->reader, grid_row, MOST_DRAWN_REPLICATES, keep, r));
+        r->request = r->stored.manifest.entries[grid_row];
+        r->request.replicates = MIN(r->request.replicates, MOST_DRAWN_REPLICATES);
+        TRY(values_visit(&r->stored.values, r->request, keep, r));
         TRY(index_set(&r->loaded, id, 0));
     }
     const double step = table_number(t, row, table_column(t, "step"));
@@ -52,7 +56,7 @@ status raw_value(raw_values *r, const table *t, size_t row, uint64_t replicate, 
 void raw_values_free(raw_values *r)
 {
     if (r->opened)
-        replicates_close(&r->reader);
+        stored_close(&r->stored);
     index_free(&r->row_by_id);
     index_free(&r->loaded);
     index_free(&r->by_place);

@@ -1,7 +1,7 @@
 /* Single replicates' values for a table's rows, read from the journal when first asked for. */
 #pragma once
 
-#include "tables/replicates.h"
+#include "tables/stored.h"
 
 enum { MOST_DRAWN_REPLICATES = 100 };
 
@@ -9,7 +9,8 @@ enum { MOST_DRAWN_REPLICATES = 100 };
 typedef struct {
     const char *folder;
     bool opened;
-    replicate_reader reader;
+    stored_results stored;
+    value_request request; /* being read */
     hash_index row_by_id, loaded, by_place;
     uint64_t loading; /* the id being read */
     LIST(double) values;

@@ -22,12 +22,21 @@ cost cost_of(const config *c, const kernel_table *kernels)
     } else if (c->step_power != 0 && c->step_power != 1) {
         sample += 10;
     }
-    return (cost){1e-9 * sample, 1e-9 * checkpoint, 1e-9 * (400 + BATCH * sample)};
+    return (cost){
+        1e-9 * sample, 1e-9 * checkpoint, 1e-9 * (400 + BATCH * sample),
+        1e-9 * (2e4 + 100 * d + (c->design == DESIGN_DATA ? 0 : 2 * dense * (c->rank + 20)))};
 }
 
 double simulation_bytes(const config *c)
 {
     const double width = (double)padded(c->d);
     const double rows = covariance_is_dense(c) ? 18 * BATCH : 2 * BATCH + 8;
-    return 8 * (rows * width + (has_trait(c, TRAIT_SOLVED) ? 4 * width * width : 0));
+    return 8 * (rows * width + (has_trait(c, TRAIT_SOLVED) ? 4 * width * width : 0)) +
+           3 * state_bytes(c);
+}
+
+double state_bytes(const config *c)
+{
+    const double width = (double)padded(c->d);
+    return 8 * (has_trait(c, TRAIT_SOLVED) ? (c->d + 1.0) * (c->d + 1.0) : 2 * width);
 }

@@ -5,6 +5,7 @@
 
 typedef struct {
     double per_sample, per_checkpoint, per_replicate; /* seconds */
+    double per_slice;                                 /* to set the problem up */
 } cost;
 
 cost cost_of(const config *c, const kernel_table *kernels);
@@ -15,5 +16,7 @@ static inline double cost_of_replicate(cost c, uint64_t samples, size_t checkpoi
            c.per_checkpoint * (double)checkpoints;
 }
 
-/* What one thread holds while it simulates. */
+/* What one thread holds while it simulates and saves. */
 double simulation_bytes(const config *c);
+/* At most, for one saved state. */
+double state_bytes(const config *c);

@@ -179,7 +179,8 @@ static status run_theory(execution *x)
     const status result =
         predict(x->shared->models, &x->slice.config, x->indices.items, count, predictions);
     for (size_t k = 0; result == STATUS_OK && k < count; k++) {
-        const checkpoint_prediction item = {x->indices.items[count + k], predictions[k]};
+        const checkpoint_prediction item = {config_trajectory(&x->slice.config),
+                                            x->indices.items[count + k], predictions[k]};
         buffer_put(&x->payload, &item, sizeof item);
     }
     free(predictions);
@@ -189,6 +190,7 @@ static status run_theory(execution *x)
 
 static status run_slices(execution *x, reader in)
 {
+    x->header.assignment = reader_u64(&in);
     while (in.left) {
         reader_get(&in, &x->slice, sizeof x->slice);
         x->header.kind = x->slice.kind;

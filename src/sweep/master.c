@@ -1,39 +1,37 @@
-/* Rank 0: hands out tasks, and stores what comes back. */
+/* Rank 0: hands out tasks, stores what comes back, and listens for silence. */
 #include "base/clock.h"
 #include "base/stop.h"
 #include "sweep/comm.h"
+#include "sweep/dispatch.h"
+#include "sweep/intake.h"
+#include "sweep/messages.h"
 #include "sweep/roles.h"
-#include "sweep/schedule.h"
 
 #include <stdio.h>
 
 #define SYNC_SECONDS 5 /* how much the death of rank 0's node can lose */
 #define CHORE_SECONDS 0.02
+/* At the end, for the tasks under way, and then for each of two answers. A stop is over within
+ * their sum, and the time for the tables. */
+#define TASK_GRACE 6
+#define ANSWER_GRACE 2
 
 typedef struct {
     sweep *sweep;
-    thread_team *team;
-    schedule schedule;
-    size_t busy, busy_with_theory;
-    bool stopping, interrupted, theory_announced, journal_broken;
+    dispatcher dispatcher;
+    bool stopping, interrupted, theory_announced, cannot_store;
+    size_t first_unpredicted;
     status fault;
     char fault_text[ERROR_CAPACITY];
     double cost_done, synced_at, chores_at;
+    double awake; /* seconds of listening, which leave out the master's own pauses */
 } master;
 
-static void tell_workers(message_tag tag)
+static void tell_workers(const master *m, message_tag tag)
 {
     for (int rank = 1; rank < comm_size(); rank++)
-        comm_send(rank, tag, &(buffer){0});
-}
-
-static void begin_stopping(master *m)
-{
-    if (m->stopping)
-        return;
-    m->stopping = true;
-    stop_request();
-    tell_workers(TAG_STOP);
+        if (!m->dispatcher.ranks[rank].lost)
+            message_send(rank, tag, NULL);
 }
 
 /* After a fault the tasks under way are still collected, so that no rank hangs. */
@@ -41,80 +39,57 @@ static void note(master *m, status outcome)
 {
     if (outcome == STATUS_OK)
         return;
-    m->interrupted = true;
+    m->interrupted |= !m->stopping || outcome != STATUS_STOPPED;
     if (outcome != STATUS_STOPPED && m->fault == STATUS_OK) {
         m->fault = STATUS_FAILED;
         snprintf(m->fault_text, sizeof m->fault_text, "%s", error_message());
     }
-    begin_stopping(m);
 }
 
-static void feed(master *m, int rank)
+static void take_result(master *m, int rank, const buffer *result)
 {
-    buffer task = {0};
-    work_kind kind;
-    note(m, schedule_next(&m->schedule, &task, &kind));
-    if (task.size && stop_requested())
-        note(m, STATUS_STOPPED);
-    if (!task.size || m->stopping) {
-        buffer_free(&task);
-        return;
-    }
-    m->busy++;
-    m->busy_with_theory += kind == WORK_THEORY;
-    m->sweep->tasks++;
-    if (rank)
-        comm_send(rank, TAG_TASK, &task);
-    else
-        team_give(m->team, &task);
-}
-
-static void store_predictions(master *m, reader in)
-{
-    while (in.left && !in.failed) {
-        checkpoint_prediction item;
-        reader_get(&in, &item, sizeof item);
-        m->sweep->results->predictions[item.checkpoint] = item.prediction;
-    }
-}
-
-static void store_records(master *m, const result_header *header, const char *records)
-{
-    m->schedule.estimated += header->cost_done;
-    m->schedule.measured += header->seconds;
-    if (m->journal_broken)
-        return;
-    const status written = journal_append(m->sweep->journal, records, header->payload_size);
-    m->journal_broken = written != STATUS_OK;
-    note(m, written);
-}
-
-static void take_result(master *m, int rank, buffer *result)
-{
+    dispatcher *d = &m->dispatcher;
     reader in = reader_of(result);
     result_header header;
     reader_get(&in, &header, sizeof header);
     const char *payload = reader_skip(&in, header.payload_size, 1);
-    if (header.kind == WORK_THEORY)
-        store_predictions(m, (reader){payload, header.payload_size, false});
-    else
-        store_records(m, &header, payload);
-    m->cost_done += header.cost_done;
+    assignment *a = &d->assignments[header.assignment];
+    if (!m->cannot_store) {
+        const status stored = intake_store(m->sweep, header.kind, payload, header.payload_size);
+        m->cannot_store = stored != STATUS_OK;
+        note(m, stored);
+    }
+    if (header.kind == WORK_SIMULATION) {
+        d->ranks[rank].estimated += header.cost_done;
+        d->ranks[rank].measured += header.seconds;
+    }
+    a->cost_done += header.cost_done;
+    m->cost_done += a->repeated ? 0 : header.cost_done;
     if (in.left)
         error_set("rank %d: %s", rank, in.next);
     note(m, header.outcome);
-    buffer_free(result);
-    if (header.last) {
-        m->busy--;
-        m->busy_with_theory -= header.kind == WORK_THEORY;
-        feed(m, rank);
-    }
+    if (!header.last)
+        return;
+    dispatch_release(d, a);
+    if (!m->stopping && !m->interrupted)
+        note(m, dispatch_feed(d, a));
+}
+
+static void give_up_on(master *m, int rank)
+{
+    m->sweep->must_abandon = true;
+    note(m, dispatch_give_up_on(&m->dispatcher, rank));
+    if (m->sweep->on_silence)
+        m->sweep->on_silence(m->sweep->observer, rank, m->dispatcher.ranks[rank].silence);
 }
 
 static void announce_theory(master *m)
 {
-    if (m->theory_announced || m->stopping || m->busy_with_theory ||
-        schedule_has_theory(&m->schedule))
+    const progress *known = &m->sweep->results->progress;
+    while (m->first_unpredicted < known->trajectories.count &&
+           known->trajectories.items[m->first_unpredicted].predicted)
+        m->first_unpredicted++;
+    if (m->theory_announced || m->interrupted || m->first_unpredicted < known->trajectories.count)
         return;
     m->theory_announced = true;
     if (m->sweep->on_theory)
@@ -124,72 +99,127 @@ static void announce_theory(master *m)
 static void do_chores(master *m)
 {
     const sweep *s = m->sweep;
-    const double now = clock_seconds();
-    if (now - m->chores_at < CHORE_SECONDS)
-        return;
+    const double now = clock_seconds(), listened = fmin(now - m->chores_at, 10 * CHORE_SECONDS);
     m->chores_at = now;
-    comm_sending();
-    if (stop_requested() || now >= s->deadline)
-        begin_stopping(m);
-    if (s->journal && now - m->synced_at > SYNC_SECONDS) {
-        note(m, journal_sync(s->journal));
+    m->awake += listened;
+    messages_sending();
+    for (int rank = 1; rank < comm_size(); rank++) {
+        rank_record *r = &m->dispatcher.ranks[rank];
+        if (!r->lost && !r->ready && (r->silence += listened) > s->worker_timeout)
+            give_up_on(m, rank);
+    }
+    if (m->stopping)
+        return;
+    if (now - m->synced_at > SYNC_SECONDS) {
+        note(m, intake_sync(s));
         m->synced_at = now;
     }
+    if (!m->interrupted)
+        note(m, dispatch_feed_all(&m->dispatcher));
     announce_theory(m);
     if (s->on_progress)
-        s->on_progress(s->observer, fmin(m->cost_done / m->schedule.total_cost, 1));
+        s->on_progress(s->observer, fmin(m->cost_done / m->dispatcher.schedule.total_cost, 1));
+}
+
+/* Waits up to `pause` for something to come, and returns the next pause. */
+static double attend(master *m, double pause)
+{
+    buffer message;
+    int rank;
+    message_tag tag;
+    const bool local = team_take(m->dispatcher.team, pause, &message);
+    if (local) {
+        take_result(m, 0, &message);
+        buffer_free(&message);
+    }
+    const bool remote = message_receive(&rank, &tag, &message);
+    if (remote) {
+        rank_record *r = &m->dispatcher.ranks[rank];
+        r->silence = 0;
+        r->ready |= tag == TAG_READY;
+        if (tag == TAG_RESULT && !r->lost)
+            take_result(m, rank, &message);
+        buffer_free(&message);
+    }
+    if (clock_seconds() - m->chores_at >= CHORE_SECONDS)
+        do_chores(m);
+    return local || remote ? 0 : next_pause(pause, comm_size() > 1 ? 0.001 : CHORE_SECONDS);
 }
 
 static void serve(master *m)
 {
-    const double longest_pause = comm_size() > 1 ? 0.001 : CHORE_SECONDS;
-    for (double pause = 0; m->busy; do_chores(m)) {
-        buffer result;
-        int rank;
-        message_tag tag;
-        const bool local = team_take(m->team, pause, &result);
-        if (local)
-            take_result(m, 0, &result);
-        const bool remote = comm_receive(&rank, &tag, &result);
-        if (remote)
-            take_result(m, rank, &result);
-        pause = local || remote ? 0 : next_pause(pause, longest_pause);
+    note(m, dispatch_feed_all(&m->dispatcher));
+    for (double pause = 0; !m->interrupted && dispatch_is_waiting(&m->dispatcher);) {
+        pause = attend(m, pause);
+        if (stop_requested() && dispatch_is_waiting(&m->dispatcher))
+            note(m, STATUS_STOPPED);
+        else if (!m->interrupted && !dispatch_is_waiting(&m->dispatcher))
+            note(m, dispatch_feed_all(&m->dispatcher));
+    }
+    announce_theory(m);
+}
+
+/* A thread inside LAPACK, or on a frozen rank, is left behind. */
+static void collect_last_results(master *m)
+{
+    m->stopping = true;
+    if (!m->dispatcher.active)
+        return;
+    stop_request();
+    tell_workers(m, TAG_STOP);
+    for (double pause = 0, end = m->awake + TASK_GRACE; m->dispatcher.active && m->awake < end;)
+        pause = attend(m, pause);
+    m->sweep->must_abandon |= m->dispatcher.active > 0;
+}
+
+static void dismiss_workers(master *m)
+{
+    const rank_record *ranks = m->dispatcher.ranks;
+    const double began = m->awake;
+    tell_workers(m, TAG_END);
+    for (int rank = 1; rank < comm_size(); rank++) {
+        for (double pause = 0; !ranks[rank].ready && !ranks[rank].lost &&
+                               !(stop_requested() && m->awake > began + ANSWER_GRACE);)
+            pause = attend(m, pause);
+        if (!ranks[rank].ready && !ranks[rank].lost)
+            give_up_on(m, rank);
     }
 }
 
-/* Round by round, so that a few tasks still spread over all ranks. */
-static void feed_everyone(master *m)
+/* The ranks' tallies cover the journal exactly only if every result was stored, and once. Otherwise
+ * they are made again from the journal, in new memory if an abandoned thread may write to the old.
+ */
+static status gather_tallies(master *m)
 {
-    const int *threads = m->sweep->threads_by_rank;
-    for (int round = 0, fed = 0; fed < m->schedule.threads; round++)
-        for (int rank = 0; rank < comm_size(); rank++)
-            if (round < threads[rank]) {
-                feed(m, rank);
-                fed++;
-            }
+    sweep *s = m->sweep;
+    const bool exact = !s->must_abandon && !m->dispatcher.repeated_any && s->journal;
+    tell_workers(m, exact ? TAG_REDUCE : TAG_LEAVE);
+    const double patience = stop_requested() ? ANSWER_GRACE : fmin(s->worker_timeout, 10);
+    if (exact &&
+        comm_reduce_tallies(s->results->tallies, s->results->progress.checkpoint_count, patience))
+        return STATUS_OK;
+    s->must_abandon |= exact;
+    if (!s->journal || m->fault != STATUS_OK)
+        return STATUS_OK;
+    if (s->must_abandon)
+        TRY(ALLOCATE(s->results->tallies, s->results->progress.checkpoint_count));
+    return results_recount(s->results, s->journal);
 }
 
 status master_run(sweep *s, thread_team *team)
 {
-    master m = {.sweep = s, .team = team, .synced_at = clock_seconds()};
-    m.schedule = (schedule){.results = s->results,
-                            .journal = s->journal,
-                            .kernels = s->kernels,
-                            .longest_task = s->longest_task};
-    for (int rank = 0; rank < comm_size(); rank++)
-        m.schedule.threads += s->threads_by_rank[rank];
-    note(&m, schedule_prepare(&m.schedule));
-    if (clock_seconds() >= s->deadline)
-        stop_request();
-    if (!m.stopping) {
-        feed_everyone(&m);
+    master m = {.sweep = s, .synced_at = clock_seconds(), .chores_at = clock_seconds()};
+    const status ready = dispatch_create(&m.dispatcher, s, team);
+    if (ready == STATUS_OK) {
         serve(&m);
-        announce_theory(&m);
+        collect_last_results(&m);
+        note(&m, intake_sync(s));
+        dismiss_workers(&m);
+        note(&m, gather_tallies(&m));
     }
-    if (s->journal)
-        note(&m, journal_sync(s->journal));
-    tell_workers(TAG_END);
-    schedule_free(&m.schedule);
+    s->must_abandon |= ready != STATUS_OK;
+    dispatch_free(&m.dispatcher);
+    TRY(ready);
     if (m.fault != STATUS_OK)
         return FAIL("%s", m.fault_text);
     return m.interrupted ? STATUS_STOPPED : STATUS_OK;

@@ -2,50 +2,104 @@
 
 #include "base/hash.h"
 #include "base/memory.h"
+#include "base/number.h"
+#include "model/linalg.h"
 #include "sweep/comm.h"
-#include "sweep/threads.h"
 
+#include <malloc.h>
+#include <math.h>
+#include <stdio.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
-typedef struct {
-    int threads;
-    char host[128];
-} rank_site;
+#define SPARE_BYTES 24e6
 
-static status list_ranks(placement *p, const rank_site *sites)
+/* Threads that the user asked for are not taken away to spare the node's memory. */
+static status fit_node(rank_site *site, const thread_plan *plan, memory_need need)
 {
-    TRY(ALLOCATE(p->threads_by_rank, (size_t)comm_size()));
-    hash_index seen = {0};
-    status result = STATUS_OK;
-    for (int rank = 0; result == STATUS_OK && rank < comm_size(); rank++) {
-        const uint64_t host = hash_text(0, sites[rank].host);
-        p->all_threads += p->threads_by_rank[rank] = sites[rank].threads;
-        if (index_find(&seen, host) == NOT_FOUND)
-            buffer_printf(&p->hosts, "%s\n", sites[rank].host);
-        result = index_set(&seen, host, 0);
-    }
-    index_free(&seen);
-    TRY(result);
-    return buffer_status(&p->hosts);
+    const int mine[] = {1, site->threads, !comm_rank()};
+    int all[3], before[3];
+    comm_node_sums(mine, all, before, 3);
+    const double fixed = all[0] * need.per_rank + all[2] * need.master_only, limit = node_memory();
+    const double share = floor((limit - fixed) / need.per_thread) / all[1];
+    if (share >= 1)
+        return STATUS_OK;
+    const int fewest = plan->chosen_by_user ? all[1] : all[0];
+    if (share * all[1] < fewest)
+        return REJECT("%s has %s of memory for this job, but %d thread%s there need%s about %s",
+                      site->host, number_bytes(limit).text, fewest, fewest == 1 ? "" : "s",
+                      fewest == 1 ? "s" : "", number_bytes(fixed + fewest * need.per_thread).text);
+    site->threads = MAX((int)(share * site->threads), 1);
+    return STATUS_OK;
 }
 
-status placement_find(placement *p, int requested)
+/* The first thread may call BLAS too. Rank 0 holds its data and tables already. */
+static status fit_address_space(rank_site *site, memory_need need)
 {
-    const thread_plan plan = plan_threads(requested);
-    *p = (placement){.threads = plan.threads, .idle_cores = plan.idle_cores};
-    rank_site mine = {.threads = plan.threads}, *sites = NULL;
-    gethostname(mine.host, sizeof mine.host - 1);
-    status result = comm_agree(comm_rank() ? STATUS_OK : ALLOCATE(sites, (size_t)comm_size()));
-    if (result == STATUS_OK) {
-        comm_gather(&mine, sites, sizeof mine);
-        result = comm_agree(sites ? list_ranks(p, sites) : STATUS_OK);
+    if (isinf(address_space_left()))
+        return STATUS_OK;
+    mallopt(M_ARENA_MAX, 1); /* each further arena maps 64 MiB */
+    struct rlimit stack;
+    const bool limited = !getrlimit(RLIMIT_STACK, &stack) && stack.rlim_cur != RLIM_INFINITY;
+    const double each = need.per_thread + (limited ? (double)stack.rlim_cur : 8e6) + 4e6;
+    const double fixed = SPARE_BYTES + (comm_rank() ? need.per_rank : 0);
+    int fitting = 0;
+    while (fitting < site->threads) {
+        const double spare = fixed + (fitting + 1) * each;
+        if ((need.calls_blas && blas_reserve(fitting + 2, spare) < fitting + 2) ||
+            address_space_left() < spare)
+            break;
+        fitting++;
     }
-    free(sites);
+    site->threads = fitting;
+    return fitting
+               ? STATUS_OK
+               : REJECT("ulimit -v leaves too little memory on %s for even one thread; raise it",
+                        site->host);
+}
+
+static status add_distinct(buffer *lines, hash_index *seen, const char *name)
+{
+    if (index_find(seen, hash_text(0, name)) == NOT_FOUND)
+        buffer_printf(lines, "%s\n", name);
+    TRY(index_set(seen, hash_text(0, name), 0));
+    return buffer_status(lines);
+}
+
+static status list_ranks(placement *p)
+{
+    hash_index hosts = {0}, kernels = {0};
+    status result = STATUS_OK;
+    for (const rank_site *site = p->sites; result == STATUS_OK && site < p->sites + comm_size();
+         site++) {
+        p->all_threads += site->threads;
+        p->threads_wanted += site->threads_wanted;
+        if ((result = add_distinct(&p->hosts, &hosts, site->host)) == STATUS_OK)
+            result = add_distinct(&p->blas_kernels, &kernels, site->blas_kernel);
+    }
+    index_free(&hosts);
+    index_free(&kernels);
     return result;
+}
+
+status placement_find(placement *p, int requested, memory_need need)
+{
+    *p = (placement){.plan = plan_threads(requested)};
+    rank_site mine = {.threads = p->plan.threads, .threads_wanted = p->plan.threads};
+    gethostname(mine.host, sizeof mine.host - 1);
+    snprintf(mine.blas_kernel, sizeof mine.blas_kernel, "%s", blas_kernel_name());
+    comm_broadcast(&need, sizeof need);
+    TRY(comm_agree(fit_node(&mine, &p->plan, need)));
+    TRY(comm_agree(fit_address_space(&mine, need)));
+    p->plan.threads = mine.threads;
+    TRY(comm_agree(comm_rank() ? STATUS_OK : ALLOCATE(p->sites, (size_t)comm_size())));
+    comm_gather(&mine, p->sites, sizeof mine);
+    return comm_agree(p->sites ? list_ranks(p) : STATUS_OK);
 }
 
 void placement_free(placement *p)
 {
-    free(p->threads_by_rank);
+    free(p->sites);
     buffer_free(&p->hosts);
+    buffer_free(&p->blas_kernels);
 }

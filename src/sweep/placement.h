@@ -1,16 +1,28 @@
-/* Where a run's ranks are, and how many threads each has. */
+/* Where a run's ranks are, and how many threads each has room for. */
 #pragma once
 
 #include "base/buffer.h"
+#include "sweep/threads.h"
 
 typedef struct {
-    int threads, idle_cores; /* of this rank, and on its node */
+    double per_rank, per_thread, master_only; /* bytes */
+    bool calls_blas;
+} memory_need;
 
+typedef struct {
+    int threads, threads_wanted;
+    char host[128], blas_kernel[32];
+} rank_site;
+
+typedef struct {
+    thread_plan plan; /* of this rank */
     /* Rank 0 only. */
-    int all_threads, *threads_by_rank;
-    buffer hosts; /* a name on each line */
+    rank_site *sites;
+    int all_threads, threads_wanted;
+    buffer hosts, blas_kernels; /* a name on each line */
 } placement;
 
-/* Collective; `requested` is 0 unless the user has named a count. Free it even on failure. */
-status placement_find(placement *p, int requested);
+/* Collective; `requested` is 0 unless the user has named a count, and `need` counts on rank 0. Free
+ * it even on failure. */
+status placement_find(placement *p, int requested, memory_need need);
 void placement_free(placement *p);

@@ -1,9 +1,10 @@
-/* The two sides of the protocol. The master sends a task to each thread and a new one for each
- * last result; TAG_STOP asks for an early last result, and TAG_END follows when none is due. */
+/* The two sides of the protocol. The master sends a task to each thread, and a new one for each
+ * last result. Workers say that they are alive from their first thread, which never computes. */
 #pragma once
 
 #include "sweep/sweep.h"
 #include "sweep/team.h"
 
 status master_run(sweep *s, thread_team *team);
-void worker_run(thread_team *team, int threads);
+/* Returns whether the master wants the tallies. */
+bool worker_run(const sweep *s, thread_team *team);

@@ -38,24 +38,24 @@ static status run(sweep *s, rank_context *shared, thread_team **team)
     TRY(comm_agree(master ? STATUS_OK : equip_worker(shared, counts.checkpoints)));
     for (size_t i = 0; i < counts.files; i++)
         TRY(share_file(shared->models, i));
-    TRY(comm_agree(team_start(team, shared, s->threads)));
-    status result = STATUS_OK;
+    TRY(comm_agree(team_start(team, shared, &s->placement->plan)));
     if (master)
-        result = master_run(s, *team);
-    else
-        worker_run(*team, s->threads);
-    comm_reduce_tallies(shared->tallies, counts.checkpoints);
-    return result;
+        return master_run(s, *team);
+    if (worker_run(s, *team))
+        comm_reduce_tallies(shared->tallies, counts.checkpoints, 0);
+    return STATUS_OK;
 }
 
 status sweep_run(sweep *s)
 {
-    rank_context shared = {.kernels = s->kernels,
-                           .save_seconds = s->save_seconds,
-                           .tally_lock = PTHREAD_MUTEX_INITIALIZER};
+    static rank_context shared; /* threads that are abandoned go on using it */
+    shared = (rank_context){.kernels = s->kernels,
+                            .save_seconds = s->save_seconds,
+                            .tally_lock = PTHREAD_MUTEX_INITIALIZER};
     thread_team *team = NULL;
     const status result = run(s, &shared, &team);
-    team_dismiss(team);
+    if (!s->must_abandon)
+        team_dismiss(team);
     if (comm_rank() != 0) {
         cache_destroy(shared.models);
         free(shared.tallies);

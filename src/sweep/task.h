@@ -8,8 +8,9 @@
 
 typedef enum { WORK_THEORY, WORK_SIMULATION } work_kind;
 
-/* A task is one or more slices of one kind, for one thread. Each slice is followed by its steps,
- * their checkpoints, and the state to resume from if position is not 0. */
+/* A task is its assignment's number, then one or more slices of one kind, for one thread. Each
+ * slice is followed by its steps, their checkpoints, and the state to resume from if position is
+ * not 0. */
 typedef struct {
     work_kind kind;
     config config;
@@ -22,6 +23,7 @@ typedef struct {
 /* Followed by the payload (journal records, or checkpoint_predictions), then any error message. */
 typedef struct {
     work_kind kind;
+    uint64_t assignment;
     status outcome;
     bool last; /* of its task, so the thread is free */
     uint64_t payload_size;
@@ -29,6 +31,6 @@ typedef struct {
 } result_header;
 
 typedef struct {
-    uint64_t checkpoint;
+    uint64_t trajectory, checkpoint;
     prediction prediction;
 } checkpoint_prediction;

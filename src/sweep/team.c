@@ -2,7 +2,9 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "model/linalg.h"
 
+#include <omp.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -18,7 +20,7 @@ typedef struct {
 
 struct thread_team {
     rank_context *shared;
-    int threads;
+    thread_plan plan;
     pthread_t leader;
     pthread_mutex_t lock;
     queue tasks, results;
@@ -72,17 +74,22 @@ static bool await_task(thread_team *team, buffer *task)
 static void *lead(void *context)
 {
     thread_team *team = context;
-#pragma omp parallel num_threads(team->threads)
-    for (buffer task; await_task(team, &task); buffer_free(&task))
-        execute_task(team->shared, &task, post_result, team);
+#pragma omp parallel num_threads(team->plan.threads)
+    {
+        bind_thread(&team->plan.cores, omp_get_thread_num());
+        blas_limit_this_thread(1);
+        for (buffer task; await_task(team, &task); buffer_free(&task))
+            execute_task(team->shared, &task, post_result, team);
+    }
     return NULL;
 }
 
-status team_start(thread_team **team, rank_context *shared, int threads)
+status team_start(thread_team **team, rank_context *shared, const thread_plan *plan)
 {
     thread_team *fresh;
     TRY(ALLOCATE(fresh, 1));
-    *fresh = (thread_team){.shared = shared, .threads = threads};
+    *fresh = (thread_team){.shared = shared, .plan = *plan};
+    bind_thread(&plan->cores, -1);
     pthread_condattr_t monotonic;
     pthread_condattr_init(&monotonic);
     pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);

@@ -4,10 +4,11 @@
 #pragma once
 
 #include "sweep/execute.h"
+#include "sweep/threads.h"
 
 typedef struct thread_team thread_team;
 
-status team_start(thread_team **team, rank_context *shared, int threads);
+status team_start(thread_team **team, rank_context *shared, const thread_plan *plan);
 /* Takes the task over. */
 void team_give(thread_team *team, buffer *task);
 /* Waits up to `patience` seconds; false if there is still no result. */

@@ -3,17 +3,11 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "sweep/comm.h"
+#include "sweep/launcher.h"
 
 #include <omp.h>
 #include <sched.h>
 #include <unistd.h>
-
-static int environment_count(const char *name)
-{
-    const char *text = getenv(name);
-    const long count = text ? strtol(text, NULL, 10) : 0;
-    return (int)MIN(MAX(count, 0), LIMIT_THREADS);
-}
 
 static void find_my_cores(int mine[CPU_SETSIZE])
 {
@@ -39,23 +33,50 @@ thread_plan plan_threads(int requested)
     find_my_cores(mine);
     comm_node_sums(mine, sharers, earlier, CPU_SETSIZE);
     /* Cores that several ranks may use are dealt out among them in turn. */
-    int share = 0, seen = 0, covered = 0;
-    for (int core = 0; core < CPU_SETSIZE; core++) {
+    thread_plan plan = {0};
+    const int one = 1;
+    int ranks, place, seen = 0, covered = 0, usable = 0;
+    comm_node_sums(&one, &ranks, &place, 1);
+    for (size_t core = 0; core < CPU_SETSIZE; core++) {
         covered += sharers[core] > 0;
-        if (mine[core])
-            share += seen++ % sharers[core] == earlier[core];
+        usable += mine[core];
     }
-    const int allotted = environment_count("SLURM_CPUS_PER_TASK");
+    for (size_t core = 0; core < CPU_SETSIZE; core++) {
+        if (!mine[core])
+            continue;
+        const int turns =
+            MIN(sharers[core], MAX(usable, 1)); /* more ranks than cores go round again */
+        if (seen++ % turns == earlier[core] % turns)
+            CPU_SET(core, &plan.cores);
+    }
+    int share = CPU_COUNT(&plan.cores), allotted = environment_count("SLURM_CPUS_PER_TASK");
+    if (!allotted && launcher_node_cpus())
+        allotted = MAX((launcher_node_cpus() + ranks - 1 - place) / ranks, 1);
     if (allotted)
         share = MIN(share, allotted);
     if (!requested)
-        requested = environment_count("OMP_NUM_THREADS");
+        requested =
+            environment_count(getenv(KEPT_THREAD_COUNT) ? KEPT_THREAD_COUNT : "OMP_NUM_THREADS");
 
     cpu_set_t launcher;
     const bool visible =
-        comm_under_mpirun() && !sched_getaffinity(getppid(), sizeof launcher, &launcher);
+        launcher_is_mpirun() && !sched_getaffinity(getppid(), sizeof launcher, &launcher);
     const int on_offer =
         getenv("SLURM_JOB_ID") ? environment_count("SLURM_CPUS_ON_NODE") : CPU_SETSIZE;
     const int idle = visible ? MIN(CPU_COUNT(&launcher), on_offer) - covered : 0;
-    return (thread_plan){requested ? requested : MAX(share, 1), MAX(idle, 0)};
+    plan.threads = requested ? MIN(requested, LIMIT_THREADS) : MAX(share, 1);
+    plan.chosen_by_user = requested;
+    plan.idle_cores = MAX(idle, 0);
+    return plan;
+}
+
+void bind_thread(const cpu_set_t *cores, int position)
+{
+    if (omp_get_proc_bind() == omp_proc_bind_false || !CPU_COUNT(cores))
+        return;
+    cpu_set_t chosen = *cores;
+    for (int core = 0, seen = 0; position >= 0 && core < CPU_SETSIZE; core++)
+        if (CPU_ISSET((size_t)core, cores) && seen++ != position % CPU_COUNT(cores))
+            CPU_CLR((size_t)core, &chosen);
+    sched_setaffinity(0, sizeof chosen, &chosen); /* a failure costs only speed */
 }

@@ -1,11 +1,23 @@
 /* How many threads a rank should run. */
 #pragma once
 
+#include <sched.h>
+#include <stdbool.h>
+
+/* OMP_NUM_THREADS as the user set it, where start-up had to change that. */
+#define KEPT_THREAD_COUNT "FGDSWEEP_OMP_NUM_THREADS"
+
 typedef struct {
     int threads;
-    int idle_cores; /* on this node, that the launcher's binding keeps from every rank */
+    bool chosen_by_user;
+    cpu_set_t cores; /* dealt to this rank */
+    int idle_cores;  /* on this node, that the launcher's binding keeps from every rank */
 } thread_plan;
 
 /* Collective. `requested` wins if it is positive, then OMP_NUM_THREADS; otherwise the node's ranks
  * divide the cores that they may run on. */
 thread_plan plan_threads(int requested);
+
+/* Under OMP_PROC_BIND the runtime binds every rank from the same first core. This moves the calling
+ * thread to core `position` of its rank's own, or with -1 lets it use all of them. */
+void bind_thread(const cpu_set_t *cores, int position);

@@ -1,6 +1,7 @@
 /* The other ranks: pass tasks to their threads, and results to rank 0. */
+#include "base/clock.h"
 #include "base/stop.h"
-#include "sweep/comm.h"
+#include "sweep/messages.h"
 #include "sweep/roles.h"
 
 /* With every thread busy only a stop can arrive, and that may wait a little. */
@@ -15,18 +16,20 @@ static bool is_last(const buffer *result)
     return header.last;
 }
 
-void worker_run(thread_team *team, int threads)
+bool worker_run(const sweep *s, thread_team *team)
 {
+    const double heartbeat = fmin(s->worker_timeout / 8, 1);
     int busy = 0;
-    for (double pause = 0;;) {
+    for (double pause = 0, spoke_at = 0;;) {
         buffer message;
         int rank;
         message_tag tag;
         if (team_take(team, pause, &message)) {
             busy -= is_last(&message);
-            comm_send(0, TAG_RESULT, &message);
+            message_send(0, TAG_RESULT, &message);
+            spoke_at = clock_seconds();
             pause = 0;
-        } else if (comm_receive(&rank, &tag, &message)) {
+        } else if (message_receive(&rank, &tag, &message)) {
             if (tag == TAG_TASK) {
                 busy++;
                 team_give(team, &message);
@@ -34,14 +37,22 @@ void worker_run(thread_team *team, int threads)
             buffer_free(&message);
             if (tag == TAG_STOP)
                 stop_request();
-            if (tag == TAG_END)
-                return;
+            if (tag == TAG_END) {
+                message_send(0, TAG_READY, NULL);
+                spoke_at = INFINITY; /* nobody would receive more */
+            }
+            if (tag == TAG_REDUCE || tag == TAG_LEAVE)
+                return tag == TAG_REDUCE;
             pause = 0;
         } else {
             /* The master may be waiting for the rest of a long message. */
-            pause = next_pause(pause, comm_sending()   ? 1e-4
-                                      : busy < threads ? HUNGRY_POLL
-                                                       : BUSY_POLL);
+            pause = next_pause(pause, messages_sending()                  ? 1e-4
+                                      : busy < s->placement->plan.threads ? HUNGRY_POLL
+                                                                          : BUSY_POLL);
+        }
+        if (clock_seconds() - spoke_at > heartbeat) {
+            message_send(0, TAG_ALIVE, NULL);
+            spoke_at = clock_seconds();
         }
     }
 }

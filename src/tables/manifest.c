@@ -34,7 +34,7 @@ status manifest_write(const job *j, const char *folder)
 }
 
 static status read_entry(table *t, size_t row, const char *key, const char *list,
-                         manifest_entry *entry)
+                         value_request *entry)
 {
     size_t count = 1;
     for (const char *p = list; *p; p++)
@@ -47,10 +47,11 @@ static status read_entry(table *t, size_t row, const char *key, const char *list
         list = end;
     }
     count = sort_steps(steps, count);
-    if (*list || !steps[0] || key[0] != 't')
+    const double replicates = table_number(t, row, table_column(t, "replicates"));
+    if (!(replicates >= 1 && replicates <= LIMIT_REPLICATES) || *list || !steps[0] || key[0] != 't')
         return FAIL("%s: row %zu is damaged; running the job again rewrites this file",
                     t->path.text, row + 1);
-    *entry = (manifest_entry){strtoull(key + 1, NULL, 16), steps, count};
+    *entry = (value_request){strtoull(key + 1, NULL, 16), (uint64_t)replicates, steps, count};
     return STATUS_OK;
 }
 
@@ -66,14 +67,19 @@ status manifest_load(manifest *m, const char *folder)
     for (size_t row = 0; row < t->row_count; row++)
         TRY(read_entry(t, row, table_text(t, row, key), table_text(t, row, steps),
                        &m->entries[row]));
-    const double replicates = table_number(t, 0, table_column(t, "replicates"));
-    if (!(replicates >= 1 && replicates <= LIMIT_REPLICATES))
-        return FAIL("%s: the number of replicates is damaged", t->path.text);
-    m->replicates = (uint64_t)replicates;
     return STATUS_OK;
 }
 
 void manifest_free(manifest *m)
 {
     table_free(&m->table);
+}
+
+void manifest_put_point(buffer *out, const manifest *m, size_t row)
+{
+    for (size_t column = 0, last = table_parameter_end(&m->table); column <= last; column++)
+        if (row == NOT_FOUND)
+            csv_put_text(out, table_name(&m->table, column));
+        else
+            table_put_cell(out, &m->table, row, column);
 }

@@ -3,22 +3,20 @@
 #pragma once
 
 #include "job/job.h"
+#include "journal/values.h"
 #include "tables/table.h"
 
 status manifest_write(const job *j, const char *folder);
 
 typedef struct {
-    uint64_t trajectory;
-    const uint64_t *steps;
-    size_t step_count;
-} manifest_entry;
-
-typedef struct {
     table table;
-    manifest_entry *entries; /* by row */
-    uint64_t replicates;
+    value_request *entries; /* by row */
 } manifest;
 
 /* Free it even on failure. */
 status manifest_load(manifest *m, const char *folder);
 void manifest_free(manifest *m);
+
+/* The cells of a row up to its seed, or with NOT_FOUND their names, as they stand in every table.
+ */
+void manifest_put_point(buffer *out, const manifest *m, size_t row);

@@ -38,15 +38,26 @@ static void put_time(buffer *out, const char *name, time_t when)
     put_field(out, name, text);
 }
 
+static void put_list(buffer *out, const char *name, const char *lines)
+{
+    buffer_printf(out, "%s: [", name);
+    for (const char *line = lines, *end; (end = strchr(line, '\n')); line = end + 1) {
+        buffer_put_text(out, line == lines ? "" : ", ");
+        put_quoted(out, line, (size_t)(end - line));
+    }
+    buffer_put_text(out, "]\n");
+}
+
 static void put_placement(buffer *out, const run_facts *facts)
 {
-    buffer_put_text(out, "hosts: [");
-    for (const char *host = facts->hosts, *end; (end = strchr(host, '\n')); host = end + 1) {
-        buffer_put_text(out, host == facts->hosts ? "" : ", ");
-        put_quoted(out, host, (size_t)(end - host));
-    }
-    buffer_printf(out, "]\nranks: %d\nthreads: %d # in all ranks together\n", facts->ranks,
+    put_list(out, "blas_kernels", facts->blas_kernels);
+    put_list(out, "hosts", facts->hosts);
+    buffer_printf(out, "ranks: %d\nthreads: %d # in all ranks together\n", facts->ranks,
                   facts->threads);
+    if (facts->shards)
+        buffer_printf(out, "shard: \"%" PRIu64 "/%" PRIu64 "\"\n", facts->shard, facts->shards);
+    if (facts->merged)
+        put_list(out, "merged", facts->merged);
     put_field(out, "slurm_job_id", getenv("SLURM_JOB_ID"));
 }
 
@@ -110,4 +121,14 @@ status provenance_open_job(job *j, const char *folder, buffer *run_text)
     if (name)
         j->name = name->text;
     return STATUS_OK;
+}
+
+void provenance_shard(const node *run, uint64_t *shard, uint64_t *shards)
+{
+    const node *given = node_get(run, "shard");
+    char *slash;
+    *shard = strtoull(given ? given->text : "", &slash, 10);
+    *shards = *slash == '/' ? strtoull(slash + 1, NULL, 10) : 0;
+    if (*shard >= *shards || *shards > LIMIT_SHARDS)
+        *shard = *shards = 0;
 }

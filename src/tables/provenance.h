@@ -8,7 +8,8 @@
 typedef struct {
     const char *state; /* running, finished or stopped */
     const char *job_path, *mpi, *isa;
-    const char *hosts; /* a name on each line */
+    const char *hosts, *blas_kernels, *merged; /* a name on each line; the last may be NULL */
+    uint64_t shard, shards;                    /* 0 shards: the whole sweep */
     int ranks, threads;
     time_t started;
     double seconds, sweep_seconds;
@@ -22,3 +23,6 @@ status provenance_read_run(arena *pool, const char *folder, buffer *text, node *
 /* Opens the folder's job with the name and the --set of its latest run, and does not expand it.
  * Free the job even on failure. */
 status provenance_open_job(job *j, const char *folder, buffer *run_text);
+
+/* From a run.yaml; 0 shards if it is of a whole sweep. */
+void provenance_shard(const node *run, uint64_t *shard, uint64_t *shards);

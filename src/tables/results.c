@@ -2,6 +2,8 @@
 
 #include "base/csv.h"
 
+#include <string.h>
+
 double results_bytes(const job *j)
 {
     double rows = 0;
@@ -11,20 +13,54 @@ double results_bytes(const job *j)
            (double)j->points.count * (sizeof(point) + 200);
 }
 
-status results_create(results *r, const job *j)
+value_request results_point(const results *r, size_t position)
 {
-    *r = (results){.job = j, .progress.replicates = j->replicates};
-    TRY(require_memory(results_bytes(j), "a grid with this many points and checkpoints"));
-    for (size_t i = 0; i < j->points.count; i++) {
-        const point *p = &j->points.items[i];
-        TRY(progress_add(&r->progress, config_trajectory(&p->config), p->steps, p->step_count, i));
+    if (!r->job)
+        return r->manifest->entries[position];
+    const point *p = &r->job->points.items[position];
+    return (value_request){config_trajectory(&p->config), r->job->replicates, p->steps,
+                           p->step_count};
+}
+
+static size_t checkpoint_of(const results *r, value_request point, size_t step_index)
+{
+    return trajectory_checkpoint(progress_trajectory(&r->progress, point.trajectory),
+                                 point.steps[step_index]);
+}
+
+static status make_room(results *r)
+{
+    uint64_t replicates = 0;
+    for (size_t i = 0; i < r->point_count; i++) {
+        const value_request p = results_point(r, i);
+        TRY(progress_add(&r->progress, p.trajectory, p.steps, p.step_count, i));
+        replicates = MAX(replicates, p.replicates);
     }
-    TRY(progress_seal(&r->progress));
+    TRY(progress_seal(&r->progress, replicates));
     TRY(ALLOCATE(r->tallies, r->progress.checkpoint_count));
     TRY(ALLOCATE(r->predictions, r->progress.checkpoint_count));
     for (size_t i = 0; i < r->progress.checkpoint_count; i++)
         r->predictions[i] = NO_PREDICTION;
     return STATUS_OK;
+}
+
+status results_create(results *r, const job *j)
+{
+    *r = (results){.job = j, .point_count = j->points.count};
+    TRY(require_memory(results_bytes(j), "a grid with this many points and checkpoints"));
+    return make_room(r);
+}
+
+status results_from_manifest(results *r, const manifest *m)
+{
+    *r = (results){.manifest = m, .point_count = m->table.row_count};
+    return make_room(r);
+}
+
+status results_recount(results *r, journal *j)
+{
+    memset(r->tallies, 0, r->progress.checkpoint_count * sizeof *r->tallies);
+    return progress_replay(&r->progress, j, r->tallies);
 }
 
 void results_free(results *r)
@@ -48,10 +84,10 @@ const config *results_config(const results *r, const trajectory *t)
 double results_threshold(const results *r)
 {
     size_t judged = 0;
-    for (size_t i = 0; i < r->job->points.count; i++) {
-        const point *p = &r->job->points.items[i];
-        for (size_t k = 0; k < p->step_count; k++)
-            judged += is_judged(&r->predictions[results_checkpoint(r, p, p->steps[k])]);
+    for (size_t i = 0; i < r->point_count; i++) {
+        const value_request p = results_point(r, i);
+        for (size_t k = 0; k < p.step_count; k++)
+            judged += is_judged(&r->predictions[checkpoint_of(r, p, k)]);
     }
     return failure_threshold(judged);
 }
@@ -62,9 +98,12 @@ result_row results_row(const results *r, const point *p, uint64_t step, double t
     return result_row_of(step, &r->tallies[checkpoint], &r->predictions[checkpoint], threshold);
 }
 
-static void put_header(buffer *out, const job *j, bool theory_only)
+static void put_header(buffer *out, const results *r, bool theory_only)
 {
-    put_point_names(out, j);
+    if (r->job)
+        put_point_names(out, r->job);
+    else
+        manifest_put_point(out, r->manifest, NOT_FOUND);
     for (result_column c = 0; c < COLUMN_COUNT; c++)
         if (!theory_only || column_is_theory(c))
             csv_put_text(out, result_names[c]);
@@ -96,28 +135,35 @@ static status emit_line(table_writer *w, bool to_summary)
     return output_drain(w->curves);
 }
 
-static status write_point(table_writer *w, const point *p, double threshold)
+static status write_point(table_writer *w, size_t position, double threshold)
 {
+    const results *r = w->results;
+    const value_request p = results_point(r, position);
     buffer_truncate(&w->line, 0);
-    put_point_cells(&w->line, w->results->job, p);
+    if (r->job)
+        put_point_cells(&w->line, r->job, &r->job->points.items[position]);
+    else
+        manifest_put_point(&w->line, r->manifest, position);
     const size_t prefix = w->line.size;
-    for (size_t k = 0; k < p->step_count; k++) {
-        const result_row row = results_row(w->results, p, p->steps[k], threshold);
+    for (size_t k = 0; k < p.step_count; k++) {
+        const size_t at = checkpoint_of(r, p, k);
+        const result_row row =
+            result_row_of(p.steps[k], &r->tallies[at], &r->predictions[at], threshold);
         buffer_truncate(&w->line, prefix);
         put_results(&w->line, &row, w->theory_only);
-        TRY(emit_line(w, k + 1 == p->step_count));
+        TRY(emit_line(w, k + 1 == p.step_count));
     }
     return STATUS_OK;
 }
 
 static status write_rows(table_writer w)
 {
-    const job *j = w.results->job;
+
     const double threshold = results_threshold(w.results);
-    put_header(&w.line, j, w.theory_only);
+    put_header(&w.line, w.results, w.theory_only);
     status result = emit_line(&w, true);
-    for (size_t i = 0; result == STATUS_OK && i < j->points.count; i++)
-        result = write_point(&w, &j->points.items[i], threshold);
+    for (size_t i = 0; result == STATUS_OK && i < w.results->point_count; i++)
+        result = write_point(&w, i, threshold);
     buffer_free(&w.line);
     return result;
 }
@@ -142,7 +188,7 @@ status results_preview(const results *r, size_t most_rows, table *t)
     const job *j = r->job;
     const double threshold = results_threshold(r);
     *t = (table){0};
-    put_header(&t->content, j, false);
+    put_header(&t->content, r, false);
     csv_end_row(&t->content);
     for (size_t i = 0; i < MIN(j->points.count, most_rows); i++) {
         const point *p = &j->points.items[i];
@@ -154,15 +200,27 @@ status results_preview(const results *r, size_t most_rows, table *t)
     return table_parse(t);
 }
 
-uint64_t results_count_finished(const results *r)
+static uint64_t count_replicates(const results *r, bool finished)
 {
     uint64_t total = 0;
-    for (size_t i = 0; i < r->job->points.count; i++) {
-        const point *p = &r->job->points.items[i];
-        uint64_t least = r->job->replicates;
-        for (size_t k = 0; k < p->step_count; k++)
-            least = MIN(least, r->tallies[results_checkpoint(r, p, p->steps[k])].replicates);
-        total += least;
+    for (size_t i = 0; i < r->point_count; i++) {
+        const value_request p = results_point(r, i);
+        span wanted = r->progress.wanted[checkpoint_of(r, p, 0)];
+        wanted.end = MIN(wanted.end, p.replicates);
+        total += finished ? progress_count_finished(&r->progress,
+                                                    progress_trajectory(&r->progress, p.trajectory),
+                                                    p.steps, p.step_count, wanted)
+                          : wanted.end - wanted.first;
     }
     return total;
+}
+
+uint64_t results_count_finished(const results *r)
+{
+    return count_replicates(r, true);
+}
+
+uint64_t results_count_wanted(const results *r)
+{
+    return count_replicates(r, false);
 }

@@ -3,10 +3,13 @@
 
 #include "journal/progress.h"
 #include "tables/columns.h"
+#include "tables/manifest.h"
 #include "tables/table.h"
 
 typedef struct {
-    const job *job;
+    const job *job; /* or NULL, and the points are those of: */
+    const manifest *manifest;
+    size_t point_count;
     progress progress;
     tally *tallies;          /* by checkpoint */
     prediction *predictions; /* by checkpoint */
@@ -14,14 +17,19 @@ typedef struct {
 
 /* Free it even on failure. */
 status results_create(results *r, const job *j);
+status results_from_manifest(results *r, const manifest *m);
 void results_free(results *r);
 /* What rank 0 holds for the job. */
 double results_bytes(const job *j);
 
+value_request results_point(const results *r, size_t position);
 size_t results_checkpoint(const results *r, const point *p, uint64_t step);
 const config *results_config(const results *r, const trajectory *t);
-/* Replicates in the tallies, summed over the grid points. */
+/* Replicates, summed over the grid points. */
 uint64_t results_count_finished(const results *r);
+uint64_t results_count_wanted(const results *r);
+/* Makes the tallies anew from the journal. */
+status results_recount(results *r, journal *j);
 /* For the number of rows of curves.csv that are judged. */
 double results_threshold(const results *r);
 result_row results_row(const results *r, const point *p, uint64_t step, double threshold);

@@ -22,6 +22,19 @@ static status expand(job *j, results *r, table *first_row)
     return report_check_plots(j, first_row);
 }
 
+/* Theory is slow, and is not the reader. */
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names. */
+status __wrap_tune_step(void)
+{
+    return STATUS_OK;
+}
+
+status __wrap_predict_roughly(void)
+{
+    return REJECT("no theory here");
+}
+/* NOLINTEND(bugprone-reserved-identifier) */
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     job j = {0};

@@ -39,7 +39,7 @@ static status want_record(void *context, const record *r, uint64_t offset)
 static status replay_and_repair(journal *j, census *before, census *after)
 {
     tally *tallies;
-    TRY(progress_seal(&before->progress));
+    TRY(progress_seal(&before->progress, REPLICATES));
     TRY(ALLOCATE(tallies, before->progress.checkpoint_count));
     const status replayed = progress_replay(&before->progress, j, tallies);
     free(tallies);
@@ -50,8 +50,8 @@ static status replay_and_repair(journal *j, census *before, census *after)
 
 static void check(const buffer *file)
 {
-    journal j = {.descriptor = memfd_create("journal", 0)};
-    census before = {.progress.replicates = REPLICATES}, after = before;
+    journal j = {.lock_descriptor = -1, .descriptor = memfd_create("journal", 0)};
+    census before = {0}, after = before;
     if (write_all(j.descriptor, file->bytes, file->size, "journal") != STATUS_OK)
         abort();
     if (journal_scan(&j, want_record, &before) == STATUS_OK &&

@@ -1,26 +1,54 @@
-"""jobs/sweep.sbatch and srun against a real, private SLURM."""
+"""jobs/sweep.sbatch and srun against a real, private SLURM of three nodes."""
 import os
+import re
 import shutil
+import signal
 import subprocess
 import tempfile
+from pathlib import Path
 
 import pytest
 
 from support import ENVIRONMENT, IS_ROOT, PROGRAM, ROOT, Bench, wait_until
 
-SLURM = ROOT / "tests/slurm/local-slurm"
+CLUSTER = ROOT / "tests/slurm/local-cluster"
 SMALL = "{replicates: 40, checkpoints: 3, grid: {method: [sgd, fgd], d: [3, 40], n: 2000}}"
 LONG = "{replicates: 8, checkpoints: 9, grid: {method: fgd, d: 30, repeats: 3, n: 6e7}}"
+CPUS = [4, 2, 1]
 
 
-@pytest.fixture(scope="module")
+class Cluster:
+    """Its hosts are namespaces, joined by a bridge of their own."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.env = {"FGDSWEEP": PROGRAM, "OMPI_MCA_btl": "self,vader,tcp",
+                    "OMPI_MCA_btl_tcp_if_include": "eth0"}
+
+    def on(self, host, *words):
+        return [f"{self.folder}/on", host, *words]
+
+    def rank_on(self, host):
+        """Its pid out here, among the descendants of that host alone."""
+        space = os.readlink(f"/proc/{Path(self.folder, f'{host}.pid').read_text().strip()}/ns/pid")
+        for process in Path("/proc").glob("[0-9]*"):
+            try:
+                if (os.readlink(process / "ns/pid") == space and
+                        (process / "comm").read_text() == "fgdsweep\n"):
+                    return int(process.name)
+            except OSError:
+                pass
+
+
+@pytest.fixture
 def cluster():
     assert IS_ROOT, "a private SLURM needs root"
     folder = tempfile.mkdtemp(prefix="slurm-", dir="/tmp")  # its sockets need a short path
     os.chmod(folder, 0o755)
-    subprocess.run([SLURM, "start", folder], check=True, env=ENVIRONMENT)
-    yield {"SLURM_CONF": f"{folder}/slurm.conf", "FGDSWEEP": PROGRAM}
-    subprocess.run([SLURM, "stop", folder], check=True, env=ENVIRONMENT)
+    subprocess.run([CLUSTER, "start", folder], check=True,
+                   env=ENVIRONMENT | {"LOCAL_CLUSTER_CPUS": " ".join(map(str, CPUS))})
+    yield Cluster(folder)
+    subprocess.run([CLUSTER, "stop", folder], check=True, env=ENVIRONMENT)
     shutil.rmtree(folder)
 
 
@@ -32,67 +60,121 @@ def long_tables(tmp_path_factory):
 
 
 class Batch:
-    """A submitted job of two ranks, which writes to a folder with a space in its name."""
+    """A submitted job, which writes to a folder with a space in its name."""
+
     OUT = "my out"
 
-    def __init__(self, bench, cluster, job, *flags):
+    def __init__(self, bench, cluster, job, *flags, sbatch=("-N3",)):
         self.bench, self.cluster = bench, cluster
         bench.write("job.yaml", job)
-        self.id = self.ask("sbatch", "--parsable", "-N1", "--ntasks-per-node=2", "-t", "10",
-                           ROOT / "jobs/sweep.sbatch", "job.yaml", self.OUT, "--no-report",
-                           "--save-every=0.1s", *flags)
+        self.id = self.ask("sbatch", "--parsable", "-t", "10", *sbatch, ROOT / "jobs/sweep.sbatch",
+                           "job.yaml", self.OUT, "--no-report", "--save-every=0.1s", *flags)
 
     def ask(self, *words):
-        return self.bench.shell(*words, env=self.cluster).stdout.strip()
+        return self.bench.shell(*self.cluster.on("head", *words),
+                                env=self.cluster.env).stdout.strip()
 
-    def await_progress(self):
-        wait_until(lambda: self.bench.journal_size(self.OUT) > 32)
+    def await_progress(self, inside=""):
+        wait_until(lambda: self.bench.saved(self.OUT + inside))
+
+    @property
+    def log(self):
+        return "".join(f.read_text() for f in self.bench.folder.glob("fgdsweep-*.out"))
+
+    def outcomes(self):
+        jobs = [dict(word.partition("=")[::2] for word in line.split())
+                for line in self.ask("scontrol", "-o", "show", "job", self.id).splitlines()]
+        return [(job["JobState"], job["ExitCode"], int(job["Restarts"]))
+                for job in sorted(jobs, key=lambda job: job.get("ArrayTaskId"))]
 
     def finish(self):
         wait_until(lambda: not self.ask("squeue", "-h"), seconds=240, pause=0.3)
-        facts = dict(word.partition("=")[::2]
-                     for word in self.ask("scontrol", "show", "job", self.id).split())
-        self.log = (self.bench.folder / f"fgdsweep-{self.id}.out").read_text()
-        return facts["JobState"], facts["ExitCode"], int(facts["Restarts"])
+        return self.outcomes()
 
 
-def test_two_ranks_under_srun(bench, cluster):
+def test_srun_on_three_nodes(bench, cluster):
     bench.run(SMALL, out="local")
-    bench.run(launcher=["srun", "--mpi=pmix", "-n2"], env=cluster)
+    bench.run(launcher=cluster.on("head", "srun", "--mpi=pmix", "-N3"), env=cluster.env)
     assert bench.tables() == bench.tables("local")
-    assert (bench.facts()["ranks"], bench.facts()["threads"]) == (2, 2)
-    assert bench.facts()["slurm_job_id"]
+    assert bench.facts()["hosts"] == ["n1", "n2", "n3"] and bench.facts()["slurm_job_id"]
 
 
 def test_srun_without_mpi_is_told_so_once(bench, cluster):
-    done = bench.run(SMALL, launcher=["srun", "--mpi=none", "-n2"], env=cluster, code=2)
+    done = bench.run(SMALL, launcher=cluster.on("head", "srun", "--mpi=none", "-n2"), code=2)
     assert done.stderr.count("use srun --mpi=pmix") == 1
 
 
-def test_a_warned_job_requeues_itself_and_ends_with_the_same_bytes(bench, cluster, long_tables):
+@pytest.mark.parametrize("tasks", ["-n1", "-n2"])
+def test_a_plain_run_works_twice_in_an_interactive_shell(bench, cluster, tasks):
+    bench.write("job.yaml", SMALL)
+    run = f"{PROGRAM} run job.yaml --no-report --out"
+    bench.write("typed", f'[ "$SLURM_PROCID" = 0 ] || exit 0\n{run} a && {run} b\nexit $?\n')
+    bench.shell(*cluster.on("head", "script", "-qec", f"srun --mpi=pmix {tasks} --pty bash typed",
+                            "/dev/null"), env=cluster.env)
+    assert bench.tables("a") == bench.tables("b")
+
+
+def test_a_warned_job_on_unequal_nodes_requeues_itself(bench, cluster, long_tables):
     job = Batch(bench, cluster, LONG)
     job.await_progress()
+    assert "MinMemoryNode=0" in job.ask("scontrol", "show", "job", job.id)
     job.ask("scancel", "--batch", "--signal=USR1", job.id)
-    assert job.finish() == ("COMPLETED", "0:0", 1), job.log
+    assert job.finish() == [("COMPLETED", "0:0", 1)], job.log
     assert "stopped with" in job.log and "round 2" in job.log
     assert bench.tables(job.OUT) == long_tables
+    cores = len(os.sched_getaffinity(0))
+    assert bench.facts(job.OUT)["threads"] == sum(min(cpus, cores) for cpus in CPUS)
 
 
 def test_a_cancelled_job_stays_cancelled_and_resumes_when_resubmitted(bench, cluster, long_tables):
     job = Batch(bench, cluster, LONG)
     job.await_progress()
     job.ask("scancel", job.id)
-    assert job.finish()[::2] == ("CANCELLED", 0), job.log
+    assert job.finish()[0][::2] == ("CANCELLED", 0), job.log
     assert bench.facts(job.OUT)["state"] == "stopped"
-    assert Batch(bench, cluster, LONG).finish() == ("COMPLETED", "0:0", 0)
+    again = Batch(bench, cluster, LONG, sbatch=["-N1", "--ntasks-per-node=2", "--mem=1"])
+    assert again.finish() == [("COMPLETED", "0:0", 0)] and bench.tables(job.OUT) == long_tables
+
+
+def test_a_killed_rank_is_requeued(bench, cluster, long_tables):
+    job = Batch(bench, cluster, LONG)
+    job.await_progress()
+    os.kill(cluster.rank_on("n2"), signal.SIGKILL)
+    assert job.finish() == [("COMPLETED", "0:0", 1)], job.log
     assert bench.tables(job.OUT) == long_tables
+
+
+def test_a_frozen_rank_is_left_behind(bench, cluster, long_tables):
+    job = Batch(bench, cluster, LONG, "--worker-timeout=2s")
+    job.await_progress()
+    os.kill(cluster.rank_on("n3"), signal.SIGSTOP)
+    assert job.finish() == [("COMPLETED", "0:0", 0)], job.log
+    assert "rank 2 on n3 has been silent" in job.log and bench.tables(job.OUT) == long_tables
+
+
+def test_a_node_that_is_cut_off_is_left_behind(bench, cluster, long_tables):
+    """SLURM itself keeps the job COMPLETING until it gives the node up."""
+    job = Batch(bench, cluster, LONG, "--worker-timeout=2s")
+    job.await_progress()
+    bench.shell(*cluster.on("n2", "ip", "link", "set", "eth0", "down"))
+    wait_until(lambda: job.outcomes()[0][0] != "RUNNING", seconds=120, pause=0.5)
+    assert job.outcomes()[0][1:] == ("0:0", 0), job.log
+    assert "rank 1 on n2 has been silent" in job.log and bench.tables(job.OUT) == long_tables
+
+
+def test_an_array_merges_itself_and_its_last_task_requeues_alone(bench, cluster, long_tables):
+    job = Batch(bench, cluster, LONG, sbatch=["--array=0-2"])
+    job.await_progress("/shards/2-of-3")
+    job.ask("scancel", "--batch", "--signal=USR1", f"{job.id}_2")
+    assert job.finish() == [("COMPLETED", "0:0", restarts) for restarts in [0, 0, 1]], job.log
+    assert re.search("Merged 8 of 8", job.log) and bench.tables(job.OUT) == long_tables
 
 
 def test_a_round_without_progress_is_the_last(bench, cluster):
     job = Batch(bench, cluster, LONG, "--time-limit=0.001s")
-    assert job.finish() == ("FAILED", "1:0", 0) and "no progress" in job.log
+    assert job.finish() == [("FAILED", "1:0", 0)] and "no progress" in job.log
 
 
 def test_a_bad_job_is_not_requeued(bench, cluster):
     job = Batch(bench, cluster, "grid: {method: fgd, d: 2.5, n: 1}")
-    assert job.finish() == ("FAILED", "2:0", 0) and job.log.count("whole number") == 1
+    assert job.finish() == [("FAILED", "2:0", 0)] and job.log.count("whole number") == 1

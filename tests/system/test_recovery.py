@@ -43,12 +43,12 @@ def test_sigkill_at_random_moments(bench, ranks, kills):
     rng, landed, folder, known = random.Random(ranks), 0, 0, []
     while landed < kills:
         out = f"out{folder}"
-        before = bench.journal_size(out)
+        before = bench.saved(out)
         run = bench.start("--save-every=0.005s", "--task-time=0.01s", out=out,
                           launcher=mpirun(ranks, "--mca", "odls_base_sigkill_timeout", "0")
                           if ranks else ())
         if ranks or rng.random() < 0.7:  # the other kills may come during start-up
-            wait_until(lambda: bench.journal_size(out) > max(before, 32) or run.poll() is not None)
+            wait_until(lambda: bench.saved(out) != before or run.poll() is not None)
         time.sleep(rng.uniform(0, 0.03))
         for victim in rng.choices(children(run) or [run.pid]) if run.poll() is None else []:
             try:
@@ -87,7 +87,7 @@ def test_a_signal_stops_inside_an_endless_replicate(bench, ranks, how):
     bench.write("job.yaml", ENDLESS)
     run = bench.start("--save-every=0.05s", launcher=mpirun(ranks) if ranks else ())
     try:
-        wait_until(lambda: bench.journal_size() > 32)
+        wait_until(bench.saved)
         assert "running" in bench.call("status", "out").stdout
         run.send_signal(how)
         assert "the same command continues" in run.communicate(timeout=30)[1]

@@ -22,7 +22,7 @@ static status mark_found(void *found, const record *r, uint64_t offset)
 static unsigned records_found(journal *j)
 {
     unsigned found = 0;
-    journal fresh = {.descriptor = j->descriptor};
+    journal fresh = {.descriptor = j->descriptor, .lock_descriptor = -1};
     buffer_free(&j->window);
     assert_ok(journal_scan(&fresh, mark_found, &found));
     *j = fresh;

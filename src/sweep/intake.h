@@ -1,0 +1,10 @@
+/* What rank 0 does with the payload of a result. */
+#pragma once
+
+#include "sweep/sweep.h"
+#include "sweep/task.h"
+
+/* Predictions go to the results, values to the journal, and states to their files. */
+status intake_store(const sweep *s, work_kind kind, const char *payload, size_t size);
+/* Flushes the journal, and removes the states that it has made needless. */
+status intake_sync(const sweep *s);

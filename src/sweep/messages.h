@@ -1,0 +1,30 @@
+/* Messages of any size between two ranks, in order. No call waits for the other side, which may be
+ * frozen. */
+#pragma once
+
+#include "base/buffer.h"
+
+typedef enum {
+    TAG_TASK = 1,
+    TAG_STOP,   /* asks for early last results */
+    TAG_END,    /* no more tasks will come */
+    TAG_REDUCE, /* all ranks are ready, so their tallies are wanted; */
+    TAG_LEAVE,  /* or they are not */
+    TAG_RESULT,
+    TAG_ALIVE, /* also stands for each early part of a long message */
+    TAG_READY, /* answers TAG_END */
+    TAG_BUILD,
+} message_tag;
+
+/* Takes the message over; NULL is an empty one. */
+void message_send(int rank, message_tag tag, buffer *message);
+/* Moves sends along; true while some are under way. */
+bool messages_sending(void);
+/* False if nothing has arrived. */
+bool message_receive(int *rank, message_tag *tag, buffer *message);
+
+/* The pause after one of `previous` seconds (0 if there was work to do): it doubles to a cap. */
+static inline double next_pause(double previous, double cap)
+{
+    return previous == 0 ? 2e-5 : 2 * previous < cap ? 2 * previous : cap;
+}

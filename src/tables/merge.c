@@ -1,0 +1,233 @@
+#include "tables/merge.h"
+
+#include "journal/folder.h"
+#include "tables/curves.h"
+#include "tables/provenance.h"
+#include "tables/results.h"
+
+#include <inttypes.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+
+enum { LISTED_SHARDS = 20 };
+
+typedef struct {
+    const char *folder;
+    journal journal;
+    uint64_t shard, shards;
+    bool finished;
+} part;
+
+typedef struct {
+    const char *out;
+    part *parts;
+    size_t count;
+    const char *model; /* the folder with the most replicates, whose job and grid are taken */
+    manifest manifest;
+    job job;
+    buffer run_text, names;
+    value_index values;
+    results results;
+    journal journal;
+} merger;
+
+static bool is_same_folder(const char *a, const char *b)
+{
+    struct stat first, second;
+    return !stat(a, &first) && !stat(b, &second) && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+static status require_same_grid(const merger *m, const table *other)
+{
+    const table *t = &m->manifest.table;
+    if (t->row_count != other->row_count || t->column_count != other->column_count)
+        return REJECT("%s and %s are of different jobs: their grids differ in size", t->path.text,
+                      other->path.text);
+    for (size_t row = 0, replicates = table_column(t, "replicates"); row < t->row_count; row++)
+        for (size_t column = t->column_count; column--;) { /* the id, which says least, last */
+            const char *name = table_name(t, column), *ours = table_text(t, row, column),
+                       *theirs = table_text(other, row, column);
+            const bool telling = strcmp(name, "trajectory") != 0; /* the seed or the id says more */
+            if (column != replicates && telling && strcmp(ours, theirs) != 0)
+                return REJECT("%s and %s are of different jobs: at grid point %zu, %s is '%.40s' "
+                              "in one and '%.40s' in the other",
+                              t->path.text, other->path.text, row + 1, name, ours, theirs);
+        }
+    return STATUS_OK;
+}
+
+static status compare_grid(merger *m, const char *folder)
+{
+    manifest other;
+    status result = manifest_load(&other, folder);
+    if (result == STATUS_OK && m->model)
+        result = require_same_grid(m, &other.table);
+    if (result == STATUS_OK &&
+        (!m->model || other.entries->replicates > m->manifest.entries->replicates)) {
+        const manifest smaller = m->manifest;
+        m->manifest = other;
+        m->model = folder;
+        other = smaller;
+    }
+    manifest_free(&other);
+    return result;
+}
+
+static status open_part(merger *m, part *p)
+{
+    arena pool = {0};
+    buffer text = {0};
+    node *run;
+    TRY(compare_grid(m, p->folder));
+    const status result = provenance_read_run(&pool, p->folder, &text, &run);
+    if (result == STATUS_OK) {
+        provenance_shard(run, &p->shard, &p->shards);
+        p->finished = node_get(run, "state") && !strcmp(node_get(run, "state")->text, "finished");
+    }
+    arena_free(&pool);
+    buffer_free(&text);
+    TRY(result);
+    TRY(journal_open(&p->journal, p->folder));
+    return values_add(&m->values, &p->journal);
+}
+
+/* A folder whose run never wrote tables has no predictions to give. */
+static void take_predictions(merger *m, const char *folder)
+{
+    curves c = {0};
+    const table *grid = &m->manifest.table;
+    const bool loaded = curves_load(&c, folder) == STATUS_OK;
+    for (size_t i = 0, row = 0; loaded && i < grid->row_count; i++) {
+        const value_request p = m->manifest.entries[i];
+        const trajectory *t = progress_trajectory(&m->results.progress, p.trajectory);
+        for (size_t k = 0; k < p.step_count && row < c.table.row_count; k++, row++) {
+            prediction *known = &m->results.predictions[trajectory_checkpoint(t, p.steps[k])];
+            const size_t seed = table_parameter_end(grid);
+            if (!known->kind && !known->note &&
+                !strcmp(table_text(&c.table, row, 0), table_text(grid, i, 0)) &&
+                table_number(&c.table, row, table_parameter_end(&c.table)) ==
+                    table_number(grid, i, seed) &&
+                table_number(&c.table, row, c.columns[COLUMN_STEP]) == (double)p.steps[k])
+                *known = curves_prediction(&c, row);
+        }
+    }
+    table_free(&c.table);
+}
+
+static status copy_if_new(void *context, const record *r, uint64_t offset)
+{
+    (void)offset;
+    merger *m = context;
+    progress *known = &m->results.progress;
+    const trajectory *t = progress_trajectory(known, r->trajectory);
+    if (!t || r->kind == RECORD_STATE ||
+        !progress_lacks(known, t, (span){r->first, r->first + r->count}))
+        return STATUS_OK;
+    TRY(journal_append(&m->journal, r->bytes, r->size));
+    return progress_note(known, r);
+}
+
+static void name_missing_shards(const merger *m, buffer *out)
+{
+    uint64_t shards = 0, listed = 0;
+    for (size_t i = 0; i < m->count; i++)
+        shards = MAX(shards, m->parts[i].shards);
+    for (uint64_t shard = 0; shard < shards && listed <= LISTED_SHARDS; shard++) {
+        bool given = false, finished = false;
+        for (const part *p = m->parts; p < m->parts + m->count; p++) {
+            given |= p->shard == shard && p->shards == shards;
+            finished |= p->shard == shard && p->shards == shards && p->finished;
+        }
+        if (!finished && listed++ < LISTED_SHARDS)
+            buffer_printf(out, "; shard %" PRIu64 "/%" PRIu64 " is %s", shard, shards,
+                          given ? "unfinished" : "missing");
+    }
+    buffer_put_text(out, listed > LISTED_SHARDS ? "; and more" : "");
+}
+
+static status write_folder(merger *m, buffer *notes)
+{
+    bool locked;
+    TRY(folder_claim(&m->journal, m->out, &locked));
+    TRY(progress_replay(&m->results.progress, &m->journal, NULL));
+    TRY(journal_repair(&m->journal));
+    for (size_t i = 0; i < m->count; i++) {
+        if (!is_same_folder(m->parts[i].folder, m->out))
+            TRY(journal_scan(&m->parts[i].journal, copy_if_new, m));
+        take_predictions(m, m->parts[i].folder);
+    }
+    TRY(journal_sync(&m->journal));
+    TRY(results_recount(&m->results, &m->journal));
+    const uint64_t finished = results_count_finished(&m->results),
+                   wanted = results_count_wanted(&m->results);
+    const run_facts facts = {.state = finished == wanted ? "finished" : "stopped",
+                             .hosts = "",
+                             .blas_kernels = "",
+                             .merged = buffer_text(&m->names),
+                             .started = time(NULL),
+                             .reused = finished};
+    buffer grid = {0};
+    status result = file_read(m->manifest.table.path.text, INFINITY, &grid);
+    if (result == STATUS_OK)
+        result = file_replace(m->out, "grid.csv", &grid);
+    buffer_free(&grid);
+    TRY(result);
+    TRY(provenance_write_job(&m->job, m->out));
+    TRY(results_write_tables(&m->results, m->out));
+    TRY(provenance_write_run(&m->job, &facts, m->out));
+    buffer_printf(notes, "Merged %" PRIu64 " of %" PRIu64 " replicates into %s.\n", finished,
+                  wanted, m->out);
+    if (finished == wanted)
+        return buffer_status(notes);
+    buffer_truncate(&m->names, 0);
+    name_missing_shards(m, &m->names);
+    error_set(
+        "%" PRIu64
+        " replicates are missing%s. Merge again when they are there, or run the job with --out %s",
+        wanted - finished, buffer_text(&m->names), m->out);
+    return STATUS_STOPPED;
+}
+
+/* All is checked before anything is written. What `out` holds already is one more part. */
+static status merge(merger *m, const char *const *folders, size_t count, buffer *notes)
+{
+    TRY(ALLOCATE(m->parts, count + 1));
+    for (size_t i = 0; i < count + (folder_require_results(m->out) == STATUS_OK); i++) {
+        part *p = &m->parts[m->count++];
+        *p = (part){i < count ? folders[i] : m->out, .journal = CLOSED_JOURNAL};
+        if (i < count && is_same_folder(p->folder, m->out))
+            return REJECT(
+                "%s is one of the folders to merge, which are never changed; name a new one first",
+                m->out);
+        buffer_printf(&m->names, "%s\n", p->folder);
+        TRY(open_part(m, p));
+    }
+    TRY(buffer_status(&m->names));
+    TRY(provenance_open_job(&m->job, m->model, &m->run_text));
+    for (size_t row = 0; row < m->manifest.table.row_count; row++)
+        TRY(values_visit(&m->values, m->manifest.entries[row], NULL, NULL));
+    TRY(results_from_manifest(&m->results, &m->manifest));
+    return write_folder(m, notes);
+}
+
+status merge_folders(const char *out, const char *const *folders, size_t count, buffer *notes)
+{
+    struct rlimit files; /* every journal is open at once */
+    if (!getrlimit(RLIMIT_NOFILE, &files))
+        setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
+    merger m = {.out = out, .journal = CLOSED_JOURNAL};
+    const status result = merge(&m, folders, count, notes);
+    for (size_t i = 0; i < m.count; i++)
+        journal_close(&m.parts[i].journal);
+    free(m.parts);
+    journal_close(&m.journal);
+    results_free(&m.results);
+    values_free(&m.values);
+    manifest_free(&m.manifest);
+    job_free(&m.job);
+    buffer_free(&m.run_text);
+    buffer_free(&m.names);
+    return result;
+}
