@@ -35,7 +35,9 @@ compile = $(compiler) $(preprocess) -Wall -Wextra $(CFLAGS) $(required) $(own_fl
 mpi_compiler = OMPI_CC='$(CC)' MPICH_CC='$(CC)' $(MPICC)
 libraries = $(DEP_LIBS) -lm -pthread $(LDLIBS)
 
-isas := scalar $(if $(findstring x86_64,$(shell $(CC) -dumpmachine)),avx2 avx512)
+machine := $(shell $(CC) -dumpmachine)
+isas := scalar $(if $(findstring x86_64,$(machine)),avx2 avx512) $(if $(findstring aarch64,$(machine)),neon)
+flags_neon := -DKERNELS_NEON
 flags_avx2 := -DKERNELS_AVX2 -mavx2 -mfma
 flags_avx512 := -DKERNELS_AVX512 -mavx512f
 
@@ -77,6 +79,7 @@ $(BUILD)/src/base/version.o: $(BUILD)/build_info.h
 $(BUILD)/src/report/html.o: $(BUILD)/page.css.inc $(BUILD)/page.js.inc
 $(BUILD)/src/sweep/comm.o $(BUILD)/src/sweep/messages.o: compiler = $(mpi_compiler)
 $(BUILD)/src/sweep/%.o: own_flags = -fopenmp
+$(BUILD)/src/tables/write.o: own_flags = -fopenmp
 
 $(BUILD)/%.o: %.c Makefile | check-deps
 	@mkdir -p $(@D)

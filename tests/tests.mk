@@ -23,7 +23,7 @@ scripts = $(wildcard .ci/run) jobs/sweep.sbatch src/packaging/deps.sh src/packag
 .PHONY: test test-unit test-sanitized test-readers test-slurm test-install bench fuzz run-fuzzers lint
 
 $(BUILD)/unit: $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c)) $(reader_objects)
-	$(call say,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) $^ -lcmocka $(libraries) -o $@
+	$(call say,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) -fopenmp $^ -lcmocka $(libraries) -o $@
 
 test-unit: $(BUILD)/unit
 	$(BUILD)/unit
@@ -61,7 +61,7 @@ bench: $(program) $(BUILD)/libbench.so
 	$(PYTHON) -B tests/bench/bench.py $(BUILD) $(ONLY)
 
 $(fuzzers): $(BUILD)/fuzz-%: $(BUILD)/tests/fuzz/%.o $(reader_objects)
-	$(call say,LD $@)$(CC) $(CFLAGS) -fsanitize=fuzzer $(wrap) $^ $(libraries) -o $@
+	$(call say,LD $@)$(CC) $(CFLAGS) -fopenmp -fsanitize=fuzzer $(wrap) $^ $(libraries) -o $@
 
 $(BUILD)/fuzz-job: wrap = -Wl,--wrap=file_read,--wrap=tune_step,--wrap=predict_roughly
 

@@ -9,8 +9,9 @@
 
 char *buffer_extend(buffer *out, size_t size)
 {
-    if (out->failed ||
-        list_reserve(&out->bytes, &out->capacity, MAX(out->size + size + 1, 64), 1) != STATUS_OK) {
+    const size_t needed = out->size + size + 1;
+    if (out->failed || (needed > out->capacity && list_reserve(&out->bytes, &out->capacity,
+                                                               MAX(needed, 64), 1) != STATUS_OK)) {
         out->failed = true;
         return NULL;
     }

@@ -115,8 +115,12 @@ void csv_put_text(buffer *out, const char *text)
 
 void csv_put_number(buffer *out, double value)
 {
-    buffer_put_text(out, number_shortest(value).text);
-    buffer_put_char(out, ',');
+    char *room = buffer_extend(out, NUMBER_ROOM);
+    if (!room)
+        return;
+    char *end = number_write(room, value);
+    *end++ = ',';
+    buffer_truncate(out, (size_t)(end - out->bytes));
 }
 
 void csv_end_row(buffer *out)

@@ -7,39 +7,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool format_special(double value, number_text *out)
-{
-    if (isnan(value))
-        out->text[0] = '\0';
-    else if (isinf(value))
-        snprintf(out->text, sizeof out->text, "%s", value > 0 ? "Inf" : "-Inf");
-    else if (fabs(value) < 1e16 && value == rint(value))
-        snprintf(out->text, sizeof out->text, "%lld", (long long)value);
-    else
-        return false;
-    return true;
-}
-
-number_text number_shortest(double value)
-{
-    number_text out;
-    if (format_special(value, &out))
-        return out;
-    /* %g drops trailing zeros, so 15 digits cover every shorter form of a normal number. */
-    for (int digits = fabs(value) < DBL_MIN ? 1 : DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
-        const int length = snprintf(out.text, sizeof out.text, "%.*g", digits, value);
-        double back;
-        if (number_parse(out.text, (size_t)length, '.', &back) && back == value)
-            break;
-    }
-    return out;
-}
-
 number_text number_brief(double value, int digits)
 {
+    if (!isfinite(value) || (fabs(value) < 1e10 && value == rint(value)))
+        return number_shortest(value);
     number_text out;
-    if ((isfinite(value) && fabs(value) >= 1e10) || !format_special(value, &out))
-        snprintf(out.text, sizeof out.text, "%.*g", digits, value);
+    snprintf(out.text, sizeof out.text, "%.*g", digits, value);
     return out;
 }
 

@@ -4,13 +4,19 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+enum { NUMBER_ROOM = 40 };
+
 /* Returned by value, so that number_shortest(x).text can be an argument of printf. */
 typedef struct {
-    char text[32];
+    char text[NUMBER_ROOM];
 } number_text;
 
 /* The fewest digits that read back as the same double; "" for NaN, "Inf" for infinity. */
 number_text number_shortest(double value);
+/* The same in place, and without a NUL; returns the end. */
+char *number_write(char out[NUMBER_ROOM], double value);
+/* The same through printf, for a finite number that is not whole. */
+number_text number_shortest_slowly(double value);
 /* For people: whole numbers in full, others to `digits` significant digits; "" for NaN. */
 number_text number_brief(double value, int digits);
 number_text number_duration(double seconds);

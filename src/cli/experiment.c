@@ -1,11 +1,13 @@
 #include "cli/experiment.h"
 
+#include "base/number.h"
 #include "cli/terminal.h"
 #include "report/report.h"
 #include "sim/cost.h"
 #include "theory/advice.h"
 
 enum { MOST_WARNINGS = 5 };
+#define LONG_JOB 30 /* seconds of core time */
 
 memory_need experiment_need(const experiment *s)
 {
@@ -86,4 +88,31 @@ void experiment_warn(const experiment *s)
     if (hazards > MOST_WARNINGS)
         warn("the same goes for %zu more grid point%s; fgdsweep theory predicts each",
              hazards - MOST_WARNINGS, plural((double)(hazards - MOST_WARNINGS)));
+}
+
+void experiment_suggest_engine(const experiment *s, const kernel_table *kernels)
+{
+    const progress *known = &s->results.progress;
+    double now = 0, then = 0;
+    for (const trajectory *t = known->trajectories.items;
+         t < known->trajectories.items + known->trajectories.count; t++) {
+        config c = *results_config(&s->results, t);
+        const double each = cost_of_replicate(cost_of(&c, kernels), t->last_step, t->steps.count);
+        spectrum sigma;
+        key_id culprit;
+        c.engine = ENGINE_REDUCED;
+        const bool possible = has_trait(&c, TRAIT_ONLINE) &&
+                              cache_spectrum(s->job.shared, &c, &sigma) == STATUS_OK &&
+                              check_combination(&c, &sigma, &culprit) == STATUS_OK;
+        now += each * (double)s->job.replicates;
+        then +=
+            (possible
+                 ? fmin(each, cost_of_replicate(cost_of(&c, kernels), t->last_step, t->steps.count))
+                 : each) *
+            (double)s->job.replicates;
+    }
+    if (now > LONG_JOB && then < now / 2)
+        say("With engine: reduced, which has the same law but other random numbers, this would "
+            "take about %s of core time, not %s.",
+            number_duration(then).text, number_duration(now).text);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "cli/command.h"
+#include "sim/kernels.h"
 #include "sweep/placement.h"
 #include "tables/results.h"
 
@@ -20,3 +21,6 @@ memory_need experiment_need(const experiment *s);
 prediction *experiment_last_prediction(const experiment *s, const point *p);
 /* Warns of step sizes that the predictions expect to waste the run. */
 void experiment_warn(const experiment *s);
+
+/* Points to engine: reduced, if that would save a long job most of its time. */
+void experiment_suggest_engine(const experiment *s, const kernel_table *kernels);

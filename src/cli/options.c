@@ -13,7 +13,7 @@ const flag_spec flags[FLAG_COUNT] = {
     [FLAG_THREADS] = {"--threads", "N", "threads in each rank (its share of the cores)"},
     [FLAG_SET] = {"--set", "KEY=VALUE", "replace a key of the job; may be repeated"},
     [FLAG_TIME_LIMIT] = {"--time-limit", "T", "stop cleanly after 90s, 50m, 2h or H:MM:SS"},
-    [FLAG_ISA] = {"--isa", "NAME", "the kernels: auto, scalar, avx2 or avx512"},
+    [FLAG_ISA] = {"--isa", "NAME", "the kernels: auto, scalar, avx2, avx512 or neon"},
     [FLAG_QUIET] = {"--quiet", NULL, "print only warnings and errors"},
     [FLAG_NO_REPORT] = {"--no-report", NULL, "write the tables, but no figures or report.html"},
     [FLAG_SAVE_EVERY] = {"--save-every", "T", "how often a running replicate is saved (30s)"},

@@ -19,8 +19,8 @@ typedef struct {
 static findings survey(const experiment *s)
 {
     const results *r = &s->results;
-    findings f = {0};
-    const double threshold = results_threshold(r);
+    findings f = {.failed_rows = r->failed_rows};
+
     for (size_t i = 0; i < r->job->points.count; i++) {
         const point *p = &r->job->points.items[i];
         const uint64_t diverged =
@@ -34,9 +34,6 @@ static findings survey(const experiment *s)
             f.first_diverged = p;
         f.anisotropic |= p->config.design == DESIGN_DATA || p->config.factor != FACTOR_IDENTITY ||
                          p->config.rank < p->config.d;
-        for (size_t k = 0; k < p->step_count; k++)
-            f.failed_rows += results_row(r, p, p->steps[k], threshold).cells[COLUMN_VERDICT].text ==
-                             verdict_names[VERDICT_FAIL];
     }
     return f;
 }

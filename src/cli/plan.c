@@ -12,6 +12,8 @@
 
 #define THEORY_SECONDS 3 /* a plan comes at once, however large the grid */
 #define TABLE_ROW_BYTES 450
+#define TABLE_ROW_SECONDS 4e-6
+#define EXPORT_ROW_SECONDS 3e-7
 #define PROGRAM_BYTES 2e7
 
 /* Gives the number of points reached. */
@@ -96,7 +98,8 @@ static void print_needs(const experiment *s, const kernel_table *kernels, int th
         const double each = cost_of_replicate(cost_of(results_config(&s->results, t), kernels),
                                               t->last_step, t->steps.count);
         seconds += replicates * each;
-        longest = fmax(longest, each);
+        longest =
+            fmax(longest, each / MIN(threads, useful_threads(results_config(&s->results, t))));
         state = fmax(state, state_bytes(results_config(&s->results, t)));
     }
     for (size_t i = 0; i < s->job.points.count; i++)
@@ -110,6 +113,9 @@ static void print_needs(const experiment *s, const kernel_table *kernels, int th
         number_duration(seconds).text, kernels->name,
         number_duration(fmax(seconds / threads, longest)).text, threads, plural(threads),
         number_duration(longest).text);
+    say("  tables     %s of core time to write; fgdsweep export would take %s",
+        number_duration(rows * TABLE_ROW_SECONDS).text,
+        number_duration((double)l->checkpoint_count * replicates * EXPORT_ROW_SECONDS).text);
     say("  memory     %s on rank 0, up to %s on each other",
         number_bytes(rank + need.master_only).text, number_bytes(rank).text);
     say("  disk       %s before figures, of which up to %s for the states of replicates under way",
@@ -141,6 +147,7 @@ static status plan(experiment *s, table *t, const options *o)
         say("... and %zu more, which --all lists", count - listed);
     say_blank();
     print_needs(s, kernels, threads);
+    experiment_suggest_engine(s, kernels);
     if (predicted < count)
         say("Step sizes were checked at the first %zu grid points; fgdsweep theory predicts all.",
             predicted);

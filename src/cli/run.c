@@ -154,6 +154,9 @@ static status prepare_master(run *r)
     TRY(record_state(r, "running"));
     TRY(manifest_write(j, r->folder.text));
     announce(r);
+    if (2 * r->facts.reused < results_count_wanted(&r->experiment.results))
+        experiment_suggest_engine(&r->experiment, r->sweep.kernels);
+    r->experiment.results.threads = r->placement.plan.threads;
     r->sweep.results = &r->experiment.results;
     r->sweep.journal = &r->journal;
     r->sweep.folder = r->folder.text;

@@ -51,9 +51,25 @@ static status check_sizes(const config *c, key_id *culprit)
     return STATUS_OK;
 }
 
+static status check_reduced(const config *c, const spectrum *sigma, key_id *culprit)
+{
+    const char *obstacle = NULL;
+    if (c->design != DESIGN_GAUSSIAN && c->design != DESIGN_SPHERE)
+        obstacle = "rotationally symmetric inputs: set design to gaussian or sphere, or";
+    else if (sigma->lambda_min != 1 || sigma->lambda_max != 1 || sigma->latent != sigma->rank)
+        obstacle =
+            "all non-zero eigenvalues of Sigma to be 1: set factor to identity or orthonormal, or";
+    else if (c->epochs > 1)
+        obstacle = "one epoch, since it does not keep X to use again:";
+    return obstacle ? REFUSE(KEY_ENGINE, "engine: reduced needs %s use engine: collapsed", obstacle)
+                    : STATUS_OK;
+}
+
 status check_combination(const config *c, const spectrum *sigma, key_id *culprit)
 {
     TRY(check_sizes(c, culprit));
+    if (c->engine == ENGINE_REDUCED)
+        TRY(check_reduced(c, sigma, culprit));
     if (c->step_rule == RULE_BEST && !has_trait(c, TRAIT_ONLINE))
         return REFUSE(KEY_STEP_RULE, "step_rule: best needs a theory, and %s; use step_rule: auto",
                       method_of(c)->why_no_theory);

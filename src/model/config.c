@@ -12,7 +12,7 @@ const char *const factor_names[] = {"identity", "random", "orthonormal", "decay"
 const char *const target_names[] = {"uniform", "unit", NULL};
 const char *const start_names[] = {"zero", "gaussian", NULL};
 const char *const noise_names[] = {"gaussian", "uniform", "rademacher", NULL};
-const char *const engine_names[] = {"collapsed", "direct", NULL};
+const char *const engine_names[] = {"collapsed", "direct", "reduced", NULL};
 const char *const step_rule_names[] = {"auto", "theorem", "best", NULL};
 const char *const metric_names[] = {"mse", "mspe", "bias", NULL};
 

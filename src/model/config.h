@@ -24,7 +24,7 @@ typedef enum {
 typedef enum { TARGET_UNIFORM, TARGET_UNIT, TARGET_FILE } target_kind;
 typedef enum { START_ZERO, START_GAUSSIAN, START_FILE } start_kind;
 typedef enum { NOISE_GAUSSIAN, NOISE_UNIFORM, NOISE_RADEMACHER } noise_kind;
-typedef enum { ENGINE_COLLAPSED, ENGINE_DIRECT } engine_kind;
+typedef enum { ENGINE_COLLAPSED, ENGINE_DIRECT, ENGINE_REDUCED } engine_kind;
 typedef enum { RULE_AUTO, RULE_THEOREM, RULE_BEST } step_rule_kind;
 
 typedef enum { SAMPLING_REPLACE, SAMPLING_SHUFFLE, SAMPLING_CYCLE } sampling_kind;

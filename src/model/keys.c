@@ -102,7 +102,7 @@ const key_spec keys[KEY_COUNT] = {
     [KEY_SMOOTHING] = {"smoothing", TYPE_POSITIVE, 0, LARGEST, 1, FIELD(smoothing),
                        .applies = is_smoothed, .help = "the h of zo (1)"},
     [KEY_ENGINE] = {"engine", TYPE_WORD, .words = engine_names, FIELD(engine), .applies = is_online,
-                    .help = "the same law, fast or literal"},
+                    .help = "one law: fast, literal, or free of d"},
     [KEY_RESPONSE] = {"response", TYPE_TEXT, .applies = has_data, .outside_id = true,
                       .help = "the column of data that is Y, by name or number"},
     [KEY_INTERCEPT] = {"intercept", TYPE_FLAG, .words = flag_names, FIELD(intercept),

@@ -68,8 +68,13 @@ void problem_measure(const problem *p, const double *error, double metrics[METRI
         mse += error[j] * error[j];
         overlap += error[j] * p->initial_error[j];
     }
-    const double mspe = covariance_quadratic_form(p->sigma, error);
-    const double bias = overlap / p->initial_mse;
+    problem_metrics(p, (error_products){mse, covariance_quadratic_form(p->sigma, error), overlap},
+                    metrics);
+}
+
+void problem_metrics(const problem *p, error_products e, double metrics[METRIC_COUNT])
+{
+    const double mse = e.squared, mspe = e.sigma_squared, bias = e.with_start / p->initial_mse;
     const bool finite = isfinite(mse) && isfinite(mspe);
     metrics[METRIC_MSE] = finite ? mse : NAN;
     metrics[METRIC_MSPE] = finite ? mspe : NAN;

@@ -4,7 +4,7 @@ _fgdsweep() {
     local word=${COMP_WORDS[COMP_CWORD]} command=${COMP_WORDS[1]} choices
     case $COMP_CWORD:$command:$3:$word in
     1:*) choices="$("$1" --help | sed -n 's/^  \([a-z]*\) .*/\1/p') --help --version" ;;
-    *:*:--isa:*) choices="auto scalar avx2 avx512" ;;
+    *:*:--isa:*) choices="auto scalar avx2 avx512 neon" ;;
     *:*:--set:*) choices=$("$1" run --help | sed -n 's/^  \([a-z][a-z_0]*\) .*/\1=/p')
         choices+=" name= seed= replicates= checkpoints="
         compopt -o nospace 2>/dev/null ;;

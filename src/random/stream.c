@@ -2,6 +2,7 @@
 
 #include <Random123/philox.h>
 #include <math.h>
+#include <string.h>
 
 typedef struct {
     uint64_t word[2];
@@ -33,27 +34,26 @@ void stream_start_run(stream *s)
         }
 }
 
-static void skip_step(uint64_t state[4][STREAM_LANES])
+static uint64_t jumps[STREAM_RUN / STREAM_STEP / STREAM_JUMP][4];
+
+/* Powers of x modulo the characteristic polynomial of xoshiro256's step. */
+__attribute__((constructor)) static void list_jumps(void)
 {
-    for (int lane = 0; lane < STREAM_LANES; lane++) {
-        const uint64_t a = state[0][lane], b = state[1][lane];
-        const uint64_t c = state[2][lane] ^ a, d = state[3][lane] ^ b;
-        state[0][lane] = a ^ d;
-        state[1][lane] = b ^ c;
-        state[2][lane] = c ^ b << 17;
-        state[3][lane] = d << 45 | d >> 19;
+    static const uint64_t polynomial[4] = {0x9d116f2bb0f0f001, 0x0280002bcefd1a5e,
+                                           0x04b4edcf26259f85, 0x0003c03c3f3ecb19};
+    uint64_t power[4] = {1};
+    for (int steps = 0; steps < STREAM_RUN / STREAM_STEP; steps++) {
+        if (steps % STREAM_JUMP == 0)
+            memcpy(jumps[steps / STREAM_JUMP], power, sizeof power);
+        const uint64_t overflow = -(power[3] >> 63);
+        for (int i = 4; i--;)
+            power[i] = (power[i] << 1 | (i ? power[i - 1] >> 63 : 0)) ^ (polynomial[i] & overflow);
     }
 }
 
-void stream_seek(stream *s, uint64_t position)
+const uint64_t *stream_jump(uint64_t steps)
 {
-    if (position == s->position)
-        return;
-    s->position = position;
-    if (position % STREAM_RUN)
-        stream_start_run(s);
-    for (uint64_t steps = position % STREAM_RUN / STREAM_STEP; steps; steps--)
-        skip_step(s->state);
+    return jumps[steps / STREAM_JUMP];
 }
 
 static double open_unit_interval(uint64_t bits)

@@ -8,7 +8,7 @@
 #include <stdalign.h>
 #include <stdint.h>
 
-enum { STREAM_LANES = 8, STREAM_STEP = 16, STREAM_RUN = 1 << 16 };
+enum { STREAM_LANES = 8, STREAM_STEP = 16, STREAM_RUN = 1 << 16, STREAM_JUMP = 64 };
 
 /* Stored results depend on these numbers. */
 typedef enum {
@@ -20,6 +20,7 @@ typedef enum {
     PURPOSE_DIRECTIONS = 6,
     PURPOSE_REPEATS = 7,
     PURPOSE_ORDER = 8,
+    PURPOSE_RETRIES = 9,
 } stream_purpose;
 
 typedef struct {
@@ -35,9 +36,13 @@ typedef struct {
 } stream;
 
 void stream_open(stream *s, stream_name name);
-void stream_seek(stream *s, uint64_t position);
+
 /* Sets the state for the run that holds `position`. Whoever draws calls it at each run's start. */
 void stream_start_run(stream *s);
+
+/* 256 bits that say which of the next 256 states add up to the state this many steps ahead, rounded
+ * down to a multiple of STREAM_JUMP. The kernels seek with it. */
+const uint64_t *stream_jump(uint64_t steps);
 
 /* Single doubles with 52 random bits, straight from Philox, for what is drawn once per problem. */
 double random_uniform(stream_name name, uint64_t index); /* on (-1, 1) */

@@ -4,6 +4,7 @@
 static status create(simulation *sim)
 {
     sim->source.batch.left_to_kernels = sim->source.plain;
+    sim->work.draws_ahead = !sim->is_helper;
     return online_create(sim, BATCH);
 }
 
@@ -15,8 +16,8 @@ static void seek(simulation *sim)
     online_open_streams(sim);
     if (!w->g)
         return;
-    stream_seek(&w->directions, rows * sim->source.batch.stride);
-    stream_seek(&w->repeats, rows * (sim->rule.repeats - 1));
+    sim->kernels->seek(&w->directions, rows * sim->source.batch.stride);
+    sim->kernels->seek(&w->repeats, rows * (sim->rule.repeats - 1));
 }
 
 static void prepare(simulation *sim)
@@ -32,8 +33,9 @@ static status consume(simulation *sim, size_t from, size_t to)
     return STATUS_OK;
 }
 
-static double nanoseconds(const config *c)
+static double nanoseconds(const config *c, double k)
 {
+    (void)k;
     return draws_directions(c) ? 0.22 * (double)(padded(c->d) + c->repeats) : 0.1 * c->repeats;
 }
 

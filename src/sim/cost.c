@@ -2,35 +2,57 @@
 
 #include "sim/engine.h"
 
+#include <math.h>
+
 /* Nanoseconds on a recent core with AVX-512. A sweep corrects the scale as it goes. */
-static double kernel_nanoseconds(const config *c)
+static double kernel_nanoseconds(const config *c, double k)
 {
-    const double width = (double)padded(c->d);
+    const double width = engine_of(c)->draws_own_inputs ? 0 : (double)padded(c->d);
     const double inputs = c->design == DESIGN_GAUSSIAN || c->design == DESIGN_SPHERE ? 0.3 : 0.15;
-    return 6 + inputs * width + engine_of(c)->nanoseconds(c);
+    return 6 + inputs * width + engine_of(c)->nanoseconds(c, k);
 }
 
 cost cost_of(const config *c, const kernel_table *kernels)
 {
-    const double d = c->d, dense = covariance_is_dense(c) ? d * c->rank : 0;
+    const double d = engine_of(c)->draws_own_inputs ? 0 : c->d,
+                 dense = covariance_is_dense(c) ? d * c->rank : 0;
     const double slowness = has_trait(c, TRAIT_SOLVED) ? 1 : kernels->slowness;
-    double sample = slowness * kernel_nanoseconds(c), checkpoint = 100 + 2 * d + dense;
+    double sample = slowness * kernel_nanoseconds(c, (double)config_steps(c) / 2),
+           checkpoint = 100 + 2 * d + dense;
     sample += c->design == DESIGN_DATA ? 10 : 0.04 * dense;
     if (has_trait(c, TRAIT_SOLVED)) {
 
         checkpoint += 3000 + 30 * d * d + 0.3 * d * d * d;
-    } else if (c->step_power != 0 && c->step_power != 1) {
+    } else if (c->step_power != 0 && c->step_power != 1 && c->step_power != 0.5) {
         sample += 10;
     }
-    return (cost){
-        1e-9 * sample, 1e-9 * checkpoint, 1e-9 * (400 + BATCH * sample),
-        1e-9 * (2e4 + 100 * d + (c->design == DESIGN_DATA ? 0 : 2 * dense * (c->rank + 20)))};
+    const double first_sample = fmax(sample, slowness * kernel_nanoseconds(c, 1));
+    const double slice =
+        2e4 + 100.0 * c->d + (c->design == DESIGN_DATA ? 0 : 2 * dense * (c->rank + 20));
+    return (cost){1e-9 * sample, 1e-9 * checkpoint, 1e-9 * (400 + BATCH * sample), 1e-9 * slice,
+                  1e-9 * first_sample};
+}
+
+/* The gain ends when the part that is applied in turn takes all the time. Below some microseconds
+ * for a block, passing the turn costs more than is gained. */
+int useful_threads(const config *c)
+{
+    if (engine_of(c) != &collapsed_engine)
+        return 1;
+    const double d = c->d, repeats = draws_directions(c) ? c->repeats : 0;
+    if (covariance_is_dense(c) && c->design != DESIGN_DATA)
+        return d * c->rank < 500
+                   ? 1
+                   : (int)fmin(2 + 0.04 * d * c->rank / (0.35 * d + 0.22 * repeats), 32);
+    return d + repeats < 700 ? 1 : (int)fmin(4 + 2 * repeats / d, 32);
 }
 
 double simulation_bytes(const config *c)
 {
     const double width = (double)padded(c->d);
-    const double rows = covariance_is_dense(c) ? 18 * BATCH : 2 * BATCH + 8;
+    const double rows = engine_of(c)->draws_own_inputs ? 2
+                        : covariance_is_dense(c)       ? 18 * BATCH
+                                                       : 4 * BATCH + 8;
     return 8 * (rows * width + (has_trait(c, TRAIT_SOLVED) ? 4 * width * width : 0)) +
            3 * state_bytes(c);
 }

@@ -6,6 +6,7 @@
 typedef struct {
     double per_sample, per_checkpoint, per_replicate; /* seconds */
     double per_slice;                                 /* to set the problem up */
+    double per_first_sample;                          /* large early steps may cost more */
 } cost;
 
 cost cost_of(const config *c, const kernel_table *kernels);
@@ -15,6 +16,9 @@ static inline double cost_of_replicate(cost c, uint64_t samples, size_t checkpoi
     return c.per_replicate + c.per_sample * (double)samples +
            c.per_checkpoint * (double)checkpoints;
 }
+
+/* That can share one replicate. */
+int useful_threads(const config *c);
 
 /* What one thread holds while it simulates and saves. */
 double simulation_bytes(const config *c);

@@ -14,7 +14,7 @@ static void seek(simulation *sim)
     online_open_streams(sim);
     if (!w->g)
         return;
-    stream_seek(&w->directions, sim->position * sim->rule.repeats * stride);
+    sim->kernels->seek(&w->directions, sim->position * sim->rule.repeats * stride);
     sim->kernels->draw(&w->directions, LAW_NORMAL, 1, w->g, stride);
 }
 
@@ -24,8 +24,9 @@ static status consume(simulation *sim, size_t from, size_t to)
     return STATUS_OK;
 }
 
-static double nanoseconds(const config *c)
+static double nanoseconds(const config *c, double k)
 {
+    (void)k;
     return c->repeats * (6 + (draws_directions(c) ? 0.25 : 0.05) * (double)padded(c->d));
 }
 

@@ -15,11 +15,13 @@ typedef struct {
     status (*consume)(simulation *sim, size_t from, size_t to);
     /* What is reported; by default the error with which the state begins. */
     status (*measure)(simulation *sim, double metrics[METRIC_COUNT]);
-    /* For a sample, beside the making of X, on a recent core with AVX-512. */
-    double (*nanoseconds)(const config *c);
+    /* For sample k, beside the making of X, on a recent core with AVX-512. */
+    double (*nanoseconds)(const config *c, double k);
+    bool draws_own_inputs; /* it takes only the noise from the source */
 } engine;
 
-extern const engine collapsed_engine, direct_engine, full_batch_engine, least_squares_engine;
+extern const engine collapsed_engine, direct_engine, reduced_engine, full_batch_engine,
+    least_squares_engine;
 
 const engine *engine_of(const config *c);
 
@@ -37,10 +39,8 @@ struct simulation {
     double *state;
     size_t state_size;
     void *own;
+    bool is_helper; /* the state is another simulation's */
 };
-
-/* Makes sure that the batch holds the next sample. */
-void simulation_load(simulation *sim);
 
 /* online.c: what the online engines share. */
 

@@ -22,8 +22,9 @@ static status consume(simulation *sim, size_t from, size_t to)
     return STATUS_OK;
 }
 
-static double nanoseconds(const config *c)
+static double nanoseconds(const config *c, double k)
 {
+    (void)k;
     return 0.03 * (double)padded(c->d);
 }
 

@@ -53,19 +53,43 @@ typedef struct {
     double along[BATCH], across[BATCH];
     /* Under smoothing the coefficients are not linear in rho: see collapse_smoothed. */
     double along_offset[BATCH], spread[3][BATCH];
-    double *g;      /* a row per sample; in the direct engine one row, the next xi; or NULL */
-    size_t renewed; /* rows that already belong to the next batch */
+    double *g;        /* a row per sample; in the direct engine one row, the next xi; or NULL */
+    size_t renewed;   /* rows that already belong to the next batch */
+    bool draws_ahead; /* false where the next batch may be another thread's */
 } workspace;
+
+enum { MOST_AXES_KEPT = 4, SERIES_TERMS = 48 };
+
+/* Normal coordinates on a few axes, and the squared length of all the others. */
+typedef struct {
+    alignas(64) double axis[MOST_AXES_KEPT + 1][BATCH];
+    double rest[BATCH];
+} folded_vectors;
+
+/* A batch of the reduced engine (docs/methods.md). Within the span of the inputs, x has `axes` kept
+ * axes and then its rest as one more; g has a normal on that one too. Outside, there is only g. */
+typedef struct {
+    folded_vectors x, g, outside;
+    stream retries;
+    uint64_t batch_number;
+    uint32_t axes, rank, unseen; /* `unseen` is d - rank */
+    bool on_sphere;
+    /* D / (t s) and T / s of fgd, given s, as power series in t s. */
+    double d_series[SERIES_TERMS], t_series[SERIES_TERMS];
+} reduced_batch;
 
 typedef struct {
     const char *name;
     double slowness; /* time relative to AVX-512, for estimates */
+    void (*seek)(stream *source, uint64_t position);
     void (*draw)(stream *source, variate_law law, double scale, double *out, size_t count);
     void (*draw_batch)(batch *b);
     void (*scale_rows)(double *rows, size_t count, size_t stride, const double *weights);
     void (*normalise_rows)(double *rows, size_t count, size_t stride, double length);
     /* rate[i] = numerator / (offset + (k + i)) */
     void (*harmonic_rates)(double rate[BATCH], double numerator, double offset, double k);
+    /* The same over the square root, with the bits that pow gives. */
+    void (*root_rates)(double rate[BATCH], double numerator, double offset, double k);
     /* Draws the rows not yet renewed, and computes all that does not depend on theta. */
     void (*prepare)(const update_rule *rule, batch *b, workspace *w);
     /* Each applies samples [from, to) of a batch to the error theta - theta_star. */
@@ -74,7 +98,26 @@ typedef struct {
     void (*update_direct)(const update_rule *rule, const batch *b, workspace *w, double *error,
                           size_t from, size_t to);
     void (*add_gradient)(const batch *b, const double *error, double *sum, size_t from, size_t to);
+    /* Draws x and g, and sets q and x . g; then the coefficients `along` and `across`. */
+    void (*draw_reduced)(const update_rule *rule, stream *inputs, reduced_batch *r, workspace *w);
+    void (*collapse_reduced)(const update_rule *rule, reduced_batch *r, workspace *w);
+    /* For a law that is linear in rho, and two axes. The state is the error along its start and the
+     * squared length of its rest: within the span, and outside. */
+    void (*update_reduced)(const reduced_batch *r, const workspace *w, const double *noise,
+                           double span[2], double outside[2], size_t from, size_t to);
 } kernel_table;
+
+/* Stream words that one batch of the reduced engine takes for a vector of this many axes. */
+static inline uint64_t folded_words(uint32_t axes)
+{
+    return (axes + 2) * (uint64_t)DRAW;
+}
+
+/* Whether replacing D and T by their means given s drops less than the variates' own precision. */
+static inline bool short_cut_holds(double t, uint32_t repeats)
+{
+    return repeats >= 4 && 24 * t * t / repeats <= 2e-7 && t * repeats <= 3;
+}
 
 extern const char *const isa_names[]; /* "auto" first */
 

@@ -81,8 +81,9 @@ static status measure(simulation *sim, double metrics[METRIC_COUNT])
     return STATUS_OK;
 }
 
-static double nanoseconds(const config *c)
+static double nanoseconds(const config *c, double k)
 {
+    (void)k;
     return (10 + 0.12 * c->d) * c->d;
 }
 

@@ -7,8 +7,9 @@ status online_create(simulation *sim, size_t direction_rows)
     const config *c = &sim->config;
     sim->rule = (update_rule){method_of(c)->law, c->repeats, c->smoothing};
     sim->state_size = padded(c->d);
-    return draws_directions(c) ? ALLOCATE_ALIGNED(sim->work.g, direction_rows * padded(c->d))
-                               : STATUS_OK;
+    return draws_directions(c) && direction_rows
+               ? ALLOCATE_ALIGNED(sim->work.g, direction_rows * padded(c->d))
+               : STATUS_OK;
 }
 
 void online_open_streams(simulation *sim)
@@ -27,8 +28,13 @@ void online_set_rates(simulation *sim)
         sim->kernels->harmonic_rates(sim->work.rate, c->step_scale / c->repeats, c->step_offset, k);
         return;
     }
+    if (c->step_power == 0.5) {
+        sim->kernels->root_rates(sim->work.rate, c->step_scale / c->repeats, c->step_offset, k);
+        return;
+    }
     for (size_t i = 0; i < BATCH; i++)
-        sim->work.rate[i] = config_step_size(c, k + (double)i);
+        sim->work.rate[i] =
+            i && c->step_power == 0 ? sim->work.rate[0] : config_step_size(c, k + (double)i);
 }
 
 uint64_t online_batches_done(const simulation *sim)

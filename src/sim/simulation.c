@@ -8,25 +8,46 @@
 
 const engine *engine_of(const config *c)
 {
-    static const engine *const online[] = {
-        [ENGINE_COLLAPSED] = &collapsed_engine, [ENGINE_DIRECT] = &direct_engine};
+    static const engine *const online[] = {[ENGINE_COLLAPSED] = &collapsed_engine,
+                                           [ENGINE_DIRECT] = &direct_engine,
+                                           [ENGINE_REDUCED] = &reduced_engine};
     if (has_trait(c, TRAIT_ONLINE))
         return online[c->engine];
     return has_trait(c, TRAIT_FULL_BATCH) ? &full_batch_engine : &least_squares_engine;
 }
 
-status simulation_create(simulation **sim, model_cache *shared, const config *c,
-                         const kernel_table *kernels)
+static status create(simulation **sim, model_cache *shared, const config *c,
+                     const kernel_table *kernels, double *shared_state)
 {
     TRY(ALLOCATE_ALIGNED(*sim, 1));
     simulation *s = *sim;
     s->config = *c;
+    s->state = shared_state;
+    s->is_helper = shared_state;
     s->kernels = kernels;
     s->engine = engine_of(c);
     TRY(problem_open(&s->problem, shared, c));
-    TRY(source_create(&s->source, &s->config, s->problem.sigma, kernels));
+    TRY(source_create(&s->source, &s->config, s->problem.sigma, kernels,
+                      s->engine->draws_own_inputs));
     TRY(s->engine->create(s));
     return s->state ? STATUS_OK : ALLOCATE_ALIGNED(s->state, s->state_size);
+}
+
+status simulation_create(simulation **sim, model_cache *shared, const config *c,
+                         const kernel_table *kernels)
+{
+    return create(sim, shared, c, kernels, NULL);
+}
+
+status simulation_create_helper(simulation **helper, const simulation *leader)
+{
+    return create(helper, leader->problem.shared, &leader->config, leader->kernels, leader->state);
+}
+
+uint64_t simulation_block_end(const simulation *sim, uint64_t position)
+{
+    const uint64_t n = sim->config.n, sample = position % n, rows = sim->source.block_rows;
+    return position - sample + MIN(sample - sample % rows + rows, n);
 }
 
 void simulation_destroy(simulation *sim)
@@ -36,7 +57,7 @@ void simulation_destroy(simulation *sim)
     if (sim->own && sim->engine->destroy)
         sim->engine->destroy(sim);
     free(sim->own);
-    free(sim->state);
+    free(sim->is_helper ? NULL : sim->state);
     free(sim->work.g);
     source_free(&sim->source);
     problem_close(&sim->problem);

@@ -16,6 +16,14 @@ void simulation_start(simulation *sim, uint32_t replicate);
 /* As simulation_start, after the caller has written a saved state into simulation_state(). */
 void simulation_resume(simulation *sim, uint32_t replicate, uint64_t position);
 
+/* Makes sure that all of the next samples that is free of theta is ready. */
+void simulation_load(simulation *sim);
+
+/* A helper has the leader's state, and everything else of its own. So several can each resume at a
+ * block of samples and load it, side by side, and then advance through their blocks in turn. */
+status simulation_create_helper(simulation **helper, const simulation *leader);
+uint64_t simulation_block_end(const simulation *sim, uint64_t position);
+
 /* Runs on until `step` samples have been processed in all. */
 status simulation_advance(simulation *sim, uint64_t step);
 status simulation_measure(simulation *sim, double metrics[METRIC_COUNT]);

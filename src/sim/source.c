@@ -8,13 +8,15 @@ static variate_law law_of_noise(noise_kind noise)
 }
 
 status source_create(source *s, const config *c, const covariance *sigma,
-                     const kernel_table *kernels)
+                     const kernel_table *kernels, bool noise_only)
 {
     *s = (source){.kind = sigma->data ? &file_source : &drawn_source,
                   .config = c,
                   .sigma = sigma,
                   .kernels = kernels};
     batch *b = &s->batch;
+    if (noise_only)
+        return STATUS_OK;
     b->stride = padded(c->d);
     for (size_t j = 0; j < DRAW; j++)
         b->padding_mask[j] = b->stride - DRAW + j < c->d;
@@ -41,17 +43,17 @@ void source_start(source *s, uint32_t replicate)
 void source_aim(source *s, uint64_t batch_number)
 {
     if (s->batch.left_to_kernels)
-        stream_seek(&s->batch.inputs, batch_number * BATCH * s->batch.stride);
+        s->kernels->seek(&s->batch.inputs, batch_number * BATCH * s->batch.stride);
 }
 
 void source_load(source *s, uint64_t batch_number)
 {
     batch *b = &s->batch;
     const uint64_t first = batch_number * BATCH;
-    stream_seek(&s->noise, first);
+    s->kernels->seek(&s->noise, first);
     s->kernels->draw(&s->noise, law_of_noise(s->config->noise), s->config->noise_sd, b->noise,
                      BATCH);
-    if (b->left_to_kernels)
+    if (b->left_to_kernels || !s->block)
         return;
     if (s->block_held != first / s->block_rows)
         s->kind->fill_block(s, first / s->block_rows);

@@ -33,7 +33,7 @@ struct source {
 
 /* Free it even on failure. */
 status source_create(source *s, const config *c, const covariance *sigma,
-                     const kernel_table *kernels);
+                     const kernel_table *kernels, bool noise_only);
 void source_free(source *s);
 
 void source_start(source *s, uint32_t replicate);

@@ -46,7 +46,7 @@ static void fill_block(source *s, uint64_t block_number)
     batch *b = &s->batch;
     const size_t rows = s->block_rows, width = latent_stride(s), latent = sigma->spectrum.latent;
     double *ones = s->own, *z = sigma->factor ? ones + width : s->block;
-    stream_seek(&b->inputs, block_number * rows * width);
+    s->kernels->seek(&b->inputs, block_number * rows * width);
     if (s->plain) {
         kernels->draw_batch(b);
         return;

@@ -54,7 +54,7 @@ static void draw_rows(source *s, uint64_t block_number, size_t rows[BATCH])
     const size_t count = s->sigma->data->rows;
     const double to_unit = 1 / sqrt(12);
     alignas(64) double z[2 * BATCH];
-    stream_seek(&s->batch.inputs, block_number * COUNT_OF(z));
+    s->kernels->seek(&s->batch.inputs, block_number * COUNT_OF(z));
     s->kernels->draw(&s->batch.inputs, LAW_UNIFORM, 1, z, COUNT_OF(z));
     for (size_t i = 0; i < BATCH; i++) {
         const double u = 0.5 + to_unit * (z[2 * i] + 0x1p-32 * z[2 * i + 1]);

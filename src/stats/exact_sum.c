@@ -1,6 +1,7 @@
 #include "stats/exact_sum.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The bias keeps the position of the smallest square positive. */
 enum { DIGIT_BITS = 32, EXPONENT_BIAS = 2304 };
@@ -22,14 +23,15 @@ static void add_digit(exact_sum *sum, int64_t position, int64_t digit)
 }
 
 /* Adds sign * magnitude * 2^exponent. */
-static void add_scaled(exact_sum *sum, int64_t sign, uint64_t magnitude, int exponent)
+static inline void add_scaled(exact_sum *sum, int64_t sign, uint64_t magnitude, int exponent)
 {
     if (!magnitude)
         return;
-    const int position = (exponent + EXPONENT_BIAS) / DIGIT_BITS;
-    const int shift = (exponent + EXPONENT_BIAS) % DIGIT_BITS;
+    const unsigned biased = (unsigned)(exponent + EXPONENT_BIAS), shift = biased % DIGIT_BITS;
+    const int64_t position = biased / DIGIT_BITS;
     const uint64_t upper = magnitude >> (DIGIT_BITS - shift);
-    raise_top(sum, position + 2);
+    if (position + 2 > sum->top)
+        raise_top(sum, position + 2);
     add_digit(sum, position, sign * (uint32_t)(magnitude << shift));
     add_digit(sum, position + 1, sign * (uint32_t)upper);
     add_digit(sum, position + 2, sign * (int64_t)(upper >> DIGIT_BITS));
@@ -37,7 +39,12 @@ static void add_scaled(exact_sum *sum, int64_t sign, uint64_t magnitude, int exp
 
 static uint64_t significand_of(double value, int *exponent)
 {
-    const double fraction = frexp(fabs(value), exponent);
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    *exponent = (int)(bits >> 52 & 0x7ff) - 1075;
+    if (*exponent > -1075)
+        return bits << 12 >> 12 | UINT64_C(1) << 52;
+    const double fraction = frexp(fabs(value), exponent); /* zero, or subnormal */
     *exponent -= 53;
     return (uint64_t)(fraction * 0x1p53);
 }
@@ -99,9 +106,12 @@ static int exponent_of(const exact_sum *sum)
 static wide value_of(const exact_sum *sum, int unit)
 {
     wide total = {0};
-    for (int i = 0; i < SUM_BINS; i++) {
+    double scale = ldexp(1, exponent_of(sum) - unit);
+    for (int i = 0; i < SUM_BINS; i++, scale *= 0x1p-32) {
+        if (!sum->bins[i])
+            continue;
         const int64_t low = sum->bins[i] % (INT64_C(1) << DIGIT_BITS);
-        const double scale = ldexp(1, exponent_of(sum) - i * DIGIT_BITS - unit);
+
         total =
             wide_add(wide_add(total, scale * (double)(sum->bins[i] - low)), scale * (double)low);
     }

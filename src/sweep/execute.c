@@ -11,6 +11,7 @@
 #include <string.h>
 
 #define POLL_SECONDS 0.002   /* of work between looks at the clock and the stop request */
+#define WORTH_HELP 0.02      /* seconds, for a slice */
 #define PROGRESS_SECONDS 1.5 /* between reports from a long task */
 
 typedef struct {
@@ -26,6 +27,8 @@ typedef struct {
     LIST(uint64_t) indices; /* its steps, then its checkpoints */
     const char *state;
     simulation *sim;
+    offer offer;
+    double attended_at;
     LIST(double) values;    /* by replicate, step and metric */
     uint64_t replicate;     /* being simulated, from 0 */
     size_t next_step;       /* of that replicate */
@@ -107,7 +110,7 @@ static status attend(execution *x)
         save(x);
         return STATUS_STOPPED;
     }
-    const double now = clock_seconds();
+    const double now = x->attended_at = clock_seconds();
     const bool save_due = now - x->saved_at >= x->shared->save_seconds;
     if (!save_due && now - x->reported_at < PROGRESS_SECONDS)
         return STATUS_OK;
@@ -135,22 +138,37 @@ static void begin_replicate(execution *x)
     simulation_resume(x->sim, replicate, x->slice.position);
 }
 
+/* Shared work ends on a block, and has several for each thread. */
+static uint64_t end_of_stretch(const execution *x, uint64_t stride)
+{
+    const uint64_t from = simulation_position(x->sim), helpers = (uint64_t)x->offer.helpers;
+    uint64_t end = from + stride * (1 + 4 * helpers);
+    for (uint64_t blocks = 0; blocks < 8 * helpers; blocks++)
+        end = simulation_block_end(x->sim, end);
+    return MIN(end, x->indices.items[x->next_step]);
+}
+
 static status simulate_slice(execution *x)
 {
     const slice *s = &x->slice;
     const uint64_t *steps = x->indices.items, samples = steps[s->step_count - 1] - s->position;
-    const uint64_t stride =
-        1 + (uint64_t)(POLL_SECONDS / cost_of(&s->config, x->shared->kernels).per_sample);
+    const cost rates = cost_of(&s->config, x->shared->kernels);
+    const uint64_t longest = 1 + (uint64_t)(POLL_SECONDS / rates.per_sample);
     const double cost_per_sample = s->cost / (double)(s->count * MAX(samples, 1));
     TRY(RESERVE(x->values, s->count * s->step_count * METRIC_COUNT));
     TRY(simulation_create(&x->sim, x->shared->models, &s->config, x->shared->kernels));
+    offer_post(&x->shared->offers, &x->offer, x->sim,
+               s->cost > WORTH_HELP ? useful_threads(&s->config) : 1);
     for (; x->replicate < s->count; x->replicate++, x->next_step = 0) {
         begin_replicate(x);
-        while (x->next_step < s->step_count) {
+        for (uint64_t stride = 1 + (uint64_t)(POLL_SECONDS / rates.per_first_sample);
+             x->next_step < s->step_count;) {
             TRY(attend(x));
-            const uint64_t from = simulation_position(x->sim),
-                           to = MIN(steps[x->next_step], from + stride);
-            TRY(simulation_advance(x->sim, to));
+            const uint64_t from = simulation_position(x->sim), to = end_of_stretch(x, stride);
+            TRY(offer_advance(&x->offer, (uint32_t)(s->first + x->replicate), to));
+            if (stride < longest && to - from == stride &&
+                clock_seconds() - x->attended_at < POLL_SECONDS)
+                stride = MIN(2 * stride, longest);
             x->header.cost_done += cost_per_sample * (double)(to - from);
             if (to < steps[x->next_step])
                 continue;
@@ -165,6 +183,7 @@ static status run_simulation(execution *x)
 {
     x->replicate = x->first_unsaved = x->next_step = x->steps_saved = 0;
     const status result = simulate_slice(x);
+    offer_withdraw(&x->shared->offers, &x->offer);
     commit_measurements(x);
     simulation_destroy(x->sim);
     x->sim = NULL;

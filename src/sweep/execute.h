@@ -4,6 +4,7 @@
 #include "model/cache.h"
 #include "sim/kernels.h"
 #include "stats/tally.h"
+#include "sweep/sharing.h"
 #include "sweep/task.h"
 
 #include <pthread.h>
@@ -15,6 +16,7 @@ typedef struct {
     double save_seconds; /* between saves of a running replicate */
     tally *tallies;      /* by checkpoint */
     pthread_mutex_t tally_lock;
+    offer_list offers;
 } rank_context;
 
 /* Takes the result over. */

@@ -51,7 +51,8 @@ status sweep_run(sweep *s)
     static rank_context shared; /* threads that are abandoned go on using it */
     shared = (rank_context){.kernels = s->kernels,
                             .save_seconds = s->save_seconds,
-                            .tally_lock = PTHREAD_MUTEX_INITIALIZER};
+                            .tally_lock = PTHREAD_MUTEX_INITIALIZER,
+                            .offers.lock = PTHREAD_MUTEX_INITIALIZER};
     thread_team *team = NULL;
     const status result = run(s, &shared, &team);
     if (!s->must_abandon)

@@ -8,6 +8,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#define IDLE_SECONDS 0.005 /* longer than the wait for a next task; then a thread helps others */
+
 typedef struct queued {
     buffer content;
     struct queued *next;
@@ -16,6 +18,7 @@ typedef struct queued {
 typedef struct {
     queued *first, *last;
     pthread_cond_t filled;
+    atomic_int length;
 } queue;
 
 struct thread_team {
@@ -39,6 +42,7 @@ static void post(thread_team *team, queue *q, buffer *content)
     pthread_mutex_lock(&team->lock);
     *(q->first ? &q->last->next : &q->first) = fresh;
     q->last = fresh;
+    q->length++;
     pthread_mutex_unlock(&team->lock);
     pthread_cond_signal(&q->filled);
 }
@@ -49,6 +53,7 @@ static bool collect(thread_team *team, queue *q, buffer *content)
     queued *taken = q->first;
     if (taken) {
         q->first = taken->next;
+        q->length--;
         *content = taken->content;
     }
     pthread_mutex_unlock(&team->lock);
@@ -66,8 +71,14 @@ static void post_result(void *context, buffer *result)
 static bool await_task(thread_team *team, buffer *task)
 {
     pthread_mutex_lock(&team->lock);
-    while (!team->tasks.first && !team->dismissed)
-        pthread_cond_wait(&team->tasks.filled, &team->lock);
+    while (!team->tasks.first && !team->dismissed) {
+        const struct timespec soon = timespec_of(clock_seconds() + IDLE_SECONDS);
+        if (!pthread_cond_timedwait(&team->tasks.filled, &team->lock, &soon) || team->plan.crowded)
+            continue;
+        pthread_mutex_unlock(&team->lock);
+        offers_help(&team->shared->offers, &team->tasks.length);
+        pthread_mutex_lock(&team->lock);
+    }
     return collect(team, &team->tasks, task);
 }
 
@@ -94,7 +105,7 @@ status team_start(thread_team **team, rank_context *shared, const thread_plan *p
     pthread_condattr_init(&monotonic);
     pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
     pthread_mutex_init(&fresh->lock, NULL);
-    pthread_cond_init(&fresh->tasks.filled, NULL);
+    pthread_cond_init(&fresh->tasks.filled, &monotonic);
     pthread_cond_init(&fresh->results.filled, &monotonic);
     pthread_condattr_destroy(&monotonic);
     const int fault = pthread_create(&fresh->leader, NULL, lead, fresh);

@@ -66,6 +66,7 @@ thread_plan plan_threads(int requested)
     const int idle = visible ? MIN(CPU_COUNT(&launcher), on_offer) - covered : 0;
     plan.threads = requested ? MIN(requested, LIMIT_THREADS) : MAX(share, 1);
     plan.chosen_by_user = requested;
+    plan.crowded = plan.threads > CPU_COUNT(&plan.cores);
     plan.idle_cores = MAX(idle, 0);
     return plan;
 }

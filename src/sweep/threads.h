@@ -10,6 +10,7 @@
 typedef struct {
     int threads;
     bool chosen_by_user;
+    bool crowded;    /* more threads than cores, so none may spin */
     cpu_set_t cores; /* dealt to this rank */
     int idle_cores;  /* on this node, that the launcher's binding keeps from every rank */
 } thread_plan;

@@ -13,6 +13,8 @@ typedef struct {
     progress progress;
     tally *tallies;          /* by checkpoint */
     prediction *predictions; /* by checkpoint */
+    int threads;             /* for writing tables; 0 is one */
+    size_t failed_rows;      /* in the tables last written */
 } results;
 
 /* Free it even on failure. */
@@ -23,6 +25,7 @@ void results_free(results *r);
 double results_bytes(const job *j);
 
 value_request results_point(const results *r, size_t position);
+size_t results_point_checkpoint(const results *r, value_request point, size_t step_index);
 size_t results_checkpoint(const results *r, const point *p, uint64_t step);
 const config *results_config(const results *r, const trajectory *t);
 /* Replicates, summed over the grid points. */
@@ -34,8 +37,8 @@ status results_recount(results *r, journal *j);
 double results_threshold(const results *r);
 result_row results_row(const results *r, const point *p, uint64_t step, double threshold);
 
-/* summary.csv and curves.csv. */
-status results_write_tables(const results *r, const char *folder);
+/* write.c: summary.csv and curves.csv. */
+status results_write_tables(results *r, const char *folder);
 /* The columns of curves.csv that need no simulation. */
 status results_write_theory(const results *r, output *out);
 /* The first rows of summary.csv, in memory. Free the table even on failure. */

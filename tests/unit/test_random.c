@@ -17,7 +17,7 @@ static double *draw(const kernel_table *kernels, stream_name name, variate_law l
     stream s;
     assert_ok(ALLOCATE_ALIGNED(out, count));
     stream_open(&s, name);
-    stream_seek(&s, position);
+    best_kernels()->seek(&s, position);
     kernels->draw(&s, law, 1, out, count);
     return out;
 }

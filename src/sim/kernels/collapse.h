@@ -34,9 +34,34 @@ INLINE void add_repeat(repeat_sums *s, repeat_law law, vd z)
     s->p = vd_fnma(s->t, pv, s->p);
 }
 
+/* Draws the z of some repeats first, and then takes half of the samples at a time through them. */
+INLINE void add_repeats_in_halves(const update_rule *rule, workspace *w, repeat_law law,
+                                  repeat_sums sums[DRAW_VECTORS])
+{
+    enum { ROUND = 24 };
+    alignas(64) double z[ROUND][DRAW];
+    for (uint32_t done = 1; done < rule->repeats; done += ROUND) {
+        const size_t count = rule->repeats - done < ROUND ? rule->repeats - done : ROUND;
+        draw(&w->repeats, LAW_NORMAL, 1, z[0], count * DRAW);
+        for (size_t i = 0; i < DRAW_VECTORS; i += 2) {
+            repeat_sums first = sums[i], second = sums[i + 1];
+            for (size_t r = 0; r < count; r++) {
+                add_repeat(&first, law, vd_load(z[r] + i * LANES));
+                add_repeat(&second, law, vd_load(z[r] + (i + 1) * LANES));
+            }
+            sums[i] = first;
+            sums[i + 1] = second;
+        }
+    }
+}
+
 INLINE void add_later_repeats(const update_rule *rule, workspace *w, repeat_law law,
                               repeat_sums sums[DRAW_VECTORS])
 {
+    if (FEW_REGISTERS) {
+        add_repeats_in_halves(rule, w, law, sums);
+        return;
+    }
     generator g = generator_open(&w->repeats);
     for (uint32_t r = 1; r < rule->repeats; r++) {
         vd z[DRAW_VECTORS];

@@ -3,6 +3,8 @@
 
 #include "sim/kernels/collapse.h"
 
+#include <math.h>
+
 INLINE void mask_padding(const batch *b, vd x[DRAW_VECTORS])
 {
     EACH_VECTOR (i)
@@ -17,16 +19,11 @@ INLINE void mask_row(const batch *b, double *x)
     store_vectors(x + b->stride - DRAW, last);
 }
 
-static void draw_rows(batch *b, size_t from, size_t to)
-{
-    draw(&b->inputs, b->law, 1, b->x + from * b->stride, (to - from) * b->stride);
-    for (size_t row = from; row < to; row++)
-        mask_row(b, b->x + row * b->stride);
-}
-
 static void draw_batch(batch *b)
 {
-    draw_rows(b, 0, BATCH);
+    draw(&b->inputs, b->law, 1, b->x, BATCH * b->stride);
+    for (size_t row = 0; row < BATCH; row++)
+        mask_row(b, b->x + row * b->stride);
 }
 
 static void measure_row(const batch *b, workspace *w, size_t row)
@@ -37,16 +34,59 @@ static void measure_row(const batch *b, workspace *w, size_t row)
         vd_store(w->x_dot_g_parts[row], row_dot_parts(x, w->g + row * b->stride, b->stride));
 }
 
+/* Draws a row of X, and of g if `directions` is given, and measures them while they are at hand. */
+INLINE void renew_x(const batch *b, workspace *w, generator *inputs, generator *directions,
+                    variate_law law, bool with_g, size_t row)
+{
+    const size_t stride = b->stride;
+    double *x = b->x + row * stride;
+    double *g = with_g ? w->g + row * stride : x;
+    dot_sum q = dot_start(), x_dot_g = dot_start();
+    for (size_t j = 0; j < stride; j += DRAW) {
+        vd fresh[DRAW_VECTORS], direction[DRAW_VECTORS];
+        next_variates(inputs, law, fresh);
+        if (j + DRAW == stride)
+            mask_padding(b, fresh);
+        store_vectors(x + j, fresh);
+        dot_add(&q, fresh, fresh);
+        if (!with_g)
+            continue;
+        if (directions)
+            draw_into(directions, LAW_NORMAL, g + j, direction);
+        else
+            load_vectors(direction, g + j);
+        dot_add(&x_dot_g, fresh, direction);
+    }
+    vd_store(w->q_parts[row], dot_parts(q));
+    vd_store(w->x_dot_g_parts[row], dot_parts(x_dot_g));
+}
+
+/* A function of its own, so that it has all the registers. */
+static __attribute__((noinline)) void renew_input_row(batch *b, workspace *w, size_t row)
+{
+    generator inputs = generator_open(&b->inputs);
+    if (b->law == LAW_UNIFORM && w->g)
+        renew_x(b, w, &inputs, NULL, LAW_UNIFORM, true, row);
+    else
+        renew_x(b, w, &inputs, NULL, b->law, w->g, row);
+    generator_close(&inputs);
+}
+
 /* Renews the rows before `end` that no update has passed over. */
 static void renew_rows(batch *b, workspace *w, size_t end)
 {
+    if (!FEW_REGISTERS && w->g && b->left_to_kernels && w->renewed < end) {
+        generator inputs = generator_open(&b->inputs), directions = generator_open(&w->directions);
+        for (; w->renewed < end; w->renewed++)
+            renew_x(b, w, &inputs, &directions, b->law, true, w->renewed);
+        generator_close(&inputs);
+        generator_close(&directions);
+    }
     for (; w->renewed < end; w->renewed++) {
         if (w->g)
             draw(&w->directions, LAW_NORMAL, 1, w->g + w->renewed * b->stride, b->stride);
-        if (b->left_to_kernels) {
-            draw_rows(b, w->renewed, w->renewed + 1);
-            measure_row(b, w, w->renewed);
-        }
+        if (b->left_to_kernels)
+            renew_input_row(b, w, w->renewed);
     }
 }
 
@@ -64,11 +104,32 @@ static void prepare(const update_rule *rule, batch *b, workspace *w)
     collapse(rule, w);
 }
 
-static void harmonic_rates(double rate[BATCH], double numerator, double offset, double k)
+INLINE vd batch_indices(double offset, double k, size_t at)
 {
     alignas(64) static const double ramp[LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return vd_add(vd_set(offset), vd_add(vd_set(k + (double)at), vd_load(ramp)));
+}
+
+static void harmonic_rates(double rate[BATCH], double numerator, double offset, double k)
+{
+    for (size_t at = 0; at < BATCH; at += LANES)
+        vd_store(rate + at, vd_div(vd_set(numerator), batch_indices(offset, k, at)));
+}
+
+/* pow errs by under 0.52 ulp. So it gives the correctly rounded root too, unless the true root is
+ * that near to a midpoint; only then is it called. */
+static void root_rates(double rate[BATCH], double numerator, double offset, double k)
+{
+    alignas(64) double root[BATCH], doubt[BATCH];
     for (size_t at = 0; at < BATCH; at += LANES) {
-        const vd index = vd_add(vd_set(k + (double)at), vd_load(ramp));
-        vd_store(rate + at, vd_div(vd_set(numerator), vd_add(vd_set(offset), index)));
+        const vd base = batch_indices(offset, k, at), s = vd_sqrt(base);
+        /* This moves s by 1.06 times its distance from the true root. */
+        const vd moved = vd_fma(vd_div(vd_fnma(s, s, base), s), vd_set(0.53), s);
+        vd_store(root + at, s);
+        vd_store(doubt + at, moved);
+        vd_store(rate + at, vd_div(vd_set(numerator), s));
     }
+    for (size_t i = 0; i < BATCH; i++)
+        if (root[i] != doubt[i])
+            rate[i] = numerator / pow(offset + (k + (double)i), 0.5);
 }

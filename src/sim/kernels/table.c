@@ -1,4 +1,5 @@
 /* Compiled once for each instruction set; the Makefile supplies the flags and the table's name. */
+#include "sim/kernels/reduced.h"
 #include "sim/kernels/update.h"
 
 #if defined(KERNELS_AVX512)
@@ -7,6 +8,9 @@
 #elif defined(KERNELS_AVX2)
 #define TABLE kernels_avx2
 #define IDENTITY .name = "avx2", .slowness = 2
+#elif defined(KERNELS_NEON)
+#define TABLE kernels_neon
+#define IDENTITY .name = "neon", .slowness = 4 /* a guess, from its width */
 #else
 #define TABLE kernels_scalar
 #define IDENTITY .name = "scalar", .slowness = 30
@@ -14,6 +18,7 @@
 
 const kernel_table TABLE = {
     IDENTITY,
+    .seek = seek,
     .draw = draw,
     .draw_batch = draw_batch,
     .scale_rows = scale_rows,
@@ -23,4 +28,8 @@ const kernel_table TABLE = {
     .update_collapsed = update_collapsed,
     .update_direct = update_direct,
     .add_gradient = add_gradient,
+    .root_rates = root_rates,
+    .draw_reduced = draw_reduced,
+    .collapse_reduced = collapse_reduced,
+    .update_reduced = update_reduced,
 };

@@ -19,8 +19,11 @@ INLINE step collapsed_step(const workspace *w, repeat_law law, size_t i, vd rho)
     return (step){along, vd_mul(length, vd_set(w->across[i]))};
 }
 
+/* What the pass over a row replaces with the next batch's. */
+typedef enum { RENEW_NOTHING, RENEW_G, RENEW_BOTH } renewal;
+
 /* One pass per sample: take the step, dot the new error with the next x, and renew the row. */
-INLINE void collapsed_rows(batch *b, workspace *w, repeat_law law, bool plain_inputs, size_t stride,
+INLINE void collapsed_rows(batch *b, workspace *w, repeat_law law, renewal renews, size_t stride,
                            double *error, size_t from, size_t to)
 {
     const bool with_g = law != REPEAT_GRADIENT;
@@ -43,9 +46,9 @@ INLINE void collapsed_rows(batch *b, workspace *w, repeat_law law, bool plain_in
             store_vectors(error + j, e);
             load_vectors(fresh_x, next_x + j);
             dot_add(&next_dot, fresh_x, e);
-            if (with_g)
+            if (with_g && renews != RENEW_NOTHING)
                 draw_into(&directions, LAW_NORMAL, g + j, fresh_g);
-            if (!plain_inputs)
+            if (renews != RENEW_BOTH)
                 continue;
             next_variates(&inputs, input_law, fresh_x);
             if (j + DRAW == stride)
@@ -56,12 +59,15 @@ INLINE void collapsed_rows(batch *b, workspace *w, repeat_law law, bool plain_in
                 dot_add(&x_dot_g, fresh_x, fresh_g);
         } while ((j += DRAW) < stride);
         x_dot_error = vd_total(dot_parts(next_dot));
-        vd_store(w->q_parts[i], dot_parts(q));
-        vd_store(w->x_dot_g_parts[i], dot_parts(x_dot_g));
+        if (renews == RENEW_BOTH) {
+            vd_store(w->q_parts[i], dot_parts(q));
+            vd_store(w->x_dot_g_parts[i], dot_parts(x_dot_g));
+        }
     }
-    generator_close(&inputs);
-    generator_close(&directions);
-    w->renewed = to;
+    if (renews == RENEW_BOTH)
+        generator_close(&inputs);
+    if (renews != RENEW_NOTHING)
+        generator_close(&directions);
 }
 
 /* The multiple of xi (for sgd, of x) that one literal update adds. */
@@ -112,40 +118,55 @@ INLINE void direct_rows(const update_rule *rule, const batch *b, workspace *w, b
     generator_close(&directions);
 }
 
-/* AVX2 is short of registers, and gains a tenth from loops of their own for the shortest rows.
- * AVX-512 loses a little. */
+/* With few registers, the shortest rows gain a tenth from loops of their own. */
 INLINE bool has_short_rows(const batch *b)
 {
-#ifdef KERNELS_AVX2
-    return b->stride == DRAW;
-#else
-    (void)b;
-    return false;
-#endif
+    return FEW_REGISTERS && b->stride == DRAW;
 }
 
 /* Each call below passes constants, and so is compiled as a loop of its own. */
-INLINE void collapsed_by_law(repeat_law law, batch *b, workspace *w, size_t stride, double *error,
-                             size_t from, size_t to)
+INLINE void collapsed_by_law(repeat_law law, batch *b, workspace *w, renewal renews, size_t stride,
+                             double *error, size_t from, size_t to)
 {
     if (law == REPEAT_SMOOTHED)
-        collapsed_rows(b, w, REPEAT_SMOOTHED, b->left_to_kernels, stride, error, from, to);
+        collapsed_rows(b, w, REPEAT_SMOOTHED, renews, stride, error, from, to);
     else if (law == REPEAT_GRADIENT)
-        collapsed_rows(b, w, REPEAT_GRADIENT, b->left_to_kernels, stride, error, from, to);
-    else if (b->left_to_kernels) /* the other laws differ only in their coefficients */
-        collapsed_rows(b, w, REPEAT_PROJECTED, true, stride, error, from, to);
-    else
-        collapsed_rows(b, w, REPEAT_PROJECTED, false, stride, error, from, to);
+        collapsed_rows(b, w, REPEAT_GRADIENT, renews, stride, error, from, to);
+    else /* the other laws differ only in their coefficients */
+        collapsed_rows(b, w, REPEAT_PROJECTED, renews, stride, error, from, to);
+}
+
+static __attribute__((noinline)) void apply_rows(repeat_law law, batch *b, workspace *w,
+                                                 double *error, size_t from, size_t to)
+{
+    collapsed_by_law(law, b, w, RENEW_NOTHING, b->stride, error, from, to);
+}
+
+static __attribute__((noinline)) void apply_renewing_g(repeat_law law, batch *b, workspace *w,
+                                                       double *error, size_t from, size_t to)
+{
+    collapsed_by_law(law, b, w, RENEW_G, b->stride, error, from, to);
 }
 
 static void update_collapsed(const update_rule *rule, batch *b, workspace *w, double *error,
                              size_t from, size_t to)
 {
+    if (!w->draws_ahead) {
+        apply_rows(rule->law, b, w, error, from, to);
+        return;
+    }
     renew_rows(b, w, from); /* after resuming inside a batch */
-    if (has_short_rows(b))
-        collapsed_by_law(rule->law, b, w, DRAW, error, from, to);
-    else
-        collapsed_by_law(rule->law, b, w, b->stride, error, from, to);
+
+    if (!b->left_to_kernels || (FEW_REGISTERS && w->g && b->stride > 2 * (size_t)DRAW)) {
+        apply_renewing_g(rule->law, b, w, error, from, to);
+        for (size_t row = from; b->left_to_kernels && row < to; row++)
+            renew_input_row(b, w, row);
+    } else if (has_short_rows(b)) {
+        collapsed_by_law(rule->law, b, w, RENEW_BOTH, DRAW, error, from, to);
+    } else {
+        collapsed_by_law(rule->law, b, w, RENEW_BOTH, b->stride, error, from, to);
+    }
+    w->renewed = to;
 }
 
 static void update_direct(const update_rule *rule, const batch *b, workspace *w, double *error,

@@ -138,3 +138,31 @@ static void draw(stream *source, variate_law law, double scale, double *out, siz
     for (size_t j = 0; scale != 1 && j < count; j += LANES)
         vd_store(out + j, vd_mul(vd_load(out + j), vd_set(scale)));
 }
+
+static void seek(stream *source, uint64_t position)
+{
+    if (position == source->position)
+        return;
+    source->position = position;
+    uint64_t steps = position % STREAM_RUN / STREAM_STEP;
+    if (!steps)
+        return;
+    stream_start_run(source);
+    generator g = generator_open(source);
+    if (steps > 256) {
+        const uint64_t *terms = stream_jump(steps);
+        generator sum = {vi_set(0), vi_set(0), vi_set(0), vi_set(0), position, source};
+        for (size_t bit = 0; bit < 256; bit++, next_words(&g)) {
+            const vi mask = vi_set(-(int32_t)(terms[bit / 64] >> bit % 64 & 1));
+            sum.a = vi_xor(sum.a, vi_and(g.a, mask));
+            sum.b = vi_xor(sum.b, vi_and(g.b, mask));
+            sum.c = vi_xor(sum.c, vi_and(g.c, mask));
+            sum.d = vi_xor(sum.d, vi_and(g.d, mask));
+        }
+        g = sum;
+        steps %= STREAM_JUMP;
+    }
+    for (; steps; steps--)
+        next_words(&g);
+    generator_close(&g);
+}

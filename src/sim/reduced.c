@@ -1,0 +1,166 @@
+/* engine: reduced. Where the inputs are rotationally symmetric within their span, only a few inner
+ * products of the error matter. It is kept on two axes within the span and two outside: along its
+ * start, and along whatever is left. docs/methods.md has the proof. */
+#include "base/memory.h"
+#include "sim/engine.h"
+
+#include <math.h>
+
+/* The part of the state for one subspace. */
+typedef struct {
+    double along_start, rest_squared;
+} folded_error;
+
+typedef struct {
+    reduced_batch batch;
+    double start[2]; /* the lengths of the initial error within the span, and outside */
+} reduced;
+
+static void multiply_series(const double *a, const double *b, double *out)
+{
+    for (size_t j = SERIES_TERMS; j--;) { /* downwards, so that `out` may be either */
+        double sum = 0;
+        for (size_t i = 0; i <= j; i++)
+            sum += a[i] * b[j - i];
+        out[j] = sum;
+    }
+}
+
+/* The mean of T is the sum of p^r over r < repeats, with p = 1 - 2t + 3t^2. It is built by
+ * doubling, in the variable t repeats, whose coefficients stay near 1. */
+static void expand_series(reduced_batch *r, uint32_t count)
+{
+    const double repeats = count, one[SERIES_TERMS] = {1, -2 / repeats, 3 / (repeats * repeats)};
+    double power[SERIES_TERMS] = {1}, sum[SERIES_TERMS] = {0}, product[SERIES_TERMS];
+    for (int bit = 31 - __builtin_clz(count); bit >= 0; bit--) {
+        multiply_series(sum, power, product);
+        multiply_series(power, power, power);
+        for (size_t j = 0; j < SERIES_TERMS; j++)
+            sum[j] += product[j] + (count >> bit & 1 ? power[j] : 0);
+        if (count >> bit & 1)
+            multiply_series(power, one, power);
+    }
+    double moment = repeats, term = 1;
+    for (size_t j = 0; j < SERIES_TERMS; j++) {
+        const double next = (double)j + 1;
+        r->t_series[j] = sum[j] / moment;
+        r->d_series[j] = term;
+        moment *= 1 + 2 * next / repeats;
+        term *= -(repeats - next) / ((next + 1) * (repeats + 2 * next));
+    }
+}
+
+static status create(simulation *sim)
+{
+    const config *c = &sim->config;
+    const problem *p = &sim->problem;
+    reduced *self;
+    TRY(ALLOCATE_ALIGNED(self, 1));
+    sim->own = self;
+    self->batch = (reduced_batch){.axes = 2,
+                                  .rank = c->rank,
+                                  .unseen = c->d - c->rank,
+                                  .on_sphere = c->design == DESIGN_SPHERE};
+    self->start[0] = sqrt(covariance_quadratic_form(p->sigma, p->initial_error));
+    self->start[1] = sqrt(covariance_null_norm(p->sigma, p->initial_error));
+    if (method_of(c)->law == REPEAT_PROJECTED)
+        expand_series(&self->batch, c->repeats);
+    TRY(online_create(sim, 0));
+    sim->state_size = 2 * sizeof(folded_error) / sizeof(double);
+    return STATUS_OK;
+}
+
+static void start(simulation *sim)
+{
+    const reduced *self = sim->own;
+    sim->state[0] = self->start[0];
+    sim->state[2] = self->start[1];
+}
+
+static void seek(simulation *sim)
+{
+    reduced_batch *r = &((reduced *)sim->own)->batch;
+    const uint64_t batches = online_batches_done(sim);
+    const bool draws_sum =
+        sim->rule.law == REPEAT_PROJECTED && short_cut_holds(0, sim->rule.repeats);
+    online_open_streams(sim);
+    stream_open(&r->retries,
+                (stream_name){sim->config.seed, PURPOSE_RETRIES, sim->config.d, sim->replicate});
+    sim->kernels->seek(&sim->source.batch.inputs, batches * folded_words(r->axes));
+    sim->kernels->seek(&sim->work.directions, batches * (folded_words(r->axes + 1) +
+                                                         (r->unseen ? folded_words(r->axes) : 0) +
+                                                         (draws_sum ? folded_words(0) : 0)));
+}
+
+static void prepare(simulation *sim)
+{
+    reduced_batch *r = &((reduced *)sim->own)->batch;
+    r->batch_number = online_batches_done(sim);
+    online_set_rates(sim);
+    sim->kernels->draw_reduced(&sim->rule, &sim->source.batch.inputs, r, &sim->work);
+    sim->kernels->collapse_reduced(&sim->rule, r, &sim->work);
+}
+
+/* Adds along x + across g, and turns all but the first axis into one again. */
+static void move(folded_error *e, const folded_vectors *x, const folded_vectors *g, size_t i,
+                 double along, double across)
+{
+    double step[3];
+    for (size_t k = 0; k < COUNT_OF(step); k++)
+        step[k] = along * x->axis[k][i] + across * g->axis[k][i];
+    const double rest = sqrt(e->rest_squared) + step[1];
+    e->along_start += step[0];
+    e->rest_squared = rest * rest + step[2] * step[2] + across * across * g->rest[i];
+}
+
+static status consume(simulation *sim, size_t from, size_t to)
+{
+    const reduced_batch *r = &((reduced *)sim->own)->batch;
+    const workspace *w = &sim->work;
+    const double *noise = sim->source.batch.noise;
+    if (sim->rule.law != REPEAT_SMOOTHED) {
+        sim->kernels->update_reduced(r, w, noise, sim->state, sim->state + 2, from, to);
+        return STATUS_OK;
+    }
+    folded_error *e = (folded_error *)sim->state;
+    for (size_t i = from; i < to; i++) { /* as collapsed_step in kernels/update.h */
+        const double rho =
+            noise[i] - r->x.axis[0][i] * e->along_start - r->x.axis[1][i] * sqrt(e->rest_squared);
+        const double length =
+            sqrt(fmax((w->spread[2][i] * rho + w->spread[1][i]) * rho + w->spread[0][i], 0));
+        const double along = rho * w->along[i] + w->along_offset[i] - length * w->x_dot_g[i];
+        move(&e[0], &r->x, &r->g, i, along, length * w->across[i]);
+        move(&e[1], &r->x, &r->outside, i, 0, length * w->across[i]);
+    }
+    return STATUS_OK;
+}
+
+static status measure(simulation *sim, double metrics[METRIC_COUNT])
+{
+    const reduced *self = sim->own;
+    const folded_error *e = (const folded_error *)sim->state;
+    const double inside = e[0].along_start * e[0].along_start + e[0].rest_squared;
+    const double outside = e[1].along_start * e[1].along_start + e[1].rest_squared;
+    const error_products products = {inside + outside, inside,
+                                     e[0].along_start * self->start[0] +
+                                         e[1].along_start * self->start[1]};
+    problem_metrics(&sim->problem, products, metrics);
+    return STATUS_OK;
+}
+
+static double nanoseconds(const config *c, double k)
+{
+    const double t = config_step_size(c, k) * (c->rank + 3 * sqrt(2.0 * c->rank));
+    const bool is_short = !draws_directions(c) ||
+                          (method_of(c)->law == REPEAT_PROJECTED && short_cut_holds(t, c->repeats));
+    return 8 + (is_short ? 0 : 0.35 * c->repeats);
+}
+
+const engine reduced_engine = {.create = create,
+                               .start = start,
+                               .seek = seek,
+                               .prepare = prepare,
+                               .consume = consume,
+                               .measure = measure,
+                               .nanoseconds = nanoseconds,
+                               .draws_own_inputs = true};

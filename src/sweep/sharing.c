@@ -1,0 +1,118 @@
+#include "sweep/sharing.h"
+
+#include "base/memory.h"
+
+#include <sched.h>
+
+/* A turn is microseconds away, and sleeping takes tens. */
+static void wait_a_moment(unsigned *waits)
+{
+    if (++*waits > 2000)
+        sched_yield();
+}
+
+static void lock_claims(offer *o)
+{
+    for (unsigned waits = 0; atomic_flag_test_and_set_explicit(&o->claiming, memory_order_acquire);)
+        wait_a_moment(&waits);
+}
+
+static void await_turn(const offer *o, uint64_t position)
+{
+    for (unsigned waits = 0; atomic_load_explicit(&o->turn, memory_order_acquire) != position;)
+        wait_a_moment(&waits);
+}
+
+/* False if no block is left for now. The engines that are shared cannot fail. */
+static bool do_a_block(offer *o, simulation *helper)
+{
+    lock_claims(o);
+    const uint32_t replicate = o->replicate;
+    const uint64_t first = o->next, end = MIN(simulation_block_end(helper, first), o->end);
+    o->next = end;
+    atomic_flag_clear_explicit(&o->claiming, memory_order_release);
+    if (first == end)
+        return false;
+    simulation_resume(helper, replicate, first);
+    simulation_load(helper);
+    await_turn(o, first);
+    (void)simulation_advance(helper, end);
+    atomic_store_explicit(&o->turn, end, memory_order_release);
+    return true;
+}
+
+void offer_post(offer_list *list, offer *o, simulation *leader, int most_threads)
+{
+    *o = (offer){.leader = leader, .most_helpers = most_threads - 1, .claiming = ATOMIC_FLAG_INIT};
+    if (!o->most_helpers)
+        return;
+    pthread_mutex_lock(&list->lock);
+    o->older = list->newest;
+    list->newest = o;
+    pthread_mutex_unlock(&list->lock);
+}
+
+void offer_withdraw(offer_list *list, offer *o)
+{
+    if (!o->most_helpers)
+        return;
+    pthread_mutex_lock(&list->lock);
+    offer **link = &list->newest;
+    while (*link != o)
+        link = &(*link)->older;
+    *link = o->older;
+    pthread_mutex_unlock(&list->lock);
+    o->withdrawn = true;
+    for (unsigned waits = 0; o->helpers;)
+        wait_a_moment(&waits);
+    simulation_destroy(o->own_helper);
+    o->most_helpers = 0;
+}
+
+status offer_advance(offer *o, uint32_t replicate, uint64_t step)
+{
+    const uint64_t position = simulation_position(o->leader);
+    if (!o->helpers ||
+        simulation_block_end(o->leader, simulation_block_end(o->leader, position)) >= step)
+        return simulation_advance(o->leader, step);
+    if (!o->own_helper)
+        TRY(simulation_create_helper(&o->own_helper, o->leader));
+    lock_claims(o);
+    o->replicate = replicate;
+    o->turn = o->next = position;
+    o->end = step;
+    atomic_flag_clear_explicit(&o->claiming, memory_order_release);
+    while (do_a_block(o, o->own_helper))
+        continue;
+    await_turn(o, step);
+    simulation_resume(o->leader, replicate, step);
+    return STATUS_OK;
+}
+
+static offer *join(offer_list *list)
+{
+    offer *neediest = NULL;
+    pthread_mutex_lock(&list->lock);
+    for (offer *o = list->newest; o; o = o->older)
+        if (o->helpers < o->most_helpers && (!neediest || o->helpers < neediest->helpers))
+            neediest = o;
+    if (neediest)
+        neediest->helpers++;
+    pthread_mutex_unlock(&list->lock);
+    return neediest;
+}
+
+/* A thread without the memory to help just does not. */
+void offers_help(offer_list *list, const atomic_int *called_away)
+{
+    offer *o = join(list);
+    simulation *helper = NULL;
+    if (!o)
+        return;
+    const bool able = simulation_create_helper(&helper, o->leader) == STATUS_OK;
+    while (able && !o->withdrawn && !*called_away)
+        if (!do_a_block(o, helper))
+            sched_yield();
+    simulation_destroy(helper);
+    o->helpers--;
+}

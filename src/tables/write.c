@@ -1,0 +1,161 @@
+/* The results as CSV. Threads each format some grid points, and write them in turn. */
+#include "base/csv.h"
+#include "tables/results.h"
+
+#include <stdio.h>
+
+enum { ROWS_AT_ONCE = 1024, MOST_WRITERS = 8 };
+
+static void put_header(buffer *out, const results *r, bool theory_only)
+{
+    if (r->job)
+        put_point_names(out, r->job);
+    else
+        manifest_put_point(out, r->manifest, NOT_FOUND);
+    for (result_column c = 0; c < COLUMN_COUNT; c++)
+        if (!theory_only || column_is_theory(c))
+            csv_put_text(out, result_names[c]);
+}
+
+static void put_results(buffer *out, const result_row *row, bool theory_only)
+{
+    for (result_column c = 0; c < COLUMN_COUNT; c++)
+        if (!theory_only || column_is_theory(c))
+            put_cell(out, row->cells[c]);
+}
+
+typedef struct {
+    const results *results;
+    bool theory_only;
+    output *curves, *summary; /* summary may be NULL */
+    double threshold;
+    size_t failed_rows;
+    status outcome;
+    char fault[ERROR_CAPACITY]; /* messages belong to their threads */
+} table_writer;
+
+/* What one thread has made, and not yet written. */
+typedef struct {
+    buffer prefix, curves, summary;
+    size_t failed_rows;
+} draft;
+
+static status draft_point(const table_writer *w, size_t position, draft *d)
+{
+    const results *r = w->results;
+    const value_request p = results_point(r, position);
+    buffer_truncate(&d->prefix, 0);
+    if (r->job)
+        put_point_cells(&d->prefix, r->job, &r->job->points.items[position]);
+    else
+        manifest_put_point(&d->prefix, r->manifest, position);
+    size_t last_row = 0;
+    for (size_t k = 0; k < p.step_count; k++) {
+        const size_t at = results_point_checkpoint(r, p, k);
+        const result_row row =
+            result_row_of(p.steps[k], &r->tallies[at], &r->predictions[at], w->threshold);
+        d->failed_rows += row.cells[COLUMN_VERDICT].text == verdict_names[VERDICT_FAIL];
+        last_row = d->curves.size;
+        buffer_put(&d->curves, d->prefix.bytes, d->prefix.size);
+        put_results(&d->curves, &row, w->theory_only);
+        csv_end_row(&d->curves);
+    }
+    TRY(buffer_status(&d->prefix));
+    TRY(buffer_status(&d->curves));
+    buffer_put(&d->summary, d->curves.bytes + last_row, d->curves.size - last_row);
+    return buffer_status(&d->summary);
+}
+
+static status write_draft(table_writer *w, draft *d)
+{
+    TRY(write_all(w->curves->descriptor, d->curves.bytes, d->curves.size, w->curves->path.text));
+    if (w->summary)
+        TRY(write_all(w->summary->descriptor, d->summary.bytes, d->summary.size,
+                      w->summary->path.text));
+    w->failed_rows += d->failed_rows;
+    d->failed_rows = 0;
+    buffer_truncate(&d->curves, 0);
+    buffer_truncate(&d->summary, 0);
+    return STATUS_OK;
+}
+
+static void free_draft(draft *d)
+{
+    buffer_free(&d->prefix);
+    buffer_free(&d->curves);
+    buffer_free(&d->summary);
+}
+
+static status write_header(table_writer *w)
+{
+    draft d = {0};
+    put_header(&d.curves, w->results, w->theory_only);
+    csv_end_row(&d.curves);
+    buffer_put(&d.summary, d.curves.bytes, d.curves.size);
+    const status result = d.curves.failed || d.summary.failed ? STATUS_FAILED : write_draft(w, &d);
+    free_draft(&d);
+    return result;
+}
+
+static status write_rows(table_writer *w)
+{
+    const results *r = w->results;
+    const size_t points = 1 + ROWS_AT_ONCE / results_point(r, 0).step_count;
+    const size_t drafts = (r->point_count + points - 1) / points;
+    w->threshold = results_threshold(r);
+    TRY(write_header(w));
+#pragma omp parallel num_threads((int)MIN((size_t)MAX(r->threads, 1), MIN(drafts, MOST_WRITERS)))
+    {
+        draft d = {0};
+        status result = STATUS_OK;
+#pragma omp for ordered schedule(dynamic)
+        for (size_t i = 0; i < drafts; i++) {
+            for (size_t at = i * points;
+                 result == STATUS_OK && at < MIN((i + 1) * points, r->point_count); at++)
+                result = draft_point(w, at, &d);
+#pragma omp ordered
+            {
+                if (w->outcome == STATUS_OK &&
+                    (w->outcome = result == STATUS_OK ? write_draft(w, &d) : result) != STATUS_OK)
+                    snprintf(w->fault, sizeof w->fault, "%s", error_message());
+                result = w->outcome;
+            }
+        }
+        free_draft(&d);
+    }
+    return w->outcome == STATUS_OK ? STATUS_OK : FAIL("%s", w->fault);
+}
+
+status results_write_tables(results *r, const char *folder)
+{
+    output curves, summary;
+    table_writer w = {.results = r, .curves = &curves, .summary = &summary};
+    TRY(output_open(&curves, folder, "curves.csv"));
+    status result = output_open(&summary, folder, "summary.csv");
+    if (result == STATUS_OK)
+        result = write_rows(&w);
+    r->failed_rows = w.failed_rows;
+    return output_close(&summary, output_close(&curves, result));
+}
+
+status results_write_theory(const results *r, output *out)
+{
+    return write_rows(&(table_writer){.results = r, .theory_only = true, .curves = out});
+}
+
+status results_preview(const results *r, size_t most_rows, table *t)
+{
+    const job *j = r->job;
+    const double threshold = results_threshold(r);
+    *t = (table){0};
+    put_header(&t->content, r, false);
+    csv_end_row(&t->content);
+    for (size_t i = 0; i < MIN(j->points.count, most_rows); i++) {
+        const point *p = &j->points.items[i];
+        const result_row row = results_row(r, p, config_steps(&p->config), threshold);
+        put_point_cells(&t->content, j, p);
+        put_results(&t->content, &row, false);
+        csv_end_row(&t->content);
+    }
+    return table_parse(t);
+}
