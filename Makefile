@@ -111,7 +111,7 @@ figures := dimension rank repeats trajectory repeats-stable
 paper: $(program)
 	@for name in $(figures); do $(program) run jobs/paper/$$name.yaml && echo || exit; done
 
-shown := $(figures:%=jobs/paper/%.yaml) jobs/effective-rank.yaml
+shown := $(figures:%=jobs/paper/%.yaml) jobs/effective-rank.yaml jobs/large.yaml
 
 reference: $(program)
 	@mkdir -p results/reference && for job in $(shown); do name=$$(basename $$job .yaml); \

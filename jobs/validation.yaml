@@ -15,6 +15,13 @@ grid:
       # The theorems cover neither SGD nor unbounded inputs.
       where: step_rule == auto || (method != sgd && design != gaussian)
     - {method: ols, design: gaussian}
+    # The reduced engine. With 3,000 repeats, fgd takes the short cut throughout.
+    - engine: reduced
+      design: [gaussian, sphere]
+      method: [sgd, fgd, afgd]
+      repeats: [1, 12, 3000]
+      where: repeats < 3000 || method != afgd
+      cases: [{}, {factor: orthonormal, rank: d / 2}]
     # Any Sigma.
     - method: [sgd, fgd, afgd]
       repeats: [1, 6]

@@ -21,7 +21,6 @@ cost cost_of(const config *c, const kernel_table *kernels)
            checkpoint = 100 + 2 * d + dense;
     sample += c->design == DESIGN_DATA ? 10 : 0.04 * dense;
     if (has_trait(c, TRAIT_SOLVED)) {
-
         checkpoint += 3000 + 30 * d * d + 0.3 * d * d * d;
     } else if (c->step_power != 0 && c->step_power != 1 && c->step_power != 0.5) {
         sample += 10;
@@ -44,7 +43,7 @@ int useful_threads(const config *c)
         return d * c->rank < 500
                    ? 1
                    : (int)fmin(2 + 0.04 * d * c->rank / (0.35 * d + 0.22 * repeats), 32);
-    return d + repeats < 700 ? 1 : (int)fmin(4 + 2 * repeats / d, 32);
+    return !draws_directions(c) || d + repeats < 700 ? 1 : (int)fmin(4 + 2 * repeats / d, 32);
 }
 
 double simulation_bytes(const config *c)

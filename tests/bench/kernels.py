@@ -5,6 +5,7 @@ from harness import Probes, nanoseconds, print_table
 from scripts import numba_runner, numpy_runner
 
 CASES = [(30, 1), (30, 30), (200, 200)]
+REDUCED = "method: fgd, engine: reduced, design: gaussian"
 ISAS = ["avx512", "avx2", "scalar"]
 RANK_EXPERIMENT = [
     (f"{label}, rank {s} of 100, n = 3e4",
@@ -26,6 +27,7 @@ def time_case(p: Probes, d: int, repeats: int) -> dict[str, float]:
         keys = fgd(d, repeats, f"method: fgd, engine: {engine}")
         runners |= {f"{engine}, {isa}": p.fgdsweep(keys, isa) for isa in reversed(ISAS)}
     runners["collapsed, 1,000 replicates"] = p.fgdsweep(fgd(d, repeats), replicates=1000)
+    runners["reduced"] = p.fgdsweep(fgd(d, repeats, REDUCED))
     runners["floor"] = p.floor(d, repeats)
     return nanoseconds(runners)
 
@@ -39,6 +41,8 @@ def engines(p: Probes) -> None:
     rows.append(["gain from vectorising"] + [t["plain C"] / t[f"direct, {best}"] for t in times])
     rows.append(["gain from the collapse"] +
                 [t[f"direct, {best}"] / t[f"collapsed, {best}"] for t in times])
+    rows.append(["gain from the reduction"] +
+                [t[f"collapsed, {best}"] / t["reduced"] for t in times])
     print_table("ns per sample on one core (speed against plain C)", header, rows)
 
 
@@ -47,12 +51,18 @@ def sizes(p: Probes) -> None:
     for d in [30, 100, 200, 1000, 10000]:
         for repeats in [1, d]:
             t = nanoseconds({"fgd": p.fgdsweep(fgd(d, repeats)), "floor": p.floor(d, repeats),
+                             "avx2": p.fgdsweep(fgd(d, repeats), "avx2"),
+                             "avx2 floor": p.floor(d, repeats, "avx2"),
                              "afgd": p.fgdsweep(fgd(d, repeats, "method: afgd"))},
                             seconds=max(0.04, 4e-5 * d))  # long enough to hide the page faults
             rows.append([f"d = {d}, ℓ = {repeats}", t["fgd"], t["fgd"] / (d + repeats),
-                         t["fgd"] / t["floor"], t["afgd"] / t["fgd"]])
+                         t["fgd"] / t["floor"], t["avx2"] / t["avx2 floor"], t["afgd"] / t["fgd"],
+                         *nanoseconds({keys: p.fgdsweep(fgd(d, repeats, keys))
+                                       for keys in [REDUCED, REDUCED.replace("fgd", "sgd")]},
+                                      rounds=5).values()])
     print_table("The collapsed engine as d and ℓ grow",
-                ["", "ns", "ns / (d + ℓ)", "over the floor", "aFGD over FGD"], rows)
+                ["", "ns", "ns / (d + ℓ)", "over the floor", "same, AVX2", "aFGD over FGD",
+                 "reduced, ns", "same, SGD"], rows)
 
 
 def low_rank(p: Probes) -> None:

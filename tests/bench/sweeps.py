@@ -77,6 +77,18 @@ def scaling(build: Path) -> None:
                  for name, w, s in zip(layouts, whole, sweep)])
 
 
+def sharing(build: Path) -> None:
+    rows = []
+    for keys in ["d: 1000, n: 1e6", "d: 1000, repeats: d, n: 5e5", "d: 3000, n: 3e5",
+                 "d: 10000, n: 1e5", "d: 100, rank: 10, n: 4e6", "d: 100, rank: 99, n: 1e6"]:
+        job = f"{{replicates: 1, grid: {{method: fgd, step_rule: auto, {keys}}}}}"
+        one, two = (statistics.median(run(build, job, "--no-report", f"--threads={threads}")
+                                      .facts["sweep_seconds"] for _ in range(3))
+                    for threads in [1, 2])
+        rows.append([f"`{keys}`", one / two])
+    print_table("One replicate of FGD on two threads", ["", "speed-up"], rows)
+
+
 def sizes(build: Path) -> None:
     tiny = "grid: {method: fgd, d: 3, n: 20, step_offset: {from: 10, to: 99, count: %d}}"
     many = "{replicates: %d, grid: {method: fgd, d: 3, n: 20}}"
@@ -84,6 +96,8 @@ def sizes(build: Path) -> None:
             "10,000 grid points": tiny % 10_000, "100,000 grid points": tiny % 100_000,
             "1e4 replicates": many % 10_000, "1e6 replicates": many % 1_000_000}
     jobs |= {f"d = 200, n = {n}": f"grid: {{method: fgd, d: 200, n: {n}}}" for n in ["1e3", "3e6"]}
+    jobs["1,000 points × 1,000 checkpoints"] = (
+        "checkpoints: {from: 1, to: 1000, count: 1000}\n" + tiny.replace("20", "1000") % 1000)
     print_table("Size, without the report", ["", "seconds", "MB"],
                 [[name, *run(build, job, "--no-report")[:2]] for name, job in jobs.items()])
 

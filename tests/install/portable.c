@@ -3,11 +3,12 @@
 
 #include <stdio.h>
 
-static status print_replicate(model_cache *shared, const config *c, simulation **sim)
+static status print_replicate(model_cache *shared, const config *c, const char *isa,
+                              simulation **sim)
 {
     const kernel_table *kernels;
     double metrics[METRIC_COUNT];
-    TRY(kernels_select("auto", &kernels));
+    TRY(kernels_select(isa, &kernels));
     TRY(simulation_create(sim, shared, c, kernels));
     simulation_start(*sim, 3);
     TRY(simulation_advance(*sim, c->n));
@@ -15,7 +16,7 @@ static status print_replicate(model_cache *shared, const config *c, simulation *
     return printf("%a\n", metrics[METRIC_MSE]) > 0 ? STATUS_OK : STATUS_FAILED;
 }
 
-int main(void)
+int main(int count, char **arguments)
 {
     model_cache *shared;
     status result = cache_create(&shared);
@@ -30,12 +31,15 @@ int main(void)
                 .step_offset = 400,
                 .step_power = 1,
                 .smoothing = 1};
-    for (unsigned i = 0; result == STATUS_OK && i < 32; i++) {
+    for (unsigned i = 0; result == STATUS_OK && i < 48; i++) {
         c.method = i % 4;
-        c.design = (design_kind)(i / 4 % 4);
         c.engine = (engine_kind)(i / 16);
+        c.design = (design_kind)(i / 4 % 4 | (c.engine == ENGINE_REDUCED));
+        c.repeats = i < 40 ? 5 : 2000;
+        c.step_power = i % 3 ? 1 : 0.5;
+        c.step_scale = i % 3 ? 1 : 0.05;
         simulation *sim = NULL;
-        result = print_replicate(shared, &c, &sim);
+        result = print_replicate(shared, &c, count > 1 ? arguments[1] : "auto", &sim);
         simulation_destroy(sim);
     }
     cache_destroy(shared);

@@ -100,12 +100,13 @@ def test_a_missing_library_is_named_with_the_way_to_get_it(bench):
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="the cross compiler is for x86-64")
-def test_the_portable_kernels_give_the_same_bits_on_aarch64(bench):
+def test_scalar_and_neon_give_the_same_bits_on_aarch64(bench):
     """No OpenBLAS for aarch64 is at hand, so its symbols stay unresolved: Sigma = I needs none."""
     unpack(bench)
     headers = bench.folder / "headers"
     headers.mkdir()
-    for pattern in ["Random123", "yaml.h", "zlib.h", "zconf.h", "lapack*.h", "*/openblas-pthread/*.h"]:
+    for pattern in ["Random123", "yaml.h", "zlib.h", "zconf.h", "lapack*.h",
+                    "*/openblas-pthread/*.h"]:
         for header in Path("/usr/include").glob(pattern):
             if not (headers / header.name).exists():
                 (headers / header.name).symlink_to(header)
@@ -115,4 +116,5 @@ def test_the_portable_kernels_give_the_same_bits_on_aarch64(bench):
     bench.shell(*cross, "build/portable", "LDFLAGS=-static -Wl,--unresolved-symbols=ignore-all")
     native = bench.shell(Path(PROGRAM).with_name("portable")).stdout
     assert len(set(native.split())) > 24
-    assert bench.shell("qemu-aarch64", "source/build/portable").stdout == native
+    for isa in ["scalar", "neon"]:
+        assert bench.shell("qemu-aarch64", "source/build/portable", isa).stdout == native

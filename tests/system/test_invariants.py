@@ -1,6 +1,8 @@
 """A replicate is a pure function of the seed, its parameters and its number."""
 import os
 import re
+import shutil
+
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,7 @@ grid:
     - {method: [sgd, fgd, afgd, zo], repeats: [1, 5], engine: [collapsed, direct]}
     - {method: [fgd, gd, ols], epochs: 2, design: [gaussian, sphere], rank: ceil(d / 3)}
     - {method: fgd, factor: decay, noise: uniform, theta_0: gaussian, step_power: 0.8}
+    - {method: [sgd, fgd, zo], repeats: [1, 900], engine: reduced, design: gaussian}
     - {method: fgd, step_scale: 5, step_power: 0}
     - {method: afgd, d: 2, design: data, data: x.csv}
 """
@@ -108,3 +111,14 @@ def test_the_tables_summarise_the_export(bench):
                             ("max", "max"), ("geomean", lambda x: np.exp(np.log(x).mean()))]:
         assert list(curves[f"mspe_{name}"]) == pytest.approx(list(groups.agg(statistic)), rel=1e-12)
     assert bench.rows() == [row for row in bench.rows("curves.csv") if row["step"] == "100"]
+
+
+def test_threads_that_share_a_replicate_change_no_byte(bench):
+    job = {"replicates": 1, "checkpoints": 7, "grid": {"method": "fgd", "cases": [
+        {"d": 800, "repeats": 3, "n": 50001, "epochs": 3}, {"d": 60, "rank": 40, "n": 600001}]}}
+    outcomes = []
+    for threads in [1, 2, 5]:
+        shutil.rmtree(bench.folder / "out", ignore_errors=True)
+        bench.run(job, f"--threads={threads}")
+        outcomes.append(bench.tables())
+    assert outcomes[0] == outcomes[1] == outcomes[2]

@@ -31,7 +31,8 @@ def test_cycling_sgd_is_scikit_learns(bench, name, length):
 
 
 def test_plan_gives_the_fit(bench):
-    text = bench.on_job("plan", {"grid": GRID | {"method": "sgd", "n": 9, "intercept": True}}).stdout
+    grid = GRID | {"method": "sgd", "n": 9, "intercept": True}
+    text = bench.on_job("plan", {"grid": grid}).stdout
     variance, score = map(float, re.search(r"residual variance (\S+), R² (\S+)", text).groups())
     model = LinearRegression().fit(X, Y)
     assert variance == pytest.approx(np.mean((Y - model.predict(X)) ** 2), 1e-5)
@@ -75,7 +76,7 @@ def test_every_sampling_resumes_and_shares_out_to_the_same_bytes(bench):
     assert codes[0] == 75 and bench.saved()
     bench.run()
     bench.run(None, out="ranks", launcher=mpirun(3))
-    assert  bench.tables() == bench.tables("calm") == bench.tables("ranks")
+    assert bench.tables() == bench.tables("calm") == bench.tables("ranks")
 
 
 @pytest.mark.parametrize("keys, cause", [

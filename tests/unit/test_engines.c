@@ -119,6 +119,14 @@ static const config *any_config(job *j, uint64_t *counter)
     const size_t ends[] = {6, 4, 4, 2, 3, 70, 300, 5, 3};
     for (size_t i = 0; i < COUNT_OF(pick); i++)
         pick[i] = next_below(counter, ends[i]);
+    if (next_below(counter, 4) == 0)
+        return open_config(
+            j,
+            "engine: reduced, method: %s, design: %s, factor: orthonormal, d: %zu, n: %zu, "
+            "repeats: %zu, rank: ceil(d / %zu), step_offset: %zu * d^2",
+            method_names[pick[0] % 4], pick[1] % 2 ? "gaussian" : "sphere", 1 + pick[5],
+            1 + pick[6], 1 + 30 * pick[7], 1 + pick[8], 1 + 20 * pick[4]);
+
     return open_config(j,
                        "method: %s, design: %s, factor: %s, engine: %s, noise: %s, d: %zu, n: %zu, "
                        "repeats: %zu, epochs: %zu, rank: ceil(d / %d)",
@@ -197,11 +205,25 @@ TEST(pausing_measuring_and_restoring_leave_no_trace)
     }
 }
 
+TEST(square_root_steps_have_the_bits_of_pow)
+{
+    uint64_t counter = 0;
+    for (int i = 0; i < 20000; i++) {
+        alignas(64) double rate[BATCH];
+        const double offset = i % 2 * next_between(&counter, 0, 1e4),
+                     k = (double)(1 + next_below(&counter, 100000000));
+        best_kernels()->root_rates(rate, 0.3, offset, k);
+        for (int j = 0; j < BATCH; j++)
+            assert_true(rate[j] == 0.3 / pow(offset + (k + j), 0.5));
+    }
+}
+
 int run_engine_tests(void)
 {
     const struct CMUnitTest engines[] = {
         cmocka_unit_test(the_direct_engine_is_the_literal_loop),
         cmocka_unit_test(the_engines_coincide_for_sgd_and_for_one_repeat),
+        cmocka_unit_test(square_root_steps_have_the_bits_of_pow),
         cmocka_unit_test(avx2_gives_the_bits_of_scalar),
         cmocka_unit_test(avx512_gives_the_bits_of_scalar),
         cmocka_unit_test(pausing_measuring_and_restoring_leave_no_trace),

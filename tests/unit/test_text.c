@@ -89,10 +89,22 @@ TEST(any_text_survives_csv_and_never_starts_a_formula)
     free(row.fields.items);
 }
 
+TEST(the_fast_printer_agrees_with_printf)
+{
+    uint64_t counter = 0;
+    for (int i = 0; i < 100000; i++) {
+        const double x = next_between(&counter, -1, 1) * pow(10, next_between(&counter, -40, 14));
+        const double value = i % 2 ? x : round_to_digits(x, 1 + i % 16);
+        if (value != round(value))
+            assert_string_equal(number_shortest(value).text, number_shortest_slowly(value).text);
+    }
+}
+
 int run_text_tests(void)
 {
     const struct CMUnitTest text[] = {
         cmocka_unit_test(numbers_read_back_and_cannot_be_shorter),
+        cmocka_unit_test(the_fast_printer_agrees_with_printf),
         cmocka_unit_test(parsing_rounds_as_strtod_does),
         cmocka_unit_test(what_is_not_a_decimal_literal_is_refused),
         cmocka_unit_test(any_text_survives_csv_and_never_starts_a_formula),
