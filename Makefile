@@ -2,6 +2,7 @@
 # make deps       installs what is missing for the goals named beside it
 # make run        the paper's dimension experiment; JOB=... for another job
 # make paper      the paper's four figures
+# make beyond     the four experiments that go past it
 # make reference  the manual's figures and tables, in results/reference
 # make validate   simulation against exact theory
 # make install    with PREFIX and DESTDIR; also uninstall and dist
@@ -48,7 +49,7 @@ program_objects := $(core_objects) $(call objects,stats journal tables sweep rep
 program := $(BUILD)/fgdsweep
 library := $(BUILD)/libfgdsweep.so
 
-.PHONY: all deps check-deps run paper reference validate install uninstall dist clean FORCE
+.PHONY: all deps check-deps run paper beyond reference validate install uninstall dist clean FORCE
 .DELETE_ON_ERROR:
 
 all: $(program) $(library)
@@ -111,7 +112,10 @@ figures := dimension rank repeats trajectory repeats-stable
 paper: $(program)
 	@for name in $(figures); do $(program) run jobs/paper/$$name.yaml && echo || exit; done
 
-shown := $(figures:%=jobs/paper/%.yaml) jobs/effective-rank.yaml jobs/large.yaml
+beyond: $(program)
+	@for job in jobs/beyond/*.yaml; do $(program) run $$job && echo || exit; done
+
+shown := $(figures:%=jobs/paper/%.yaml) $(wildcard jobs/beyond/*.yaml) jobs/effective-rank.yaml jobs/large.yaml
 
 reference: $(program)
 	@mkdir -p results/reference && for job in $(shown); do name=$$(basename $$job .yaml); \

@@ -22,6 +22,17 @@ grid:
       repeats: [1, 12, 3000]
       where: repeats < 3000 || method != afgd
       cases: [{}, {factor: orthonormal, rank: d / 2}]
+    # Beyond the paper.
+    - {method: mfgd, repeats: [1, 12], design: gaussian, engine: [collapsed, direct, reduced]}
+    - {method: [fgd, mfgd], directions: rademacher}
+    - {method: fgd, design: sphere, select: aligned, candidates: 5}
+    - method: [sgd, fgd, afgd, mfgd]
+      repeats: 3
+      average_from: 20
+      step_power: 0
+      step_rule: best
+      design: gaussian
+      cases: [{engine: [collapsed, direct, reduced]}, {factor: decay}]
     # Any Sigma.
     - method: [sgd, fgd, afgd]
       repeats: [1, 6]

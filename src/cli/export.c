@@ -1,6 +1,7 @@
 /* fgdsweep export: every replicate as CSV. */
 #include "cli/command.h"
 #include "cli/terminal.h"
+#include "tables/columns.h"
 #include "tables/stored.h"
 
 #include <math.h>
@@ -9,6 +10,7 @@ typedef struct {
     stored_results stored;
     const uint64_t *steps;
     output out;
+    bool has_link;
     buffer prefix; /* the grid point's cells */
 } exporter;
 
@@ -20,9 +22,11 @@ static status put_replicate(void *context, uint64_t replicate, size_t step_index
     buffer_put(text, e->prefix.bytes, e->prefix.size);
     csv_put_number(text, (double)replicate);
     csv_put_number(text, (double)e->steps[step_index]);
-    for (metric m = 0; m < METRIC_COUNT; m++)
+    for (metric m = 0; m < metrics_kept(false); m++)
         csv_put_number(text, metrics[m]);
     csv_put_number(text, isnan(metrics[METRIC_MSE]) ? 1 : 0);
+    if (e->has_link)
+        csv_put_number(text, metrics[METRIC_OVERLAP]);
     csv_end_row(text);
     return output_drain(&e->out);
 }
@@ -33,6 +37,8 @@ static status export_all(exporter *e, const char *folder)
     const manifest *m = &e->stored.manifest;
     manifest_put_point(&e->out.pending, m, NOT_FOUND);
     buffer_put_text(&e->out.pending, "replicate,step,mse,mspe,bias,diverged,");
+    e->has_link = key_column(&m->table, KEY_LINK) != NOT_FOUND;
+    buffer_put_text(&e->out.pending, e->has_link ? "overlap," : "");
     csv_end_row(&e->out.pending);
     for (size_t row = 0; row < m->table.row_count; row++) {
         buffer_truncate(&e->prefix, 0);
@@ -62,7 +68,7 @@ const command export_command = {
     "DIR",
     "print every replicate's values as CSV",
     "Prints a CSV row for each finished replicate at each checkpoint: its parameters, then\n"
-    "replicate (from 0), step, mse, mspe, bias and diverged.\n",
+    "replicate (from 0), step, mse, mspe, bias, diverged and, with a link, overlap.\n",
     "fgdsweep export results/dimension > replicates.csv",
     0,
     false,

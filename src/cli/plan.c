@@ -104,7 +104,8 @@ static void print_needs(const experiment *s, const kernel_table *kernels, int th
     }
     for (size_t i = 0; i < s->job.points.count; i++)
         rows += 2 + (double)s->job.points.items[i].step_count;
-    const double journal = (double)l->checkpoint_count * (replicates * 8 * METRIC_COUNT + 100);
+    const double journal =
+        (double)l->checkpoint_count * (replicates * 8 * metrics_kept(false) + 100);
     const memory_need need = experiment_need(s);
     const double rank = PROGRAM_BYTES + need.per_rank + threads * need.per_thread;
     const double under_way = fmin(threads, replicates * (double)l->trajectories.count);

@@ -105,6 +105,10 @@ static bool names_file(const job *j, const key_spec *key, const char *text)
 
 static status parse_term(axis_parser *p, const node *n, const key_spec *key, term *t)
 {
+    if (key->may_be_none && !strcasecmp(n->text, "none") && slot_find(p->job, n->text) < 0) {
+        *t = (term){.place = n, .number = key->fallback};
+        return STATUS_OK;
+    }
     if (key_is_numeric(key)) {
         TRY(parse_number_term(p, n, key->name, t));
         return t->formula ? STATUS_OK : key_check_number(key, n, &t->number);

@@ -2,7 +2,9 @@
 
 #include "base/limits.h"
 #include "base/number.h"
+#include "model/link_step.h"
 #include "model/method.h"
+#include "theory/selection.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -42,6 +44,9 @@ static status check_sizes(const config *c, key_id *culprit)
     if ((double)c->n * (double)c->epochs > LIMIT_STEPS)
         return REFUSE(KEY_EPOCHS, "n * epochs is %g, over the limit of %g",
                       (double)c->n * (double)c->epochs, LIMIT_STEPS);
+    if ((double)config_steps(c) * (double)samples_per_step(c) > LIMIT_STEPS)
+        return REFUSE(KEY_CANDIDATES, "n * epochs * candidates is over the limit of %g",
+                      LIMIT_STEPS);
     if (has_trait(c, TRAIT_SOLVED) && c->d > LIMIT_DENSE_DIMENSION)
         return REFUSE(KEY_D, "for %s, the limit on d is %.0f", method_of(c)->name,
                       LIMIT_DENSE_DIMENSION);
@@ -59,15 +64,80 @@ static status check_reduced(const config *c, const spectrum *sigma, key_id *culp
     else if (sigma->lambda_min != 1 || sigma->lambda_max != 1 || sigma->latent != sigma->rank)
         obstacle =
             "all non-zero eigenvalues of Sigma to be 1: set factor to identity or orthonormal, or";
+    else if (c->select)
+        obstacle = "select: next, since it does not draw candidates:";
     else if (c->epochs > 1)
         obstacle = "one epoch, since it does not keep X to use again:";
     return obstacle ? REFUSE(KEY_ENGINE, "engine: reduced needs %s use engine: collapsed", obstacle)
                     : STATUS_OK;
 }
 
+static status check_link(const config *c, key_id *culprit)
+{
+    if (!has_trait(c, TRAIT_ONLINE))
+        return REFUSE(KEY_LINK,
+                      "%s fits only the linear model; with a link use sgd, fgd, afgd, mfgd or zo",
+                      method_of(c)->name);
+    if (c->design != DESIGN_GAUSSIAN && c->design != DESIGN_DATA)
+        return REFUSE(KEY_DESIGN, "with a link, mspe can be computed only for design: gaussian or "
+                                  "data; use one of those");
+    if (c->has_response)
+        return REFUSE(KEY_LINK, "a link makes Y from theta_star, and a response takes it from the "
+                                "file; leave out one of the two");
+    return STATUS_OK;
+}
+
+static status check_updates(const config *c, key_id *culprit)
+{
+    if (c->directions && c->engine != ENGINE_DIRECT)
+        return REFUSE(
+            KEY_ENGINE,
+            "only Gaussian directions collapse; with directions: rademacher use engine: direct");
+    if (c->select == SELECT_ALIGNED && !draws_directions(c))
+        return REFUSE(KEY_SELECT,
+                      "select: aligned needs a random direction, and %s draws none; 'where: method "
+                      "!= %s || select != aligned' skips such points",
+                      method_of(c)->name, method_of(c)->name);
+    if (c->has_overlap_0 && c->d == 1 && fabs(c->overlap_0) != 1)
+        return REFUSE(KEY_OVERLAP_0, "at d = 1, overlap_0 can only be 1 or -1");
+    if (c->step_rule == RULE_BEST && (c->link || (c->select && !selection_is_solved(c))))
+        return REFUSE(KEY_STEP_RULE,
+                      "step_rule: best needs a theory, and this %s has none; use step_rule: auto, "
+                      "or a list of step_scale",
+                      c->link ? "link" : "use of select");
+    return STATUS_OK;
+}
+
+static status check_vectors(const problem *p, const config *c, key_id *culprit)
+{
+    if (!(p->target_squared > 0) || p->signal_variance == 0)
+        return REFUSE(KEY_THETA_STAR,
+                      "link, normalize and overlap_0 need X . theta_star to be other than zero");
+    if (c->link && start_is_stationary(p))
+        return REFUSE(c->has_overlap_0 ? KEY_OVERLAP_0 : KEY_LINK,
+                      "with this link the gradient vanishes at theta_0; start elsewhere, as with "
+                      "overlap_0: 1 / sqrt(d) or theta_0: gaussian");
+    return STATUS_OK;
+}
+
+status check_start(model_cache *shared, const config *c, key_id *culprit)
+{
+    if (!c->link && !c->normalize && !c->has_overlap_0)
+        return STATUS_OK;
+    problem p;
+    status result = problem_open(&p, shared, c);
+    if (result == STATUS_OK)
+        result = check_vectors(&p, c, culprit);
+    problem_close(&p);
+    return result;
+}
+
 status check_combination(const config *c, const spectrum *sigma, key_id *culprit)
 {
     TRY(check_sizes(c, culprit));
+    TRY(check_updates(c, culprit));
+    if (c->link)
+        TRY(check_link(c, culprit));
     if (c->engine == ENGINE_REDUCED)
         TRY(check_reduced(c, sigma, culprit));
     if (c->step_rule == RULE_BEST && !has_trait(c, TRAIT_ONLINE))

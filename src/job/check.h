@@ -1,6 +1,7 @@
 /* What a job may say: a number within its key's range, and keys that work together. */
 #pragma once
 
+#include "model/cache.h"
 #include "model/covariance.h"
 #include "model/keys.h"
 #include "yaml/tree.h"
@@ -11,3 +12,6 @@ status key_check_number(const key_spec *key, const node *place, double *value);
 /* For a configuration that is resolved but for its step constants. A refusal gives the reason and
  * the way out, and sets the key to point at. */
 status check_combination(const config *c, const spectrum *sigma, key_id *culprit);
+
+/* The same for what depends on theta_star and theta_0. */
+status check_start(model_cache *shared, const config *c, key_id *culprit);

@@ -236,6 +236,25 @@ static status note_duplicates(job *j)
     return result;
 }
 
+/* A let may have a later name, unless the job uses the key that gives the name its meaning. */
+static status check_shadows(const job *j, const node *grid)
+{
+    static const struct {
+        key_id key;
+        const char *name;
+    } companions[] = {{KEY_LINK, "degree"},
+                      {KEY_LINK, "overlap"},
+                      {KEY_LINK, "overlap_mean"},
+                      {KEY_LINK, "overlap_se"},
+                      {KEY_SELECT, "candidates"}};
+    for (size_t i = 0; i < COUNT_OF(companions); i++)
+        if (j->has_column[companions[i].key] && slot_find(j, companions[i].name) >= SLOT_FIRST_LET)
+            return REJECT_AT(
+                grid, "in a job that uses %s, '%s' belongs to it; give your let another name",
+                keys[companions[i].key].name, companions[i].name);
+    return STATUS_OK;
+}
+
 static status expand(expansion *x, job *j)
 {
     const node *grid = node_get(j->root, "grid");
@@ -252,6 +271,7 @@ static status expand(expansion *x, job *j)
     TRY(expand_layer(x, &top, grid));
     if (!j->points.count)
         return REJECT_AT(grid, "the grid is empty: 'where' rules out every point");
+    TRY(check_shadows(j, grid));
     return note_duplicates(j);
 }
 

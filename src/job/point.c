@@ -14,6 +14,8 @@ cell point_parameter(const point *p, key_id key)
     if (p->texts[key] || !k->field.size)
         return (cell){p->texts[key], NAN};
     const double value = key_get(k, &p->config);
+    if (k->may_be_none && value == k->fallback)
+        return (cell){NULL, NAN};
     return k->words ? (cell){k->words[(size_t)value], NAN} : (cell){NULL, value};
 }
 

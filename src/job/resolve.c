@@ -160,6 +160,16 @@ static status count_rows(scope *s, double *rows)
     return m ? STATUS_OK : REJECT_AT(s->place, "'rows' needs a data file");
 }
 
+static status default_engine(scope *s, double *engine)
+{
+    config c = {0};
+    GET(s, KEY_DIRECTIONS, c.directions);
+    if (c.directions)
+        GET(s, KEY_METHOD, c.method);
+    *engine = c.directions && draws_directions(&c) ? ENGINE_DIRECT : ENGINE_COLLAPSED;
+    return STATUS_OK;
+}
+
 status resolve_default(scope *s, int slot, double *value)
 {
     switch (slot) {
@@ -169,8 +179,13 @@ status resolve_default(scope *s, int slot, double *value)
     case KEY_D:
         return implied_dimension(s, value);
     case KEY_DESIGN:
-        *value = s->axes[KEY_DATA] ? DESIGN_DATA : DESIGN_UNIFORM;
+        GET(s, KEY_LINK, *value);
+        *value = s->axes[KEY_DATA]         ? DESIGN_DATA
+                 : *value == LINK_IDENTITY ? DESIGN_UNIFORM
+                                           : DESIGN_GAUSSIAN;
         return STATUS_OK;
+    case KEY_ENGINE:
+        return default_engine(s, value);
     case KEY_NOISE_SD:
         GET(s, KEY_DESIGN, *value);
         *value = *value == DESIGN_DATA && s->axes[KEY_RESPONSE] ? 0 : keys[slot].fallback;
@@ -210,6 +225,12 @@ status resolve_setting(scope *s, config *c, spectrum *sigma)
         return REJECT_AT(scope_place(s, KEY_THETA_STAR),
                          "with a response, theta_star is the file's least-squares fit; leave out "
                          "one of the two");
+    double overlap;
+    TRY(scope_value(s, KEY_OVERLAP_0, &overlap));
+    c->has_overlap_0 = !isnan(overlap);
+    if (c->has_overlap_0 && s->axes[KEY_THETA_0])
+        return REJECT_AT(scope_place(s, KEY_OVERLAP_0),
+                         "overlap_0 and theta_0 both set the start; leave out one of the two");
     for (int key = 0; key < PARAMETER_COUNT; key++)
         if (!key_sets_step(key))
             TRY(resolve_key(s, c, key));
@@ -225,7 +246,9 @@ status resolve_setting(scope *s, config *c, spectrum *sigma)
 status check_point(const scope *s, const config *c, const spectrum *sigma)
 {
     key_id culprit = KEY_METHOD;
-    const status result = check_combination(c, sigma, &culprit);
+    status result = check_combination(c, sigma, &culprit);
+    if (result == STATUS_OK)
+        result = check_start(s->job->shared, c, &culprit);
     if (result != STATUS_OK)
         error_set_at(scope_place(s, (int)culprit), "%s", error_message());
     return result;

@@ -1,6 +1,7 @@
 #include "job/step.h"
 
 #include "job/scope.h"
+#include "model/link_step.h"
 #include "theory/tune.h"
 
 /* An expression may name the step of a method that takes none; it gets that of fgd. */
@@ -42,6 +43,8 @@ static status test_auto(scope *s, bool *unstable)
         return STATUS_OK;
     TRY(resolve_setting(s, &c, &sigma));
     TRY(check_combination(&c, &sigma, &culprit));
+    if (c.link || c.select)
+        return STATUS_OK;
     set_step(&c, method_of(&c)->default_step(&c, &sigma));
     TRY(explain(s, predict_roughly(s->job->shared, &c, &last)));
     *unstable = blows_up(&last);
@@ -83,6 +86,20 @@ static status best_step(scope *s, step_constants *step)
     return STATUS_OK;
 }
 
+static status adapt_to_link(scope *s, step_constants *step)
+{
+    config c;
+    spectrum sigma;
+    problem p;
+    TRY(resolve_setting(s, &c, &sigma));
+    TRY(check_point(s, &c, &sigma));
+    const status result = problem_open(&p, s->job->shared, &c);
+    if (result == STATUS_OK)
+        *step = step_for_link(&p, *step);
+    problem_close(&p);
+    return result;
+}
+
 /* Each constant asks only for the keys that its formula needs, so that others may name it. */
 status step_default(scope *s, int key, double *value)
 {
@@ -101,6 +118,9 @@ status step_default(scope *s, int key, double *value)
     else if (key == KEY_STEP_OFFSET)
         GET(s, KEY_REPEATS, c.repeats);
     step_constants constants = method_of(&c)->default_step(&c, &sigma);
+    GET(s, KEY_LINK, c.link);
+    if (c.link && key != KEY_STEP_POWER)
+        TRY(adapt_to_link(s, &constants));
     const theorem *t = method_of(&c)->theorem;
     if (rule == RULE_BEST && key != KEY_STEP_POWER && has_trait(&c, TRAIT_ONLINE))
         TRY(best_step(s, &constants));

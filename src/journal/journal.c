@@ -89,7 +89,8 @@ static status check_header(journal *j, bool *recognised)
                         "untouched. Upgrade, or choose another folder",
                         j->path.text, format, JOURNAL_FORMAT);
     }
-    make_header(expected, JOURNAL_FORMAT);
+    j->format = size == HEADER_SIZE && load_u64(header + MAGIC_SIZE) == 2 ? 2 : 1;
+    make_header(expected, j->format);
     j->header_intact = size == HEADER_SIZE && !memcmp(header, expected, size);
     *recognised = !memcmp(header, expected, MIN(size, MAGIC_SIZE)) ||
                   (size == HEADER_SIZE && !memcmp(header + MAGIC_SIZE, expected + MAGIC_SIZE, 16));
@@ -123,7 +124,7 @@ status journal_check_format(journal *j)
  * was the journal's end. */
 static status count_gap(journal *j, uint64_t end)
 {
-    const uint64_t gap = end - j->good_end;
+    const uint64_t gap = end - MIN(end, j->good_end);
     const char *head = NULL;
     if (gap >= RECORD_HEAD)
         TRY(view(j, j->good_end, RECORD_HEAD, READ_AHEAD, &head));
@@ -140,12 +141,22 @@ status journal_scan(journal *j, record_visitor visit, void *context)
     TRY(look_at(j, &recognised));
     j->damaged_places = j->damaged_bytes = 0;
     j->good_end = HEADER_SIZE;
-    for (uint64_t offset = HEADER_SIZE, size; offset < j->size; offset += MAX(size, 1)) {
+    for (uint64_t offset = HEADER_SIZE, size, revisited = offset; offset < j->size;
+         offset += MAX(size, 1)) {
         record r;
         TRY(record_at(j, offset, READ_AHEAD, &r, &size));
+        /* A torn record's last bytes may by chance be those that were appended after it. */
+        if (!size && offset == j->good_end && revisited < offset) {
+            revisited = offset;
+            offset -= RECORD_TAIL;
+        }
         if (!size)
             continue;
         TRY(visit(context, &r, offset));
+        if (r.kind == RECORD_VALUES_WITH_OVERLAP && j->format == 1) {
+            j->format = 2;
+            j->header_intact = false;
+        }
         TRY(count_gap(j, offset));
         j->good_end = offset + size;
         recognised = true;
@@ -179,12 +190,19 @@ static status write_header(journal *j, uint64_t format)
 status journal_repair(journal *j)
 {
     if (!j->header_intact)
-        TRY(write_header(j, JOURNAL_FORMAT));
+        TRY(write_header(j, j->format));
     return lseek(j->descriptor, 0, SEEK_END) < 0 ? failure(j, "write") : STATUS_OK;
 }
 
 status journal_append(journal *j, const char *records, size_t size)
 {
+    for (size_t at = 0; j->format == 1 && at + RECORD_HEAD <= size && record_size(records + at);
+         at += record_size(records + at))
+        if (record_kind_of(records + at) == RECORD_VALUES_WITH_OVERLAP) {
+            j->format = 2;
+            j->header_intact = false;
+            TRY(journal_repair(j));
+        }
     TRY(write_all(j->descriptor, records, size, j->path.text));
     j->size += size;
     return STATUS_OK;

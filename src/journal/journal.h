@@ -14,6 +14,7 @@ typedef struct {
     uint64_t window_start;
 
     /* What the last scan found. */
+    uint64_t format;
     bool header_intact;
     uint64_t good_end;      /* of the last good record */
     uint64_t damaged_bytes; /* before that, torn records aside */

@@ -1,12 +1,13 @@
-/* The journal's records, in format 1 (docs/results.md gives the bytes). */
+/* The journal's records (docs/results.md gives the bytes). */
 #pragma once
 
 #include "base/buffer.h"
 #include "model/config.h"
 
-enum { JOURNAL_FORMAT = 1, RECORD_HEAD = 24, RECORD_TAIL = 8 };
+enum { JOURNAL_FORMAT = 2, RECORD_HEAD = 24, RECORD_TAIL = 8 };
 
-typedef enum { RECORD_VALUES = 1, RECORD_STATE = 2 } record_kind;
+/* A journal has format 1 until it gets its first record with an overlap. */
+typedef enum { RECORD_VALUES = 1, RECORD_STATE = 2, RECORD_VALUES_WITH_OVERLAP = 3 } record_kind;
 
 /* A decoded record. It points into the bytes it came from. */
 typedef struct {
@@ -22,13 +23,15 @@ typedef struct {
 } record;
 
 /* `values` is indexed by replicate, then step, then metric. */
-void record_put_values(buffer *out, uint64_t trajectory, uint64_t first, size_t count,
-                       const uint64_t *steps, size_t step_count, const double *values);
+void record_put_values(buffer *out, bool with_overlap, uint64_t trajectory, uint64_t first,
+                       size_t count, const uint64_t *steps, size_t step_count,
+                       const double *values);
 void record_put_state(buffer *out, uint64_t trajectory, uint64_t replicate, uint64_t position,
                       const double *state, size_t count);
 
 /* The size of the record that starts with these RECORD_HEAD bytes; 0 if none does. */
 uint64_t record_size(const char *head);
+record_kind record_kind_of(const char *head);
 /* False if the record is damaged. */
 bool record_decode(const char *bytes, size_t size, record *r);
 

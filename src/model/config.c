@@ -9,12 +9,12 @@
 
 const char *const design_names[] = {"uniform", "gaussian", "rademacher", "sphere", "data", NULL};
 const char *const factor_names[] = {"identity", "random", "orthonormal", "decay", NULL};
-const char *const target_names[] = {"uniform", "unit", NULL};
+const char *const target_names[] = {"uniform", "unit", "gaussian", NULL};
 const char *const start_names[] = {"zero", "gaussian", NULL};
 const char *const noise_names[] = {"gaussian", "uniform", "rademacher", NULL};
 const char *const engine_names[] = {"collapsed", "direct", "reduced", NULL};
 const char *const step_rule_names[] = {"auto", "theorem", "best", NULL};
-const char *const metric_names[] = {"mse", "mspe", "bias", NULL};
+const char *const metric_names[] = {"mse", "mspe", "bias", "overlap", NULL};
 
 double config_step_size(const config *c, double k)
 {
@@ -50,8 +50,9 @@ static uint64_t hash_later_keys(uint64_t hash, const config *c)
 /* The first release's keys keep the order that it gave them. */
 static uint64_t hash_all_but_length(const config *c)
 {
+    static const uint64_t targets[] = {[TARGET_UNIT] = 1, [TARGET_FILE] = 2, [TARGET_GAUSSIAN] = 3};
     const uint64_t words[] = {c->method,          c->repeats, c->design,
-                              c->noise,           c->engine,  c->theta_star,
+                              c->noise,           c->engine,  targets[c->theta_star],
                               c->theta_star_file, c->theta_0, c->theta_0_file};
     const double reals[] = {c->noise_sd, c->step_scale, c->step_offset, c->step_power,
                             c->smoothing};

@@ -21,7 +21,7 @@ typedef enum {
     FACTOR_DECAY,
     FACTOR_FILE,
 } factor_kind;
-typedef enum { TARGET_UNIFORM, TARGET_UNIT, TARGET_FILE } target_kind;
+typedef enum { TARGET_UNIFORM, TARGET_UNIT, TARGET_GAUSSIAN, TARGET_FILE } target_kind;
 typedef enum { START_ZERO, START_GAUSSIAN, START_FILE } start_kind;
 typedef enum { NOISE_GAUSSIAN, NOISE_UNIFORM, NOISE_RADEMACHER } noise_kind;
 typedef enum { ENGINE_COLLAPSED, ENGINE_DIRECT, ENGINE_REDUCED } engine_kind;
@@ -30,6 +30,9 @@ typedef enum { RULE_AUTO, RULE_THEOREM, RULE_BEST } step_rule_kind;
 typedef enum { SAMPLING_REPLACE, SAMPLING_SHUFFLE, SAMPLING_CYCLE } sampling_kind;
 typedef enum { HEADER_AUTO, HEADER_TRUE, HEADER_FALSE } header_kind;
 typedef enum { MISSING_REFUSE, MISSING_DROP } missing_kind;
+typedef enum { DIRECTIONS_GAUSSIAN, DIRECTIONS_RADEMACHER } directions_kind;
+typedef enum { LINK_IDENTITY, LINK_RELU, LINK_POWER, LINK_HERMITE } link_kind;
+typedef enum { SELECT_NEXT, SELECT_HARDEST, SELECT_EASIEST, SELECT_ALIGNED } select_kind;
 
 /* A parameter that does not apply is zero (one, for repeats). */
 typedef struct {
@@ -43,6 +46,13 @@ typedef struct {
     noise_kind noise;
     engine_kind engine;
     sampling_kind sampling;
+    directions_kind directions;
+    link_kind link;
+    select_kind select;
+    uint32_t degree, candidates;
+    uint64_t average_from; /* 0 for none */
+    bool normalize, has_overlap_0;
+    double overlap_0;
     double decay, noise_sd, step_scale, step_offset, step_power, smoothing;
     uint64_t data_file, factor_file, theta_star_file, theta_0_file;
     /* How the job arrived at the above; the id leaves these out. */
@@ -52,7 +62,7 @@ typedef struct {
     step_rule_kind step_rule;
 } config;
 
-typedef enum { METRIC_MSE, METRIC_MSPE, METRIC_BIAS, METRIC_COUNT } metric;
+typedef enum { METRIC_MSE, METRIC_MSPE, METRIC_BIAS, METRIC_OVERLAP, METRIC_COUNT } metric;
 
 /* The words for each kind, in enum order and ended by NULL; files have no word. */
 typedef const char *const word_list[];
@@ -64,10 +74,28 @@ static inline uint64_t config_steps(const config *c)
     return c->n * c->epochs;
 }
 
+/* Only a link has an overlap. */
+static inline metric metrics_kept(bool has_link)
+{
+    return has_link ? METRIC_COUNT : METRIC_OVERLAP;
+}
+
+static inline uint64_t samples_per_step(const config *c)
+{
+    return c->select ? c->candidates : 1;
+}
+
+/* How many iterates the estimate after this many samples averages; 0 if it is the last one. */
+static inline double averaged_iterates(const config *c, double step)
+{
+    return c->average_from && step >= (double)c->average_from ? step + 1 - (double)c->average_from
+                                                              : 0;
+}
+
 /* The step size for sample k (for gd, epoch k), counted from 1. */
 double config_step_size(const config *c, double k);
 
-/* Names the parameters, but not the seed, so that tables from several seeds can be joined. */
+/* Names the parameters, but not the seed. */
 uint64_t config_id(const config *c);
 /* Equal for configurations whose replicates are prefixes of one another: those that differ only
  * in the number of epochs, or only in n with one epoch. */

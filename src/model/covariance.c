@@ -209,6 +209,15 @@ double covariance_quadratic_form(const covariance *sigma, const double *v)
     return sum;
 }
 
+double covariance_product(const covariance *sigma, const double *u, const double *v)
+{
+    double sum = 0;
+    for (size_t j = 0; j < sigma->spectrum.rank; j++)
+        sum += sigma->eigenvalues[j] * covariance_coordinate(sigma, j, u) *
+               covariance_coordinate(sigma, j, v);
+    return sum;
+}
+
 double covariance_null_norm(const covariance *sigma, const double *v)
 {
     const size_t rank = sigma->spectrum.rank;

@@ -37,6 +37,7 @@ double covariance_bytes(const config *c);
 /* The coordinate of v along eigenvector j. */
 double covariance_coordinate(const covariance *sigma, size_t j, const double *v);
 double covariance_quadratic_form(const covariance *sigma, const double *v);
+double covariance_product(const covariance *sigma, const double *u, const double *v);
 /* The squared length of the part of v that the inputs never see. */
 double covariance_null_norm(const covariance *sigma, const double *v);
 

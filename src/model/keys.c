@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "model/method.h"
 
+#include <math.h>
 #include <stddef.h>
 #include <string.h>
 
@@ -18,6 +19,9 @@ static const char *const flag_names[] = {"false", "true", NULL};
 static word_list sampling_names = {"replace", "shuffle", "cycle", NULL};
 static word_list header_names = {"auto", "true", "false", NULL};
 static word_list missing_names = {"refuse", "drop", NULL};
+static word_list directions_names = {"gaussian", "rademacher", NULL};
+static word_list link_names = {"identity", "relu", "power", "hermite", NULL};
+static word_list select_names = {"next", "hardest", "easiest", "aligned", NULL};
 
 static bool is_online(const config *c)
 {
@@ -59,6 +63,26 @@ static bool has_decay(const config *c)
     return c->factor == FACTOR_DECAY;
 }
 
+static bool has_degree(const config *c)
+{
+    return c->link == LINK_POWER || c->link == LINK_HERMITE;
+}
+
+static bool has_overlap_0(const config *c)
+{
+    return c->has_overlap_0;
+}
+
+static bool has_own_start(const config *c)
+{
+    return !c->has_overlap_0;
+}
+
+static bool selects(const config *c)
+{
+    return c->select != SELECT_NEXT;
+}
+
 const key_spec keys[KEY_COUNT] = {
     [KEY_METHOD] = {"method", TYPE_WORD, .words = method_names, FIELD(method), .help = "required"},
     [KEY_D] = {"d", TYPE_WHOLE, 1, LIMIT_DIMENSION, FIELD(d),
@@ -85,7 +109,7 @@ const key_spec keys[KEY_COUNT] = {
     [KEY_THETA_STAR] = {"theta_star", TYPE_WORD_OR_FILE, .words = target_names, FIELD(theta_star),
                         .applies = has_chosen_target, .help = "or a file of d numbers"},
     [KEY_THETA_0] = {"theta_0", TYPE_WORD_OR_FILE, .words = start_names, FIELD(theta_0),
-                     .help = "or a file of d numbers"},
+                     .applies = has_own_start, .help = "or a file of d numbers"},
     [KEY_NOISE] = {"noise", TYPE_WORD, .words = noise_names, FIELD(noise),
                    .help = "the law of the noise"},
     [KEY_NOISE_SD] = {"noise_sd", TYPE_REAL, 0, 1e50, 1, FIELD(noise_sd),
@@ -114,6 +138,24 @@ const key_spec keys[KEY_COUNT] = {
     [KEY_MISSING] = {"missing", TYPE_WORD, .words = missing_names, FIELD(missing),
                      .applies = has_data, .outside_id = true,
                      .help = "what becomes of incomplete rows"},
+    [KEY_AVERAGE_FROM] = {"average_from", TYPE_WHOLE, 0, LIMIT_STEPS, FIELD(average_from),
+                          .applies = is_online, .may_be_none = true,
+                          .help = "average the iterates from this sample on (none)"},
+    [KEY_DIRECTIONS] = {"directions", TYPE_WORD, .words = directions_names, FIELD(directions),
+                        .applies = draws_directions, .help = "the law of xi"},
+    [KEY_LINK] = {"link", TYPE_WORD, .words = link_names, FIELD(link),
+                  .help = "the f in Y = f(X . theta) + noise"},
+    [KEY_DEGREE] = {"degree", TYPE_WHOLE, 1, LIMIT_DEGREE, 2, FIELD(degree), .applies = has_degree,
+                    .help = "of a power or hermite link (2)"},
+    [KEY_NORMALIZE] = {"normalize", TYPE_FLAG, .words = flag_names, FIELD(normalize),
+                       .applies = is_online, .help = "keep theta at the length of theta_star"},
+    [KEY_OVERLAP_0] = {"overlap_0", TYPE_REAL, -1, 1, NAN, FIELD(overlap_0),
+                       .applies = has_overlap_0, .may_be_none = true,
+                       .help = "start at this cosine with theta_star (none)"},
+    [KEY_SELECT] = {"select", TYPE_WORD, .words = select_names, FIELD(select), .applies = is_online,
+                    .help = "which candidate is trained on"},
+    [KEY_CANDIDATES] = {"candidates", TYPE_WHOLE, 1, LIMIT_CANDIDATES, 1, FIELD(candidates),
+                        .applies = selects, .help = "samples drawn for each step (1)"},
     [KEY_LABEL] = {"label", TYPE_TEXT, .help = "free text, like FGD(30) by default"},
 };
 

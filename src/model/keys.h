@@ -33,6 +33,14 @@ typedef enum {
     KEY_SAMPLING,
     KEY_HEADER,
     KEY_MISSING,
+    KEY_AVERAGE_FROM,
+    KEY_DIRECTIONS,
+    KEY_LINK,
+    KEY_DEGREE,
+    KEY_NORMALIZE,
+    KEY_OVERLAP_0,
+    KEY_SELECT,
+    KEY_CANDIDATES,
     KEY_LABEL,
     KEY_COUNT,
     PARAMETER_COUNT = KEY_LABEL,
@@ -67,6 +75,7 @@ typedef struct {
     key_field field;
     bool (*applies)(const config *c); /* given the keys above it; NULL means always */
     bool outside_id;                  /* it acts only through a file's content or other keys */
+    bool may_be_none;                 /* the word for its fallback */
     const char *help;
 } key_spec;
 

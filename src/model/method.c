@@ -2,11 +2,12 @@
 
 #include "base/memory.h"
 
-extern const method sgd_method, fgd_method, afgd_method, zo_method, gd_method, ols_method;
+extern const method sgd_method, fgd_method, afgd_method, zo_method, gd_method, ols_method,
+    mfgd_method;
 
 /* Ids hash a method's position: add new ones at the end only. */
-const method *const methods[] = {&sgd_method, &fgd_method, &afgd_method,
-                                 &zo_method,  &gd_method,  &ols_method};
+const method *const methods[] = {&sgd_method, &fgd_method, &afgd_method, &zo_method,
+                                 &gd_method,  &ols_method, &mfgd_method};
 
 const char *method_names[COUNT_OF(methods) + 1];
 
@@ -39,6 +40,8 @@ const char *theorem_obstacle(const config *c, const spectrum *s)
         return "the theorems need bounded inputs, and the gaussian design is unbounded";
     if (c->has_response || c->sampling != SAMPLING_REPLACE)
         return "the theorems need independent samples, and noise that is independent of X";
+    if (c->average_from || c->directions || c->link || c->normalize || c->select)
+        return "the theorems cover none of average_from, directions, link, normalize and select";
     if (c->epochs > 1)
         return "the theorems cover only one epoch";
     return s->rank < c->d ? t->needs_full_rank : NULL;

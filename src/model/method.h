@@ -16,6 +16,7 @@ typedef enum {
     REPEAT_PROJECTED, /* rho z xi */
     REPEAT_SIGNED,    /* rho |X| sign(z) xi */
     REPEAT_SMOOTHED,  /* (rho - h z / 2) z xi, a finite difference of the loss */
+    REPEAT_AVERAGED,  /* rho z xi, always with the rho that the sample found */
 } repeat_law;
 
 typedef struct {
@@ -58,6 +59,12 @@ static inline bool has_trait(const config *c, method_trait trait)
 static inline bool draws_directions(const config *c)
 {
     return method_of(c)->law != REPEAT_GRADIENT;
+}
+
+/* How many repeats each see what those before them did. */
+static inline uint32_t compounding_repeats(const config *c)
+{
+    return method_of(c)->law == REPEAT_AVERAGED ? 1 : c->repeats;
 }
 
 /* A scale of 1 / lambda_min gives the rate 1 / k. The offset makes the first step 1 / trace. */

@@ -6,6 +6,14 @@
 #include <math.h>
 #include <string.h>
 
+static double dot(const double *a, const double *b, size_t d)
+{
+    double sum = 0;
+    for (size_t j = 0; j < d; j++)
+        sum += a[j] * b[j];
+    return sum;
+}
+
 static void make_theta_star(double *theta, const model_cache *shared, const config *c)
 {
     if (c->theta_star == TARGET_FILE) {
@@ -14,7 +22,9 @@ static void make_theta_star(double *theta, const model_cache *shared, const conf
     }
     double squares = 0;
     for (uint32_t j = 0; j < c->d; j++) {
-        theta[j] = 10 * random_uniform((stream_name){c->seed, PURPOSE_THETA_STAR, c->d, 0}, j);
+        const stream_name name = {c->seed, PURPOSE_THETA_STAR, c->d, 0};
+        theta[j] = c->theta_star == TARGET_GAUSSIAN ? random_normal(name, j)
+                                                    : 10 * random_uniform(name, j);
         squares += theta[j] * theta[j];
     }
     for (uint32_t j = 0; c->theta_star == TARGET_UNIT && j < c->d; j++)
@@ -25,13 +35,27 @@ static void make_theta_0(double *theta, const model_cache *shared, const config 
 {
     if (c->theta_0 == START_FILE)
         memcpy(theta, cache_file(shared, c->theta_0_file)->values, c->d * sizeof *theta);
-    for (uint32_t j = 0; c->theta_0 == START_GAUSSIAN && j < c->d; j++)
+    for (uint32_t j = 0; (c->theta_0 == START_GAUSSIAN || c->has_overlap_0) && j < c->d; j++)
         theta[j] = random_normal((stream_name){c->seed, PURPOSE_THETA_0, c->d, 0}, j);
+}
+
+/* Keeps the direction of theta's part across theta_star. */
+static void turn_to_overlap(const problem *p, double cosine, double *theta)
+{
+    const size_t d = p->sigma->d;
+    const double along =
+        p->target_squared > 0 ? dot(theta, p->theta_star, d) / p->target_squared : 0;
+    for (size_t j = 0; j < d; j++)
+        theta[j] -= along * p->theta_star[j];
+    const double across =
+        d > 1 ? sqrt((1 - cosine * cosine) * p->target_squared / dot(theta, theta, d)) : 0;
+    for (size_t j = 0; j < d; j++)
+        theta[j] = cosine * p->theta_star[j] + across * theta[j];
 }
 
 status problem_open(problem *p, model_cache *shared, const config *c)
 {
-    *p = (problem){.shared = shared};
+    *p = (problem){.shared = shared, .link = link_of(c)};
     TRY(cache_acquire(shared, c, &p->sigma));
     TRY(ALLOCATE(p->theta_star, c->d));
     TRY(ALLOCATE(p->initial_error, c->d));
@@ -39,7 +63,11 @@ status problem_open(problem *p, model_cache *shared, const config *c)
         memcpy(p->theta_star, p->sigma->fit, c->d * sizeof *p->theta_star);
     else
         make_theta_star(p->theta_star, shared, c);
+    p->target_squared = dot(p->theta_star, p->theta_star, c->d);
+    p->signal_variance = c->link ? covariance_quadratic_form(p->sigma, p->theta_star) : NAN;
     make_theta_0(p->initial_error, shared, c);
+    if (c->has_overlap_0)
+        turn_to_overlap(p, c->overlap_0, p->initial_error);
     for (uint32_t j = 0; j < c->d; j++) {
         p->initial_error[j] -= p->theta_star[j];
         p->initial_mse += p->initial_error[j] * p->initial_error[j];
@@ -61,22 +89,56 @@ double problem_noise_variance(const problem *p, const config *c)
     return c->noise_sd * c->noise_sd + p->sigma->spectrum.residual_variance;
 }
 
-void problem_measure(const problem *p, const double *error, double metrics[METRIC_COUNT])
+double problem_row_product(const problem *p, size_t row, const double *v)
 {
-    double mse = 0, overlap = 0;
-    for (size_t j = 0; j < p->sigma->d; j++) {
-        mse += error[j] * error[j];
-        overlap += error[j] * p->initial_error[j];
+    return dot(p->sigma->data->values + row * p->sigma->data->columns, v, p->sigma->d);
+}
+
+static double risk(const problem *p, const double *error)
+{
+    const covariance *sigma = p->sigma;
+    if (!p->link.kind)
+        return covariance_quadratic_form(sigma, error);
+    if (!sigma->data)
+        return link_gaussian_risk(&p->link, p->signal_variance,
+                                  covariance_product(sigma, error, p->theta_star),
+                                  covariance_quadratic_form(sigma, error));
+    double sum = 0;
+    for (size_t row = 0; row < sigma->data->rows; row++) {
+        const double signal = problem_row_product(p, row, p->theta_star);
+        const double gap = link_at(&p->link, signal + problem_row_product(p, row, error)).value -
+                           link_at(&p->link, signal).value;
+        sum += gap * gap;
     }
-    problem_metrics(p, (error_products){mse, covariance_quadratic_form(p->sigma, error), overlap},
-                    metrics);
+    return sum / (double)sigma->data->rows;
+}
+
+void problem_measure(const problem *p, double *error, double metrics[METRIC_COUNT])
+{
+    const size_t d = p->sigma->d;
+    error_products e = {0};
+    for (size_t j = 0; j < d; j++) {
+        e.squared += error[j] * error[j];
+        e.with_start += error[j] * p->initial_error[j];
+        e.with_target += error[j] * p->theta_star[j];
+    }
+    const bool mirrored = problem_is_mirrored(p, e.with_target);
+    for (size_t j = 0; mirrored && j < d; j++)
+        error[j] = -2 * p->theta_star[j] - error[j];
+    e.nearest_squared = mirrored ? dot(error, error, d) : e.squared;
+    e.risk = risk(p, error);
+    problem_metrics(p, e, metrics);
 }
 
 void problem_metrics(const problem *p, error_products e, double metrics[METRIC_COUNT])
 {
-    const double mse = e.squared, mspe = e.sigma_squared, bias = e.with_start / p->initial_mse;
+    const double mse = e.nearest_squared, mspe = e.risk, bias = e.with_start / p->initial_mse;
     const bool finite = isfinite(mse) && isfinite(mspe);
     metrics[METRIC_MSE] = finite ? mse : NAN;
     metrics[METRIC_MSPE] = finite ? mspe : NAN;
     metrics[METRIC_BIAS] = finite && isfinite(bias) ? bias : NAN;
+    const double length = sqrt(p->target_squared + 2 * e.with_target + e.squared);
+    const double cosine =
+        length > 0 ? (p->target_squared + e.with_target) / (length * sqrt(p->target_squared)) : 0;
+    metrics[METRIC_OVERLAP] = finite && p->link.kind ? fmax(-1, fmin(cosine, 1)) : NAN;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/cache.h"
+#include "model/link.h"
 
 typedef struct {
     model_cache *shared;
@@ -9,6 +10,8 @@ typedef struct {
     double *theta_star;
     double *initial_error; /* theta_0 - theta_star */
     double initial_mse;
+    link_function link;
+    double target_squared, signal_variance; /* of theta_star, and with a link of X . theta_star */
 } problem;
 
 /* Close it even if opening fails. */
@@ -18,13 +21,24 @@ void problem_close(problem *p);
 /* Of Y - X . theta_star. */
 double problem_noise_variance(const problem *p, const config *c);
 
-/* mse, mspe and bias of an error vector. All are NaN if it has left the finite numbers, and the
- * bias alone if there was no initial error. */
-void problem_measure(const problem *p, const double *error, double metrics[METRIC_COUNT]);
+/* X . v for a row of the data. */
+double problem_row_product(const problem *p, size_t row, const double *v);
 
-/* The inner products of the error e on which the metrics depend. */
+/* The metrics of an error vector, which it may overwrite if there is a link. All are NaN if it has
+ * left the finite numbers, and the bias alone if there was no initial error. */
+void problem_measure(const problem *p, double *error, double metrics[METRIC_COUNT]);
+
+/* The same from the inner products of the error e. */
 typedef struct {
-    double squared, sigma_squared, with_start; /* e . e, e' Sigma e and e . e_0 */
+    double squared, with_start, with_target; /* e . e, e . e_0 and e . theta_star */
+    double nearest_squared;                  /* e . e, once a mirrored theta is turned back */
+    double risk;
 } error_products;
 
 void problem_metrics(const problem *p, error_products e, double metrics[METRIC_COUNT]);
+
+/* Whether theta is nearer to -theta_star, which an even link cannot tell from theta_star. */
+static inline bool problem_is_mirrored(const problem *p, double error_with_target)
+{
+    return link_is_even(&p->link) && error_with_target < -p->target_squared;
+}

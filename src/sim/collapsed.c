@@ -43,4 +43,6 @@ const engine collapsed_engine = {.create = create,
                                  .seek = seek,
                                  .prepare = prepare,
                                  .consume = consume,
-                                 .nanoseconds = nanoseconds};
+                                 .nanoseconds = nanoseconds,
+                                 .suits = is_plain_regression,
+                                 .otherwise = &stepwise_engine};

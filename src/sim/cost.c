@@ -9,7 +9,7 @@ static double kernel_nanoseconds(const config *c, double k)
 {
     const double width = engine_of(c)->draws_own_inputs ? 0 : (double)padded(c->d);
     const double inputs = c->design == DESIGN_GAUSSIAN || c->design == DESIGN_SPHERE ? 0.3 : 0.15;
-    return 6 + inputs * width + engine_of(c)->nanoseconds(c, k);
+    return (double)samples_per_step(c) * (6 + inputs * width) + engine_of(c)->nanoseconds(c, k);
 }
 
 cost cost_of(const config *c, const kernel_table *kernels)
@@ -19,7 +19,7 @@ cost cost_of(const config *c, const kernel_table *kernels)
     const double slowness = has_trait(c, TRAIT_SOLVED) ? 1 : kernels->slowness;
     double sample = slowness * kernel_nanoseconds(c, (double)config_steps(c) / 2),
            checkpoint = 100 + 2 * d + dense;
-    sample += c->design == DESIGN_DATA ? 10 : 0.04 * dense;
+    sample += (double)samples_per_step(c) * (c->design == DESIGN_DATA ? 10 : 0.04 * dense);
     if (has_trait(c, TRAIT_SOLVED)) {
         checkpoint += 3000 + 30 * d * d + 0.3 * d * d * d;
     } else if (c->step_power != 0 && c->step_power != 1 && c->step_power != 0.5) {

@@ -30,8 +30,15 @@ static double nanoseconds(const config *c, double k)
     return c->repeats * (6 + (draws_directions(c) ? 0.25 : 0.05) * (double)padded(c->d));
 }
 
+static bool suits(const config *c)
+{
+    return is_plain_regression(c) && !c->directions && method_of(c)->law != REPEAT_AVERAGED;
+}
+
 const engine direct_engine = {.create = create,
                               .seek = seek,
                               .prepare = online_set_rates,
                               .consume = consume,
-                              .nanoseconds = nanoseconds};
+                              .nanoseconds = nanoseconds,
+                              .suits = suits,
+                              .otherwise = &stepwise_engine};

@@ -6,7 +6,7 @@
 #include "sim/source.h"
 
 /* Hooks may be NULL, except `create`, `consume` and `nanoseconds`. */
-typedef struct {
+typedef struct engine {
     status (*create)(simulation *sim); /* sets state_size; may allocate `own` and `state` */
     void (*destroy)(simulation *sim);  /* what `own` points to, even after a failure */
     void (*start)(simulation *sim);    /* fills the zeroed state; by default with the first error */
@@ -18,10 +18,13 @@ typedef struct {
     /* For sample k, beside the making of X, on a recent core with AVX-512. */
     double (*nanoseconds)(const config *c, double k);
     bool draws_own_inputs; /* it takes only the noise from the source */
+    /* Where its fast loops do not cover a configuration, a more general engine stands in. */
+    bool (*suits)(const config *c);
+    const struct engine *otherwise;
 } engine;
 
-extern const engine collapsed_engine, direct_engine, reduced_engine, full_batch_engine,
-    least_squares_engine;
+extern const engine collapsed_engine, direct_engine, stepwise_engine, reduced_engine,
+    reduced_wide_engine, full_batch_engine, least_squares_engine;
 
 const engine *engine_of(const config *c);
 
@@ -36,13 +39,23 @@ struct simulation {
     uint32_t replicate;
     uint64_t position, epoch, sample; /* position = epoch n + sample */
     bool loaded;                      /* the batch holds `sample` */
-    double *state;
+    double *state; /* with average_from, its second half is the sum of the first over the samples */
+    double *estimate; /* room to measure in, where that is not the state itself */
     size_t state_size;
     void *own;
     bool is_helper; /* the state is another simulation's */
 };
 
+/* The first numbers of the state, or their average where that is the estimate. */
+void simulation_estimate(const simulation *sim, double *error, size_t count);
+
 /* online.c: what the online engines share. */
+
+/* Whether a sample's effect is that of the paper, so that a batch can be prepared without theta. */
+static inline bool is_plain_regression(const config *c)
+{
+    return !c->link && !c->normalize && !c->select;
+}
 
 /* Sets the rule, and allocates this many rows of directions if the method draws any. */
 status online_create(simulation *sim, size_t direction_rows);

@@ -54,6 +54,7 @@ typedef struct {
     /* Under smoothing the coefficients are not linear in rho: see collapse_smoothed. */
     double along_offset[BATCH], spread[3][BATCH];
     double *g;        /* a row per sample; in the direct engine one row, the next xi; or NULL */
+    double *sum;      /* of the errors after each sample, while they are averaged; or NULL */
     size_t renewed;   /* rows that already belong to the next batch */
     bool draws_ahead; /* false where the next batch may be another thread's */
 } workspace;
@@ -83,6 +84,9 @@ typedef struct {
     double slowness; /* time relative to AVX-512, for estimates */
     void (*seek)(stream *source, uint64_t position);
     void (*draw)(stream *source, variate_law law, double scale, double *out, size_t count);
+    double (*dot)(const double *a, const double *b, size_t stride);
+    /* y = a y + b x */
+    void (*combine)(double a, double *y, double b, const double *x, size_t stride);
     void (*draw_batch)(batch *b);
     void (*scale_rows)(double *rows, size_t count, size_t stride, const double *weights);
     void (*normalise_rows)(double *rows, size_t count, size_t stride, double length);
@@ -117,6 +121,13 @@ static inline uint64_t folded_words(uint32_t axes)
 static inline bool short_cut_holds(double t, uint32_t repeats)
 {
     return repeats >= 4 && 24 * t * t / repeats <= 2e-7 && t * repeats <= 3;
+}
+
+/* Whether the reduced engine draws the sum of a sample's z^2. */
+static inline bool draws_sum_of_repeats(const update_rule *rule)
+{
+    return (rule->law == REPEAT_PROJECTED || rule->law == REPEAT_AVERAGED) &&
+           short_cut_holds(0, rule->repeats);
 }
 
 extern const char *const isa_names[]; /* "auto" first */

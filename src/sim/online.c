@@ -6,7 +6,7 @@ status online_create(simulation *sim, size_t direction_rows)
 {
     const config *c = &sim->config;
     sim->rule = (update_rule){method_of(c)->law, c->repeats, c->smoothing};
-    sim->state_size = padded(c->d);
+    sim->state_size = padded(c->d) * (c->average_from ? 2 : 1);
     return draws_directions(c) && direction_rows
                ? ALLOCATE_ALIGNED(sim->work.g, direction_rows * padded(c->d))
                : STATUS_OK;

@@ -1,8 +1,9 @@
 /* engine: reduced. Where the inputs are rotationally symmetric within their span, only a few inner
  * products of the error matter. It is kept on two axes within the span and two outside: along its
  * start, and along whatever is left. docs/methods.md has the proof. */
+#include "sim/reduced.h"
+
 #include "base/memory.h"
-#include "sim/engine.h"
 
 #include <math.h>
 
@@ -50,22 +51,30 @@ static void expand_series(reduced_batch *r, uint32_t count)
     }
 }
 
-static status create(simulation *sim)
+status reduced_create(simulation *sim, uint32_t axes)
 {
     const config *c = &sim->config;
+    reduced_batch *r = sim->own;
+    *r = (reduced_batch){.axes = axes,
+                         .rank = c->rank,
+                         .unseen = c->d - c->rank,
+                         .on_sphere = c->design == DESIGN_SPHERE,
+                         .d_series = {1},
+                         .t_series = {1}};
+    if (method_of(c)->law == REPEAT_PROJECTED)
+        expand_series(r, c->repeats);
+    return online_create(sim, 0);
+}
+
+static status create(simulation *sim)
+{
     const problem *p = &sim->problem;
     reduced *self;
     TRY(ALLOCATE_ALIGNED(self, 1));
     sim->own = self;
-    self->batch = (reduced_batch){.axes = 2,
-                                  .rank = c->rank,
-                                  .unseen = c->d - c->rank,
-                                  .on_sphere = c->design == DESIGN_SPHERE};
     self->start[0] = sqrt(covariance_quadratic_form(p->sigma, p->initial_error));
     self->start[1] = sqrt(covariance_null_norm(p->sigma, p->initial_error));
-    if (method_of(c)->law == REPEAT_PROJECTED)
-        expand_series(&self->batch, c->repeats);
-    TRY(online_create(sim, 0));
+    TRY(reduced_create(sim, 2));
     sim->state_size = 2 * sizeof(folded_error) / sizeof(double);
     return STATUS_OK;
 }
@@ -77,12 +86,11 @@ static void start(simulation *sim)
     sim->state[2] = self->start[1];
 }
 
-static void seek(simulation *sim)
+void reduced_seek(simulation *sim, bool collapses)
 {
-    reduced_batch *r = &((reduced *)sim->own)->batch;
+    reduced_batch *r = sim->own;
     const uint64_t batches = online_batches_done(sim);
-    const bool draws_sum =
-        sim->rule.law == REPEAT_PROJECTED && short_cut_holds(0, sim->rule.repeats);
+    const bool draws_sum = collapses && draws_sum_of_repeats(&sim->rule);
     online_open_streams(sim);
     stream_open(&r->retries,
                 (stream_name){sim->config.seed, PURPOSE_RETRIES, sim->config.d, sim->replicate});
@@ -92,46 +100,30 @@ static void seek(simulation *sim)
                                                          (draws_sum ? folded_words(0) : 0)));
 }
 
-static void prepare(simulation *sim)
+void reduced_prepare(simulation *sim, bool collapses)
 {
-    reduced_batch *r = &((reduced *)sim->own)->batch;
+    reduced_batch *r = sim->own;
     r->batch_number = online_batches_done(sim);
     online_set_rates(sim);
     sim->kernels->draw_reduced(&sim->rule, &sim->source.batch.inputs, r, &sim->work);
-    sim->kernels->collapse_reduced(&sim->rule, r, &sim->work);
+    if (collapses)
+        sim->kernels->collapse_reduced(&sim->rule, r, &sim->work);
 }
 
-/* Adds along x + across g, and turns all but the first axis into one again. */
-static void move(folded_error *e, const folded_vectors *x, const folded_vectors *g, size_t i,
-                 double along, double across)
+static void seek(simulation *sim)
 {
-    double step[3];
-    for (size_t k = 0; k < COUNT_OF(step); k++)
-        step[k] = along * x->axis[k][i] + across * g->axis[k][i];
-    const double rest = sqrt(e->rest_squared) + step[1];
-    e->along_start += step[0];
-    e->rest_squared = rest * rest + step[2] * step[2] + across * across * g->rest[i];
+    reduced_seek(sim, true);
+}
+
+static void prepare(simulation *sim)
+{
+    reduced_prepare(sim, true);
 }
 
 static status consume(simulation *sim, size_t from, size_t to)
 {
-    const reduced_batch *r = &((reduced *)sim->own)->batch;
-    const workspace *w = &sim->work;
-    const double *noise = sim->source.batch.noise;
-    if (sim->rule.law != REPEAT_SMOOTHED) {
-        sim->kernels->update_reduced(r, w, noise, sim->state, sim->state + 2, from, to);
-        return STATUS_OK;
-    }
-    folded_error *e = (folded_error *)sim->state;
-    for (size_t i = from; i < to; i++) { /* as collapsed_step in kernels/update.h */
-        const double rho =
-            noise[i] - r->x.axis[0][i] * e->along_start - r->x.axis[1][i] * sqrt(e->rest_squared);
-        const double length =
-            sqrt(fmax((w->spread[2][i] * rho + w->spread[1][i]) * rho + w->spread[0][i], 0));
-        const double along = rho * w->along[i] + w->along_offset[i] - length * w->x_dot_g[i];
-        move(&e[0], &r->x, &r->g, i, along, length * w->across[i]);
-        move(&e[1], &r->x, &r->outside, i, 0, length * w->across[i]);
-    }
+    sim->kernels->update_reduced(sim->own, &sim->work, sim->source.batch.noise, sim->state,
+                                 sim->state + 2, from, to);
     return STATUS_OK;
 }
 
@@ -141,9 +133,11 @@ static status measure(simulation *sim, double metrics[METRIC_COUNT])
     const folded_error *e = (const folded_error *)sim->state;
     const double inside = e[0].along_start * e[0].along_start + e[0].rest_squared;
     const double outside = e[1].along_start * e[1].along_start + e[1].rest_squared;
-    const error_products products = {inside + outside, inside,
-                                     e[0].along_start * self->start[0] +
-                                         e[1].along_start * self->start[1]};
+    const error_products products = {.squared = inside + outside,
+                                     .nearest_squared = inside + outside,
+                                     .risk = inside,
+                                     .with_start = e[0].along_start * self->start[0] +
+                                                   e[1].along_start * self->start[1]};
     problem_metrics(&sim->problem, products, metrics);
     return STATUS_OK;
 }
@@ -151,9 +145,14 @@ static status measure(simulation *sim, double metrics[METRIC_COUNT])
 static double nanoseconds(const config *c, double k)
 {
     const double t = config_step_size(c, k) * (c->rank + 3 * sqrt(2.0 * c->rank));
-    const bool is_short = !draws_directions(c) ||
+    const bool is_short = !draws_directions(c) || method_of(c)->law == REPEAT_AVERAGED ||
                           (method_of(c)->law == REPEAT_PROJECTED && short_cut_holds(t, c->repeats));
     return 8 + (is_short ? 0 : 0.35 * c->repeats);
+}
+
+static bool suits(const config *c)
+{
+    return is_plain_regression(c) && !c->average_from && method_of(c)->law != REPEAT_SMOOTHED;
 }
 
 const engine reduced_engine = {.create = create,
@@ -163,4 +162,6 @@ const engine reduced_engine = {.create = create,
                                .consume = consume,
                                .measure = measure,
                                .nanoseconds = nanoseconds,
-                               .draws_own_inputs = true};
+                               .draws_own_inputs = true,
+                               .suits = suits,
+                               .otherwise = &reduced_wide_engine};

@@ -11,9 +11,10 @@ const engine *engine_of(const config *c)
     static const engine *const online[] = {[ENGINE_COLLAPSED] = &collapsed_engine,
                                            [ENGINE_DIRECT] = &direct_engine,
                                            [ENGINE_REDUCED] = &reduced_engine};
-    if (has_trait(c, TRAIT_ONLINE))
-        return online[c->engine];
-    return has_trait(c, TRAIT_FULL_BATCH) ? &full_batch_engine : &least_squares_engine;
+    if (!has_trait(c, TRAIT_ONLINE))
+        return has_trait(c, TRAIT_FULL_BATCH) ? &full_batch_engine : &least_squares_engine;
+    const engine *chosen = online[c->engine];
+    return chosen->suits && !chosen->suits(c) ? chosen->otherwise : chosen;
 }
 
 static status create(simulation **sim, model_cache *shared, const config *c,
@@ -30,6 +31,8 @@ static status create(simulation **sim, model_cache *shared, const config *c,
     TRY(source_create(&s->source, &s->config, s->problem.sigma, kernels,
                       s->engine->draws_own_inputs));
     TRY(s->engine->create(s));
+    if ((c->average_from || c->link) && !s->engine->measure)
+        TRY(ALLOCATE(s->estimate, c->d));
     return s->state ? STATUS_OK : ALLOCATE_ALIGNED(s->state, s->state_size);
 }
 
@@ -59,6 +62,7 @@ void simulation_destroy(simulation *sim)
     free(sim->own);
     free(sim->is_helper ? NULL : sim->state);
     free(sim->work.g);
+    free(sim->estimate);
     source_free(&sim->source);
     problem_close(&sim->problem);
     free(sim);
@@ -92,7 +96,7 @@ void simulation_load(simulation *sim)
     if (sim->loaded)
         return;
     const uint64_t next = sim->sample / BATCH + 1;
-    source_load(&sim->source, next - 1);
+    source_load(&sim->source, (next - 1) * samples_per_step(&sim->config));
     if (sim->engine->prepare)
         sim->engine->prepare(sim);
     source_aim(&sim->source, next * BATCH < sim->config.n ? next : 0);
@@ -102,6 +106,8 @@ void simulation_load(simulation *sim)
 status simulation_advance(simulation *sim, uint64_t step)
 {
     const uint64_t n = sim->config.n;
+    const uint64_t unaveraged =
+        sim->config.average_from ? sim->config.average_from - 1 : UINT64_MAX;
     while (sim->position < step) {
         if (isnan(sim->state[0])) { /* it has diverged, and NaN stays NaN */
             sim->position = step;
@@ -109,7 +115,10 @@ status simulation_advance(simulation *sim, uint64_t step)
         }
         simulation_load(sim);
         const size_t from = sim->sample % BATCH;
-        const size_t count = (size_t)MIN(BATCH - from, MIN(step - sim->position, n - sim->sample));
+        const bool averages = sim->position >= unaveraged;
+        const uint64_t end = averages ? step : MIN(step, unaveraged);
+        const size_t count = (size_t)MIN(BATCH - from, MIN(end - sim->position, n - sim->sample));
+        sim->work.sum = averages ? sim->state + sim->state_size / 2 : NULL;
         sim->position += count;
         sim->sample += count;
         TRY(sim->engine->consume(sim, from, from + count));
@@ -122,11 +131,21 @@ status simulation_advance(simulation *sim, uint64_t step)
     return STATUS_OK;
 }
 
+void simulation_estimate(const simulation *sim, double *error, size_t count)
+{
+    const double iterates =
+        isnan(sim->state[0]) ? 0 : averaged_iterates(&sim->config, (double)sim->position);
+    for (size_t j = 0; j < count; j++)
+        error[j] = iterates > 0 ? sim->state[sim->state_size / 2 + j] / iterates : sim->state[j];
+}
+
 status simulation_measure(simulation *sim, double metrics[METRIC_COUNT])
 {
     if (sim->engine->measure)
         return sim->engine->measure(sim, metrics);
-    problem_measure(&sim->problem, sim->state, metrics);
+    if (sim->estimate)
+        simulation_estimate(sim, sim->estimate, sim->config.d);
+    problem_measure(&sim->problem, sim->estimate ? sim->estimate : sim->state, metrics);
     return STATUS_OK;
 }
 

@@ -20,7 +20,7 @@ void tally_add(tally *t, const double metrics[METRIC_COUNT])
         m->count++;
         sum_add(&m->sum, value);
         sum_add_square(&m->squares, value);
-        if (i != METRIC_BIAS && value > 0)
+        if (i < METRIC_BIAS && value > 0)
             sum_add(&m->logs, log(value));
     }
 }
@@ -51,7 +51,7 @@ statistics tally_statistics(const tally *t, metric which)
     s.least = m->least;
     s.most = m->most;
     s.mean = sum_mean(&m->sum, m->count);
-    if (which != METRIC_BIAS)
+    if (which < METRIC_BIAS)
         s.geomean = constant || m->least == 0 ? m->least : exp(sum_mean(&m->logs, m->count));
     if (m->count > 1) {
         s.sd = constant ? 0 : sum_deviation(&m->sum, &m->squares, m->count);

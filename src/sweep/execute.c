@@ -69,8 +69,9 @@ static void commit(execution *x, uint64_t first, uint64_t count, size_t from, si
     if (!count || from == to)
         return;
     const uint64_t *steps = x->indices.items, *checkpoints = steps + x->slice.step_count;
-    record_put_values(&x->payload, config_trajectory(&x->slice.config), x->slice.first + first,
-                      count, steps + from, to - from, values_at(x, first, from));
+    record_put_values(&x->payload, x->slice.config.link, config_trajectory(&x->slice.config),
+                      x->slice.first + first, count, steps + from, to - from,
+                      values_at(x, first, from));
     for (size_t k = from; k < to; k++) {
         tally part = {0};
         for (uint64_t r = first; r < first + count; r++)

@@ -4,18 +4,44 @@
 
 #include <string.h>
 
-const char *const result_names[COLUMN_COUNT + 1] = {
-    "step",        "replicates",     "diverged",     "mse_mean",        "mse_sd",
-    "mse_se",      "mse_geomean",    "mse_min",      "mse_max",         "mspe_mean",
-    "mspe_sd",     "mspe_se",        "mspe_geomean", "mspe_min",        "mspe_max",
-    "bias_mean",   "bias_se",        "theory",       "mse_theory",      "mse_theory_sd",
-    "mspe_theory", "bias_theory",    "mse_bound",    "mspe_bound",      "z",
-    "verdict",     "bias_theory_sd", "bias_z",       "mse_theory_note", NULL};
+const char *const result_names[COLUMN_COUNT + 1] = {"step",
+                                                    "replicates",
+                                                    "diverged",
+                                                    "mse_mean",
+                                                    "mse_sd",
+                                                    "mse_se",
+                                                    "mse_geomean",
+                                                    "mse_min",
+                                                    "mse_max",
+                                                    "mspe_mean",
+                                                    "mspe_sd",
+                                                    "mspe_se",
+                                                    "mspe_geomean",
+                                                    "mspe_min",
+                                                    "mspe_max",
+                                                    "bias_mean",
+                                                    "bias_se",
+                                                    "theory",
+                                                    "mse_theory",
+                                                    "mse_theory_sd",
+                                                    "mspe_theory",
+                                                    "bias_theory",
+                                                    "mse_bound",
+                                                    "mspe_bound",
+                                                    "z",
+                                                    "verdict",
+                                                    "bias_theory_sd",
+                                                    "bias_z",
+                                                    "mse_theory_note",
+                                                    "overlap_mean",
+                                                    "overlap_se",
+                                                    NULL};
 
 result_row result_row_of(uint64_t step, const tally *t, const prediction *p, double threshold)
 {
     const statistics mse = tally_statistics(t, METRIC_MSE), mspe = tally_statistics(t, METRIC_MSPE);
-    const statistics bias = tally_statistics(t, METRIC_BIAS);
+    const statistics bias = tally_statistics(t, METRIC_BIAS),
+                     overlap = tally_statistics(t, METRIC_OVERLAP);
     const observation o = {(double)t->replicates,
                            (double)tally_diverged(t),
                            mse.mean,
@@ -53,6 +79,8 @@ result_row result_row_of(uint64_t step, const tally *t, const prediction *p, dou
         [COLUMN_Z] = j.z,
         [COLUMN_BIAS_THEORY_SD] = p->bias_sd,
         j.bias_z,
+        [COLUMN_OVERLAP_MEAN] = overlap.mean,
+        overlap.se,
     };
     result_row row;
     for (int i = 0; i < COLUMN_COUNT; i++)
@@ -99,6 +127,12 @@ void put_point_cells(buffer *out, const job *j, const point *p)
         if (j->has_column[key])
             put_cell(out, point_parameter(p, (key_id)key));
     csv_put_number(out, (double)j->seed);
+}
+
+size_t key_column(const table *t, key_id key)
+{
+    const size_t column = table_column(t, keys[key].name);
+    return column < table_column(t, keys[0].name) ? NOT_FOUND : column;
 }
 
 status results_table_load(table *t, const char *folder, const char *name)

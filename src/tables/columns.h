@@ -37,6 +37,8 @@ typedef enum {
     COLUMN_BIAS_THEORY_SD,
     COLUMN_BIAS_Z,
     COLUMN_THEORY_NOTE,
+    COLUMN_OVERLAP_MEAN, /* these two only in jobs that use a link */
+    COLUMN_OVERLAP_SE,
     COLUMN_COUNT,
     FIRST_LATER_COLUMN = COLUMN_THEORY_NOTE, /* the tables of release 0.1 end before it */
 } result_column;
@@ -55,6 +57,9 @@ bool column_is_theory(result_column column);
 void put_point_names(buffer *out, const job *j);
 void put_point_cells(buffer *out, const job *j, const point *p);
 void put_cell(buffer *out, cell c);
+
+/* The column of a key, and never that of a let with its name. */
+size_t key_column(const table *t, key_id key);
 
 /* Loads summary.csv or curves.csv, of this or an earlier release. Free the table even on failure.
  */

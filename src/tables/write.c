@@ -6,20 +6,27 @@
 
 enum { ROWS_AT_ONCE = 1024, MOST_WRITERS = 8 };
 
+static result_column column_end(const results *r)
+{
+    const bool has_link = r->job ? r->job->has_column[KEY_LINK]
+                                 : key_column(&r->manifest->table, KEY_LINK) != NOT_FOUND;
+    return has_link ? COLUMN_COUNT : COLUMN_OVERLAP_MEAN;
+}
+
 static void put_header(buffer *out, const results *r, bool theory_only)
 {
     if (r->job)
         put_point_names(out, r->job);
     else
         manifest_put_point(out, r->manifest, NOT_FOUND);
-    for (result_column c = 0; c < COLUMN_COUNT; c++)
+    for (result_column c = 0; c < column_end(r); c++)
         if (!theory_only || column_is_theory(c))
             csv_put_text(out, result_names[c]);
 }
 
-static void put_results(buffer *out, const result_row *row, bool theory_only)
+static void put_results(buffer *out, const result_row *row, result_column end, bool theory_only)
 {
-    for (result_column c = 0; c < COLUMN_COUNT; c++)
+    for (result_column c = 0; c < end; c++)
         if (!theory_only || column_is_theory(c))
             put_cell(out, row->cells[c]);
 }
@@ -49,6 +56,7 @@ static status draft_point(const table_writer *w, size_t position, draft *d)
         put_point_cells(&d->prefix, r->job, &r->job->points.items[position]);
     else
         manifest_put_point(&d->prefix, r->manifest, position);
+    const result_column end = column_end(r);
     size_t last_row = 0;
     for (size_t k = 0; k < p.step_count; k++) {
         const size_t at = results_point_checkpoint(r, p, k);
@@ -57,7 +65,7 @@ static status draft_point(const table_writer *w, size_t position, draft *d)
         d->failed_rows += row.cells[COLUMN_VERDICT].text == verdict_names[VERDICT_FAIL];
         last_row = d->curves.size;
         buffer_put(&d->curves, d->prefix.bytes, d->prefix.size);
-        put_results(&d->curves, &row, w->theory_only);
+        put_results(&d->curves, &row, end, w->theory_only);
         csv_end_row(&d->curves);
     }
     TRY(buffer_status(&d->prefix));
@@ -154,7 +162,7 @@ status results_preview(const results *r, size_t most_rows, table *t)
         const point *p = &j->points.items[i];
         const result_row row = results_row(r, p, config_steps(&p->config), threshold);
         put_point_cells(&t->content, j, p);
-        put_results(&t->content, &row, false);
+        put_results(&t->content, &row, column_end(r), false);
         csv_end_row(&t->content);
     }
     return table_parse(t);

@@ -45,7 +45,7 @@ static status name_remedy(buffer *out, model_cache *shared, config trial, uint64
     TRY(cache_spectrum(shared, &trial, &s));
     const uint64_t last_step = config_steps(&trial);
     const bool by_offset = trial.step_power >= 0.5;
-    if (!s.identity || trial.design == DESIGN_DATA)
+    if (!s.identity || trial.design == DESIGN_DATA || trial.average_from)
         return name_tuned_remedy(out, shared, trial, by_offset);
     double *value = by_offset ? &trial.step_offset : &trial.step_scale;
     *value = by_offset ? ceil(fmax(method_of(&trial)->default_step(&trial, &s).offset, 2 * *value))

@@ -8,7 +8,16 @@
 #include "theory/recursion.h"
 
 /* A block's increment is linear in itself, plus a forcing from the blocks before it. */
-typedef enum { BLOCK_MEAN, BLOCK_SECOND, BLOCK_COUNT } block;
+typedef enum {
+    BLOCK_MEAN,
+    BLOCK_SECOND,
+    /* For averaging, with B the sum of the averaged errors before the present one, e: */
+    BLOCK_SUM,        /* E B */
+    BLOCK_CROSS,      /* E e B' */
+    BLOCK_SUM_SECOND, /* E B B' */
+    BLOCK_COUNT,
+    PLAIN_BLOCKS = BLOCK_SUM
+} block;
 
 typedef struct closure closure;
 
@@ -26,6 +35,10 @@ typedef struct {
     void (*balance)(const closure *self, block b, double *scale);
     void (*observe)(const closure *self, const double *mean, const double *second,
                     double moments[MOMENT_COUNT]);
+    /* The forcing of BLOCK_CROSS, (I - G) second + b total', and `out` += cross + its transpose. */
+    void (*force_cross)(closure *self, size_t slot, const double *second, const double *total,
+                        double *out);
+    void (*add_cross)(const closure *self, const double *cross, double *out);
 } closure_hooks;
 
 struct closure {
@@ -37,8 +50,8 @@ struct closure {
     theory_kind kind;
     theory_note note;
     double shortest_segment;
-    size_t size[BLOCK_COUNT];
-    double *start[BLOCK_COUNT];
+    size_t size[BLOCK_COUNT]; /* evolve sets those of the two sums */
+    double *start[PLAIN_BLOCKS];
     bool coupled[BLOCK_COUNT]; /* `linear` is more than `rates` */
 };
 

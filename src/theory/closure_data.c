@@ -18,9 +18,9 @@
 typedef struct {
     closure base;
     row_sums sums;
-    size_t rank, entries;           /* of the second moment, without the null space */
-    double *z, *moved;              /* by feature */
-    double *gain, *whole, *product; /* rank x rank */
+    size_t rank, entries;                    /* of the second moment, without the null space */
+    double *z, *moved;                       /* by feature */
+    double *gain, *whole, *product, *square; /* rank x rank */
 } data_closure;
 
 bool data_is_small(const covariance *sigma)
@@ -38,6 +38,12 @@ bool data_is_tractable(const covariance *sigma)
 static size_t diagonal_entry(const data_closure *self, size_t j)
 {
     return self->sums.exact ? j * (j + 3) / 2 : j;
+}
+
+/* The cross moment is not symmetric, so it is kept whole, row by row; or else as its diagonal. */
+static size_t cross_columns(const data_closure *self)
+{
+    return self->sums.exact ? self->rank : 1;
 }
 
 static void unpack(const data_closure *self, const double *entries, double *square)
@@ -72,10 +78,12 @@ static void rates(const closure *base, size_t slot, block b, double *out)
     const data_closure *self = (const data_closure *)base;
     const double *gamma = self->sums.slots[slot].gamma + 1;
     for (size_t f = 0; f + 1 < base->size[b]; f++) {
+        if (b != BLOCK_SECOND) {
+            out[f] = -gamma[diagonal_entry(self, b == BLOCK_MEAN ? f : f / cross_columns(self))];
+            continue;
+        }
         const index_pair p = self->sums.pairs[f];
-        out[f] = b == BLOCK_MEAN
-                     ? -gamma[diagonal_entry(self, f)]
-                     : -gamma[diagonal_entry(self, p.i)] - gamma[diagonal_entry(self, p.j)];
+        out[f] = -gamma[diagonal_entry(self, p.i)] - gamma[diagonal_entry(self, p.j)];
     }
     out[base->size[b] - 1] = 0;
 }
@@ -105,18 +113,15 @@ static void contract(data_closure *self, size_t slot, block b, const double *x, 
         return;
     }
     unpack(self, self->sums.slots[slot].gamma + 1, self->gain);
-    if (b == BLOCK_MEAN) {
-        memcpy(self->whole, x, rank * sizeof *x);
-        multiply(rank, 1, rank, self->gain, self->whole, self->product);
-    } else {
+    if (b == BLOCK_SECOND)
         unpack(self, x, self->whole);
-        multiply(rank, rank, rank, self->gain, self->whole, self->product);
-    }
+    else
+        memcpy(self->whole, x, (size - 1) * sizeof *x);
+    multiply(rank, b == BLOCK_MEAN ? 1 : rank, rank, self->gain, self->whole, self->product);
     for (size_t f = 0; f + 1 < size; f++) {
-        const index_pair p = self->sums.pairs[f];
-        out[f] = b == BLOCK_MEAN
-                     ? -self->product[f]
-                     : -self->product[p.i * rank + p.j] - self->product[p.j * rank + p.i];
+        const index_pair *p = b == BLOCK_SECOND ? &self->sums.pairs[f] : NULL;
+        out[f] = p ? -self->product[p->i * rank + p->j] - self->product[p->j * rank + p->i]
+                   : -self->product[f];
     }
     out[size - 1] = 0;
 }
@@ -160,6 +165,13 @@ static void forcing(closure *base, size_t slot, block b, const double *mean, dou
 static void balance(const closure *base, block b, double *scale)
 {
     const data_closure *self = (const data_closure *)base;
+    const size_t rank = self->rank;
+    if (b == BLOCK_CROSS) {
+        for (size_t f = 0; f < rank * rank; f++)
+            scale[f] = fmax(scale[f], sqrt(scale[f / rank * (rank + 1)]) *
+                                          sqrt(scale[f % rank * (rank + 1)]));
+        return;
+    }
     double largest = 0;
     for (size_t j = 0; b == BLOCK_MEAN && j < self->rank; j++)
         largest = fmax(largest, scale[j]);
@@ -206,7 +218,35 @@ static void observe(const closure *base, const double *mean, const double *secon
         moments[MOMENT_BIAS_VARIANCE] = overlap_variance(self, mean, second) / (initial * initial);
 }
 
-static const closure_hooks hooks = {review, set_step, linear, rates, forcing, balance, observe};
+static void force_cross(closure *base, size_t slot, const double *second, const double *total,
+                        double *out)
+{
+    data_closure *self = (data_closure *)base;
+    const size_t columns = cross_columns(self), last = self->rank * columns;
+    const double *drift = self->sums.slots[slot].gamma + 1 + self->entries;
+    if (self->sums.exact)
+        unpack(self, second, self->square);
+    const double *v = self->sums.exact ? self->square : second;
+    contract(self, slot, BLOCK_CROSS, v, out);
+    for (size_t f = 0; f < last; f++)
+        out[f] +=
+            v[f] + (base->config->has_response ? drift[f / columns] * total[f % self->rank] : 0);
+    out[last] = second[self->entries];
+}
+
+static void add_cross(const closure *base, const double *cross, double *out)
+{
+    const data_closure *self = (const data_closure *)base;
+    for (size_t f = 0; f < self->entries; f++) {
+        const index_pair p = self->sums.pairs[f];
+        out[f] += self->sums.exact ? cross[p.i * self->rank + p.j] + cross[p.j * self->rank + p.i]
+                                   : 2 * cross[f];
+    }
+    out[self->entries] += 2 * cross[base->size[BLOCK_CROSS] - 1];
+}
+
+static const closure_hooks hooks = {review,  set_step, linear,      rates,    forcing,
+                                    balance, observe,  force_cross, add_cross};
 
 static status list_pairs(data_closure *self, bool whole_matrix)
 {
@@ -232,7 +272,8 @@ static status set_start(data_closure *self)
     const problem *p = base->problem;
     base->size[BLOCK_MEAN] = self->rank + 1;
     base->size[BLOCK_SECOND] = self->entries + 1;
-    for (block b = 0; b < BLOCK_COUNT; b++)
+    base->size[BLOCK_CROSS] = self->rank * cross_columns(self) + 1;
+    for (block b = 0; b < PLAIN_BLOCKS; b++)
         TRY(ARENA_ALLOCATE(base->pool, base->start[b], base->size[b]));
     double *mean = base->start[BLOCK_MEAN], *second = base->start[BLOCK_SECOND];
     for (size_t j = 0; j < self->rank; j++)
@@ -251,7 +292,7 @@ status closure_for_data(closure **result, closure base, bool whole_matrix)
     base.hooks = &hooks;
     base.kind = whole_matrix ? THEORY_EXACT : THEORY_APPROXIMATE;
     base.shortest_segment = whole_matrix ? 40 : 16;
-    base.coupled[BLOCK_MEAN] = whole_matrix;
+    base.coupled[BLOCK_MEAN] = base.coupled[BLOCK_CROSS] = whole_matrix;
     base.coupled[BLOCK_SECOND] = true;
     self->base = base;
     self->rank = base.problem->sigma->spectrum.rank;
@@ -262,6 +303,7 @@ status closure_for_data(closure **result, closure base, bool whole_matrix)
     TRY(arena_doubles(base.pool, &self->gain, square));
     TRY(arena_doubles(base.pool, &self->whole, square));
     TRY(arena_doubles(base.pool, &self->product, square));
+    TRY(arena_doubles(base.pool, &self->square, square));
     *result = &self->base;
     return set_start(self);
 }

@@ -4,6 +4,7 @@
 #include "theory/closure.h"
 #include "theory/design_levels.h"
 #include "theory/repeats.h"
+#include "theory/selection.h"
 
 /* A rough closure merges eigenvalues that lie this close, except the first few. */
 #define ROUGH_RATIO 0.87
@@ -20,6 +21,7 @@ typedef struct {
     const level *level;
     size_t modes; /* without the null space */
     double *lambda, *dimension;
+    double weight; /* of selection */
     slot_gains slots[NODES];
 } design_closure;
 
@@ -64,8 +66,9 @@ static void set_step(closure *base, size_t slot, double alpha)
     level_gains(self->level, base->config, alpha, &g->probes);
     for (size_t j = 0; j < self->modes; j++) {
         const double lambda = self->lambda[j];
-        g->decay[j] = -lambda * blended(self, j, g->probes.gamma);
-        g->own[j] = 2 * g->decay[j] + lambda * lambda * blended(self, j, g->probes.excess);
+        g->decay[j] = -self->weight * lambda * blended(self, j, g->probes.gamma);
+        g->own[j] =
+            2 * g->decay[j] + self->weight * lambda * lambda * blended(self, j, g->probes.excess);
     }
 }
 
@@ -89,7 +92,7 @@ static void linear(closure *base, size_t slot, block b, const double *x, double 
     double load[MOST_PROBES] = {0}, along[MOST_PROBES] = {0}, spread = 0;
     for (size_t j = 0; j < self->modes; j++)
         for (size_t a = 0; a < probes; a++)
-            load[a] += self->level->blend[j * probes + a] * (self->lambda[j] * x[j]);
+            load[a] += self->level->blend[j * probes + a] * (self->weight * self->lambda[j] * x[j]);
     for (size_t a = 0; a < probes; a++) {
         spread += g->feed[a] * load[a];
         for (size_t other = 0; other < probes; other++)
@@ -105,7 +108,8 @@ static void forcing(closure *base, size_t slot, block b, const double *mean, dou
     (void)mean;
     const design_closure *self = (design_closure *)base;
     const probe_gains *g = &self->slots[slot].probes;
-    const double variance = b == BLOCK_SECOND ? base->config->noise_sd * base->config->noise_sd : 0;
+    const double variance =
+        b == BLOCK_SECOND ? self->weight * base->config->noise_sd * base->config->noise_sd : 0;
     for (size_t j = 0; j <= self->modes; j++) {
         const double along = j < self->modes ? self->lambda[j] * blended(self, j, g->along) : 0;
         out[j] = variance > 0 ? variance * self->dimension[j] * (along + g->spread) : 0;
@@ -129,7 +133,23 @@ static void observe(const closure *base, const double *mean, const double *secon
     moments[MOMENT_BIAS] = overlap / base->problem->initial_mse;
 }
 
-static const closure_hooks hooks = {review, set_step, linear, rates, forcing, NULL, observe};
+static void force_cross(closure *base, size_t slot, const double *second, const double *total,
+                        double *out)
+{
+    (void)total;
+    linear(base, slot, BLOCK_CROSS, second, out);
+    for (size_t j = 0; j < base->size[BLOCK_CROSS]; j++)
+        out[j] += second[j];
+}
+
+static void add_cross(const closure *base, const double *cross, double *out)
+{
+    for (size_t j = 0; j < base->size[BLOCK_CROSS]; j++)
+        out[j] += 2 * cross[j];
+}
+
+static const closure_hooks hooks = {review, set_step, linear,      rates,    forcing,
+                                    NULL,   observe,  force_cross, add_cross};
 
 static void gather_modes(design_closure *self)
 {
@@ -163,13 +183,14 @@ status closure_for_design(closure **result, closure base)
     TRY(ARENA_ALLOCATE(base.pool, self, 1));
     TRY(ARENA_ALLOCATE(base.pool, self->lambda, most));
     TRY(ARENA_ALLOCATE(base.pool, self->dimension, most));
-    for (block b = 0; b < BLOCK_COUNT; b++)
+    for (block b = 0; b < PLAIN_BLOCKS; b++)
         TRY(ARENA_ALLOCATE(base.pool, base.start[b], most));
     base.hooks = &hooks;
     base.kind = design_theory_kind(base.config, &sigma->spectrum);
     base.shortest_segment = 16;
     base.coupled[BLOCK_SECOND] = true;
     self->base = base;
+    self->weight = selection_weight(base.config);
     gather_modes(self);
     for (block b = 0; b < BLOCK_COUNT; b++)
         self->base.size[b] = self->modes + 1;

@@ -180,7 +180,7 @@ static double survey_tail(const design_levels *l, double alpha, double *reach)
          i++) {
         const double t = 0.7 * exp2(i / 8.0), q = t / alpha, ratio = q / s->trace;
         const repeat_moments one = repeat_moments_at(method_of(l->config)->law, 1, t);
-        const double gain = l->config->repeats * log(1 - 2 * one.d[1] + one.d[2]);
+        const double gain = compounding_repeats(l->config) * log(1 - 2 * one.d[1] + one.d[2]);
         if (q >= top || gain <= 0)
             continue;
         const double rest =
@@ -203,12 +203,12 @@ status levels_choose(design_levels *l, double alpha, const level **chosen, theor
         const design_moments *m = &(*chosen = l->built[i])->moments;
         take_signature(l, *chosen, alpha, signatures[i % 2]);
         /* The gains are polynomials in q, of degree below twice the repeats. */
-        const bool exact = m->nodes == 1 || m->nodes >= 2 * (size_t)l->config->repeats;
+        const bool exact = m->nodes == 1 || m->nodes >= 2 * (size_t)compounding_repeats(l->config);
         const bool settled =
             i && m->q[m->nodes - 1] >= reach && agree(signatures[0], signatures[1], l->tolerance);
         if ((exact || settled) && survives_rounding(l, m, alpha))
             return STATUS_OK;
-        if (exact || (tail > 50 && 2 * (size_t)l->config->repeats > most))
+        if (exact || (tail > 50 && 2 * (size_t)compounding_repeats(l->config) > most))
             break;
     }
     *note = tail > 0 ? NOTE_RARE_INPUTS : NOTE_STEEP;

@@ -13,8 +13,9 @@ typedef struct {
     double *state[BLOCK_COUNT];
     double *path[BLOCK_COUNT]; /* by node, then entry; so is `rate` */
     bool overflowed[BLOCK_COUNT];
+    double *total, *total_second; /* the moments of the sum with the present error */
     /* Of the block in hand. */
-    block block;
+    block block, blocks_tried;
     double *rate, *scale, *spare, *basis;
     response *responses; /* by entry */
 } evolution;
@@ -86,15 +87,51 @@ static bool add_coupling(evolution *e, double *change)
     return solved;
 }
 
-/* Of the block's present state, for the step in the slot. */
-static void find_increment(const evolution *e, size_t slot, block b, const double *mean,
-                           double *out)
+static bool is_sum(block b)
+{
+    return b == BLOCK_SUM || b == BLOCK_SUM_SECOND;
+}
+
+/* The blocks that move with the sample that follows this many. */
+static block live_blocks(const evolution *e, double done)
+{
+    return averaged_iterates(e->closure->config, done) > 0 ? BLOCK_COUNT : PLAIN_BLOCKS;
+}
+
+static const double *at_node(const evolution *e, double *const blocks[BLOCK_COUNT], size_t node,
+                             block b)
+{
+    return blocks[b] + node * e->closure->size[b];
+}
+
+static void add(double *out, const double *a, const double *b, size_t count)
+{
+    for (size_t j = 0; j < count; j++)
+        out[j] = a[j] + b[j];
+}
+
+/* Of the block's present state, for the step in the slot, with the blocks before it at that node.
+ */
+static void find_increment(const evolution *e, size_t slot, block b,
+                           double *const before[BLOCK_COUNT], double *out)
 {
     closure *self = e->closure;
+    const double *mean = at_node(e, before, slot, BLOCK_MEAN),
+                 *second = at_node(e, before, slot, BLOCK_SECOND);
+    if (is_sum(b)) {
+        memcpy(out, b == BLOCK_SUM ? mean : second, self->size[b] * sizeof *out);
+        if (b == BLOCK_SUM_SECOND)
+            self->hooks->add_cross(self, at_node(e, before, slot, BLOCK_CROSS), out);
+        return;
+    }
     self->hooks->linear(self, slot, b, e->state[b], out);
-    self->hooks->forcing(self, slot, b, mean, e->spare);
-    for (size_t j = 0; j < self->size[b]; j++)
-        out[j] += e->spare[j];
+    if (b == BLOCK_CROSS) {
+        add(e->total, mean, at_node(e, before, slot, BLOCK_SUM), self->size[BLOCK_MEAN]);
+        self->hooks->force_cross(self, slot, second, e->total, e->spare);
+    } else {
+        self->hooks->forcing(self, slot, b, mean, e->spare);
+    }
+    add(out, out, e->spare, self->size[b]);
 }
 
 static bool solve_block(evolution *e, const segment *s, block b)
@@ -104,9 +141,11 @@ static bool solve_block(evolution *e, const segment *s, block b)
     double *change = e->path[b];
     e->block = b;
     for (size_t i = 0; i < NODES; i++) {
-        self->hooks->rates(self, i, b, e->rate + i * size);
-        find_increment(e, i, b, e->path[BLOCK_MEAN] + i * self->size[BLOCK_MEAN],
-                       change + i * size);
+        if (is_sum(b))
+            memset(e->rate + i * size, 0, size * sizeof *e->rate);
+        else
+            self->hooks->rates(self, i, b, e->rate + i * size);
+        find_increment(e, i, b, e->path, change + i * size);
     }
     find_responses(e, s);
     respond(e, change);
@@ -117,14 +156,28 @@ static bool solve_block(evolution *e, const segment *s, block b)
     return solved;
 }
 
-static void observe(const evolution *e, double *const blocks[BLOCK_COUNT], size_t node,
+static void observe(const evolution *e, double *const blocks[BLOCK_COUNT], size_t node, double done,
                     double moments[MOMENT_COUNT])
 {
     const closure *self = e->closure;
     moments[MOMENT_MSE_VARIANCE] = moments[MOMENT_BIAS_VARIANCE] = NAN;
-    self->hooks->observe(self, blocks[BLOCK_MEAN] + node * self->size[BLOCK_MEAN],
-                         blocks[BLOCK_SECOND] + node * self->size[BLOCK_SECOND], moments);
-    if (e->overflowed[BLOCK_SECOND])
+    const double *mean = at_node(e, blocks, node, BLOCK_MEAN),
+                 *second = at_node(e, blocks, node, BLOCK_SECOND);
+    const double iterates = averaged_iterates(self->config, done);
+    if (iterates > 1) {
+        add(e->total, mean, at_node(e, blocks, node, BLOCK_SUM), self->size[BLOCK_MEAN]);
+        add(e->total_second, second, at_node(e, blocks, node, BLOCK_SUM_SECOND),
+            self->size[BLOCK_SECOND]);
+        self->hooks->add_cross(self, at_node(e, blocks, node, BLOCK_CROSS), e->total_second);
+        for (size_t j = 0; j < self->size[BLOCK_MEAN]; j++)
+            e->total[j] /= iterates;
+        for (size_t j = 0; j < self->size[BLOCK_SECOND]; j++)
+            e->total_second[j] /= iterates * iterates;
+        mean = e->total;
+        second = e->total_second;
+    }
+    self->hooks->observe(self, mean, second, moments);
+    if (e->overflowed[BLOCK_SECOND] || e->overflowed[BLOCK_SUM_SECOND])
         moments[MOMENT_MSE] = moments[MOMENT_MSPE] = moments[MOMENT_SPAN_MSE] = INFINITY;
     if (self->rough) /* nobody asks for it */
         moments[MOMENT_BIAS] = NAN;
@@ -155,14 +208,20 @@ static status step(void *context, double k, double moments[MOMENT_COUNT])
     closure *self = e->closure;
     TRY(review(e, k));
     self->hooks->set_step(self, 0, config_step_size(self->config, k));
-    for (block b = BLOCK_COUNT; b--;) { /* each needs the blocks before it as they were */
-        find_increment(e, 0, b, e->state[BLOCK_MEAN], e->path[b]);
+    for (block b = live_blocks(e, k - 1); b--;) { /* each needs the blocks before it as they were */
+        find_increment(e, 0, b, e->state, e->path[b]);
         for (size_t j = 0; j < self->size[b]; j++)
             e->path[b][j] += e->state[b][j];
         settle(e, b, e->path[b]);
     }
-    observe(e, e->state, 0, moments);
+    observe(e, e->state, 0, k, moments);
     return STATUS_OK;
+}
+
+static bool is_lost(const evolution *e, block b)
+{
+    return e->overflowed[b] || e->overflowed[BLOCK_MEAN] ||
+           (b > BLOCK_SUM && e->overflowed[BLOCK_SECOND]);
 }
 
 static status try_segment(void *context, const segment *s, double done,
@@ -175,13 +234,14 @@ static status try_segment(void *context, const segment *s, double done,
     for (size_t i = 0; i < NODES; i++)
         self->hooks->set_step(self, i, config_step_size(self->config, done + s->node[i] + 1));
     bool solved = true;
-    for (block b = 0; solved && b < BLOCK_COUNT && !e->overflowed[b]; b++)
-        solved = solve_block(e, s, b);
+    e->blocks_tried = live_blocks(e, done);
+    for (block b = 0; solved && b < e->blocks_tried; b++)
+        solved = is_lost(e, b) || solve_block(e, s, b);
     for (size_t i = 0; i < NODES; i++) {
-        double at_node[MOMENT_COUNT];
-        observe(e, e->path, i, at_node);
+        double there[MOMENT_COUNT];
+        observe(e, e->path, i, done + s->node[i], there);
         for (size_t m = 0; m < MOMENT_COUNT; m++)
-            path[m][i] = solved ? at_node[m] : NAN;
+            path[m][i] = solved ? there[m] : NAN;
     }
     return STATUS_OK;
 }
@@ -189,21 +249,26 @@ static status try_segment(void *context, const segment *s, double done,
 static void accept_segment(void *context)
 {
     evolution *e = context;
-    for (block b = 0; b < BLOCK_COUNT; b++)
+    for (block b = 0; b < e->blocks_tried; b++)
         settle(e, b, e->path[b] + (NODES - 1) * e->closure->size[b]);
 }
 
 static status allocate_evolution(evolution *e, arena *pool)
 {
-    const closure *self = e->closure;
+    closure *self = e->closure;
     size_t largest = 0;
-    for (block b = 0; b < BLOCK_COUNT; b++) {
+    self->size[BLOCK_SUM] = self->size[BLOCK_MEAN];
+    self->size[BLOCK_SUM_SECOND] = self->size[BLOCK_SECOND];
+    for (block b = 0; b < live_blocks(e, INFINITY); b++) {
         largest = MAX(largest, self->size[b]);
         TRY(arena_doubles(pool, &e->state[b], self->size[b]));
         TRY(arena_doubles(pool, &e->path[b], NODES * self->size[b]));
-        memcpy(e->state[b], self->start[b], self->size[b] * sizeof(double));
+        if (b < PLAIN_BLOCKS)
+            memcpy(e->state[b], self->start[b], self->size[b] * sizeof(double));
     }
     TRY(arena_doubles(pool, &e->rate, NODES * largest));
+    TRY(arena_doubles(pool, &e->total, largest));
+    TRY(arena_doubles(pool, &e->total_second, largest));
     TRY(arena_doubles(pool, &e->scale, largest));
     TRY(arena_doubles(pool, &e->spare, largest));
     TRY(arena_doubles(pool, &e->basis, largest * NODES * (MOST_ITERATIONS + 1)));
@@ -223,10 +288,11 @@ static status follow(closure *self, arena *pool, const uint64_t *steps, size_t c
                    .pace = self->rough ? rough : exact,
                    .noise_variance = problem_noise_variance(self->problem, self->config),
                    .lambda_max = self->problem->sigma->spectrum.lambda_max,
+                   .kink = (double)self->config->average_from,
                    .step = step,
                    .try_segment = try_segment,
                    .accept_segment = accept_segment};
-    observe(&e, e.state, 0, r.start);
+    observe(&e, e.state, 0, 0, r.start);
     return recursion_follow(&r, steps, count, out);
 }
 

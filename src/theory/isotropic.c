@@ -97,7 +97,7 @@ static status review_rule(isotropic *self, double k)
         TRY(build_rule(self, self->level));
         const int nodes = self->rules[self->level].count;
         /* The integrands are polynomials of degree 4 repeats. */
-        if (nodes == 1 || nodes == most || (uint32_t)nodes > 2 * c->repeats)
+        if (nodes == 1 || nodes == most || (uint32_t)nodes > 2 * compounding_repeats(c))
             return STATUS_OK;
         if (take_all)
             continue;

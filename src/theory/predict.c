@@ -3,6 +3,7 @@
 #include "model/method.h"
 #include "theory/closure.h"
 #include "theory/moments.h"
+#include "theory/selection.h"
 
 const char *const theory_notes[] = {
     "",
@@ -12,10 +13,25 @@ const char *const theory_notes[] = {
     "no prediction: the data is too large",
     NULL};
 
+bool signs_are_solved(const config *c)
+{
+    const repeat_law law = method_of(c)->law;
+    return c->design != DESIGN_DATA && c->factor == FACTOR_IDENTITY && c->rank == c->d &&
+           (law == REPEAT_AVERAGED || (law == REPEAT_PROJECTED && c->repeats == 1));
+}
+
 const char *theory_gap(const config *c)
 {
     if (method_of(c)->why_no_theory)
         return method_of(c)->why_no_theory;
+    if (c->link || c->normalize)
+        return "with a link or normalize, the update is not linear in the error";
+    if (c->select && !selection_is_solved(c))
+        return "select has a theory only on the sphere with Sigma = I: aligned with one repeat of "
+               "fgd, and the others without noise";
+    if (c->directions && !signs_are_solved(c))
+        return "rademacher directions have a theory only for forward gradients at one theta, with "
+               "Sigma = I";
     if (c->epochs > 1)
         return "with several epochs, a sample is not independent of the estimate";
     if (c->sampling != SAMPLING_REPLACE)
@@ -81,7 +97,8 @@ static status predict_problem(const config *c, const problem *p, const uint64_t 
     }
     if (meets_theorem(c, &p->sigma->spectrum))
         add_bounds(c, p, steps, count, out);
-    if (p->sigma->spectrum.identity && !p->sigma->data)
+    if (p->sigma->spectrum.identity && !p->sigma->data && !c->average_from && !c->select &&
+        !c->directions)
         return predict_isotropic(c, p, steps, count, out);
     return predict_by_closure(c, p, steps, count, out);
 }
@@ -108,6 +125,7 @@ double predict_seconds(const config *c, uint64_t last_step)
     const bool data = c->design == DESIGN_DATA;
     const double rank = c->rank, modes = c->factor == FACTOR_IDENTITY && !data ? 0.5 : rank;
     const double per_segment = data ? 2e4 * fmin(rank * rank, 2500) : 6000 * modes;
-    return 1e-9 * (5000 + 20.0 * c->d + (fmin(steps, 64) + 8 * segments) * per_evaluation +
-                   (segments + 1) * per_segment);
+    return (c->average_from ? 3e-9 : 1e-9) *
+           (5000 + 20.0 * c->d + (fmin(steps, 64) + 8 * segments) * per_evaluation +
+            (segments + 1) * per_segment);
 }

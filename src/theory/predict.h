@@ -14,3 +14,6 @@ const char *theory_gap(const config *c);
 
 /* A rough time, for sizing tasks. */
 double predict_seconds(const config *c, uint64_t last_step);
+
+/* Whether directions: rademacher leaves the configuration a theory. */
+bool signs_are_solved(const config *c);

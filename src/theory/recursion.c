@@ -126,7 +126,9 @@ status recursion_follow(const recursion *r, const uint64_t *steps, size_t count,
             emit(&w, w.moments);
             continue;
         }
-        const double length = floor(fmin(w.allowed_length, r->pace.reach * w.done));
+        const double room = w.done < r->kink ? fmin(r->pace.reach * w.done, r->kink - w.done)
+                                             : r->pace.reach * (w.done - r->kink);
+        const double length = floor(fmin(w.allowed_length, room));
         TRY(length < r->pace.shortest ? take_step(&w) : take_segment(&w, length));
     }
     return STATUS_OK;

@@ -37,7 +37,8 @@ typedef struct {
     pace pace;
     double start[MOMENT_COUNT]; /* NaN for a moment that is not followed */
     double noise_variance, lambda_max;
-    /* Applies sample k, counted from 1, and updates the moments. */
+    double kink; /* a step at which the moments start afresh, so that no segment crosses it; or 0 */
+                 /* Applies sample k, counted from 1, and updates the moments. */
     status (*step)(void *context, double k, double moments[MOMENT_COUNT]);
     /* The moments at the nodes of a segment that starts after `done` samples. NaN asks for a
      * shorter segment. */

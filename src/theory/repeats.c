@@ -34,8 +34,19 @@ static repeat_moments compose(const repeat_moments *a, const repeat_moments *b)
     };
 }
 
+/* T is chi-square, and D = t T. */
+static repeat_moments averaged_repeats(double repeats, double t)
+{
+    const double m1 = repeats, m2 = m1 * (repeats + 2), m3 = m2 * (repeats + 4),
+                 m4 = m3 * (repeats + 6), t2 = t * t;
+    return (repeat_moments){
+        {1, t * m1, t2 * m2, t2 * t * m3, t2 * t2 * m4}, {m1, t * m2, t2 * m3}, m2};
+}
+
 repeat_moments repeat_moments_at(repeat_law law, uint32_t repeats, double t)
 {
+    if (law == REPEAT_AVERAGED)
+        return averaged_repeats(repeats, t);
     const repeat_moments one = one_repeat(law, t);
     repeat_moments all = one;
     for (int bit = 30 - __builtin_clz(repeats); bit >= 0; bit--) {
@@ -50,21 +61,26 @@ repeat_moments repeat_moments_at(repeat_law law, uint32_t repeats, double t)
 sample_gain sample_gain_at(const config *c, double alpha, double q)
 {
     const double t = fmax(alpha * q, 1e-100);
-    const repeat_moments one = one_repeat(method_of(c)->law, t);
+    const repeat_law law = method_of(c)->law;
+    const uint32_t repeats = compounding_repeats(c);
+    const repeat_moments one =
+        law == REPEAT_AVERAGED ? averaged_repeats(c->repeats, t) : one_repeat(law, t);
     double d1 = one.d[1], d2 = one.d[2], total = one.d_t[0];
-    for (int bit = 30 - __builtin_clz(c->repeats); bit >= 0; bit--) {
+    for (int bit = 30 - __builtin_clz(repeats); bit >= 0; bit--) {
         double p2 = 1 - 2 * d1 + d2;
         total += p2 * total;
         d2 += 2 * (d1 - d2) * d1 + p2 * d2;
         d1 += (1 - d1) * d1;
-        if (!(c->repeats >> bit & 1))
+        if (!(repeats >> bit & 1))
             continue;
         p2 = 1 - 2 * d1 + d2;
         total += p2 * one.d_t[0];
         d2 += 2 * (d1 - d2) * one.d[1] + p2 * one.d[2];
         d1 += (1 - d1) * one.d[1];
     }
-    return (sample_gain){alpha * d1 / t, alpha * alpha * (d2 / (t * t) - total), alpha * t * total};
+    /* Rademacher directions lack 2 diag(X X') in the second moment; only its trace is followed. */
+    const double spread = alpha * t * total * (c->directions ? 1 - 2.0 / c->d : 1);
+    return (sample_gain){alpha * d1 / t, alpha * alpha * (d2 / (t * t) - total), spread};
 }
 
 double squared_jump(const config *c, double alpha, double q, double modes)

@@ -51,7 +51,7 @@ static status keep_rows(row_sums *s)
  * one in which the gains are nearly linear. */
 static status place_nodes(row_sums *s)
 {
-    const bool linear = s->config->repeats == 1;
+    const bool linear = compounding_repeats(s->config) == 1;
     const double low = s->sigma->spectrum.trace / 4, high = s->sigma->spectrum.largest_row;
     s->order = s->exact && !linear ? EXACT_ORDER : 2;
     s->panels = linear ? 1 : (size_t)fmin(2 + (s->exact ? 2 : 6) * log2(high / low), MOST_PANELS);

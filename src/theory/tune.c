@@ -3,6 +3,7 @@
 #include "base/number.h"
 #include "model/method.h"
 #include "theory/closure.h"
+#include "theory/predict.h"
 
 /* A place on the lattice. `first` sets the first step size and `offset` how long that lasts, which
  * are nearly independent, as the scale and the offset are not. */
@@ -30,6 +31,9 @@ static config nearest_with_theory(config c)
     c.n *= c.epochs;
     c.epochs = 1;
     c.sampling = SAMPLING_REPLACE;
+    c.normalize = false;
+    if (!signs_are_solved(&c))
+        c.directions = DIRECTIONS_GAUSSIAN;
     const method *stand_in = method_of(&c)->stand_in;
     if (stand_in)
         for (c.method = 0; method_of(&c) != stand_in;)

@@ -16,6 +16,7 @@ def main(build: Path, wanted: list[str]) -> None:
              "low-rank": lambda: kernels.low_rank(probes), "theory": lambda: kernels.theory(probes),
              "data": lambda: sweeps.data_theory(build),
              "paper": lambda: sweeps.paper(build, probes), "scaling": lambda: sweeps.scaling(build),
+             "extensions": lambda: kernels.extensions(probes),
              "sharing": lambda: sweeps.sharing(build),
              "size": lambda: sweeps.sizes(build), "master": lambda: sweeps.master(build)}
     if set(wanted) - set(parts):

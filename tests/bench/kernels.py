@@ -65,6 +65,20 @@ def sizes(p: Probes) -> None:
                  "reduced, ns", "same, SGD"], rows)
 
 
+def extensions(p: Probes) -> None:
+    rows = []
+    for d, repeats in [(100, 1), (200, 200), (1000, 1)]:
+        keys = fgd(d, repeats, "method: fgd, design: gaussian, theta_star: unit")
+        variants = ["", "average_from: 1", "link: relu, overlap_0: 0.5"]
+        t = list(nanoseconds({f"{engine} {more}": p.fgdsweep(f"{more and more + ','} {keys},"
+                                                             f" engine: {engine}")
+                              for engine in ["collapsed", "reduced"] for more in variants} |
+                             {"c": p.baseline(d, repeats)}).values())
+        rows.append([f"FGD({repeats}), d = {d}", t[1] / t[0], t[4] / t[3], t[6] / t[2]])
+    print_table("Averaging and links", ["", "time with averaging", "same, reduced",
+                                        "ReLU: speed against plain C"], rows)
+
+
 def low_rank(p: Probes) -> None:
     rows = []
     for d, rank in [(100, 10), (100, 100), (1000, 100)]:

@@ -21,8 +21,7 @@ def predicted(row):
 
 def test_the_reference_values(bench):
     shutil.copytree(REFERENCE, bench.folder, dirs_exist_ok=True)
-    entries = [e for e in json.loads((REFERENCE / "exact.json").read_text())
-               if set(e["needs"]) <= {"response"}]
+    entries = json.loads((REFERENCE / "exact.json").read_text())
     rows = bench.theory({"grid": {"cases": [entry["grid"] for entry in entries]}})
     for entry, row in zip(entries, rows, strict=True):
         assert row["theory"] == entry["theory"]

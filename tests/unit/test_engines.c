@@ -113,8 +113,32 @@ TEST(the_engines_coincide_for_sgd_and_for_one_repeat)
     }
 }
 
+/* Any combination of the keys that go beyond the paper; those that would be refused are put right.
+ */
+static const config *any_extension(job *j, uint64_t *counter)
+{
+    const char *const online[] = {"sgd", "fgd", "afgd", "zo", "mfgd"};
+    size_t pick[11];
+    const size_t ends[] = {5, 3, 4, 2, 4, 2, 40, 150, 5, 100, 2};
+    for (size_t i = 0; i < COUNT_OF(pick); i++)
+        pick[i] = next_below(counter, ends[i]);
+    const bool reduced = pick[1] == ENGINE_REDUCED;
+    return open_config(
+        j,
+        "method: %s, engine: %s, link: %s, normalize: %s, select: %s, directions: %s, d: %zu, "
+        "n: %zu, repeats: %zu, average_from: %zu, epochs: %zu, design: gaussian, overlap_0: 0.4, "
+        "candidates: 3, theta_star: gaussian, factor: orthonormal, rank: d - 1",
+        online[pick[0]], engine_names[pick[1]], keys[KEY_LINK].words[pick[2] * pick[10]],
+        pick[3] ? "true" : "false",
+        keys[KEY_SELECT].words[reduced ? 0 : pick[4] % (pick[0] ? 4 : 3)],
+        keys[KEY_DIRECTIONS].words[pick[5] && pick[1] == ENGINE_DIRECT], 2 + pick[6], 1 + pick[7],
+        1 + pick[8], pick[9] < 30 ? 0 : pick[9] - 29, reduced ? 1 : 1 + pick[5]);
+}
+
 static const config *any_config(job *j, uint64_t *counter)
 {
+    if (next_below(counter, 2))
+        return any_extension(j, counter);
     size_t pick[9];
     const size_t ends[] = {6, 4, 4, 2, 3, 70, 300, 5, 3};
     for (size_t i = 0; i < COUNT_OF(pick); i++)
@@ -146,7 +170,7 @@ static void compare_with_scalar(const char *isa)
     assert_string_equal(vector->name, isa);
     assert_string_equal(scalar->name, "scalar");
     uint64_t counter = 0;
-    for (int i = 0; i < 150; i++) {
+    for (int i = 0; i < 300; i++) {
         job j;
         double expected[METRIC_COUNT], metrics[METRIC_COUNT];
         any_config(&j, &counter);
@@ -182,7 +206,7 @@ static simulation *move_to_a_new_simulation(const job *j, simulation *old)
 TEST(pausing_measuring_and_restoring_leave_no_trace)
 {
     uint64_t counter = 0;
-    for (int i = 0; i < 400; i++) {
+    for (int i = 0; i < 1000; i++) {
         job j;
         const config *c = any_config(&j, &counter);
         double expected[METRIC_COUNT], metrics[METRIC_COUNT];

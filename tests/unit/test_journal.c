@@ -32,10 +32,10 @@ static unsigned records_found(journal *j)
 static void append_record(journal *j, size_t number)
 {
     const uint64_t steps[] = {5, 9};
-    const double values[] = {1, 2, 3, 4, NAN, 6};
+    const double values[] = {1, 2, 3, NAN, 4, NAN, 6, NAN};
     buffer out = {0};
     if (number % 3)
-        record_put_values(&out, 77, number, 1, steps, 2, values);
+        record_put_values(&out, false, 77, number, 1, steps, 2, values);
     else
         record_put_state(&out, 77, number, 8, values, 6);
     assert_ok(journal_append(j, out.bytes, out.size));
@@ -98,6 +98,22 @@ TEST(a_cut_anywhere_keeps_whole_records_and_appending_goes_on)
     }
 }
 
+TEST(a_torn_record_that_the_next_one_completes_does_not_hide_it)
+{
+    sample s = make_sample();
+    buffer torn = {0};
+    for (uint64_t position = 0; !torn.size || torn.bytes[torn.size - 1] != torn.bytes[0];
+         position++) {
+        buffer_truncate(&torn, 0);
+        record_put_state(&torn, 77, 0, position, (double[]){1}, 1);
+    }
+    assert_ok(journal_append(&s.journal, torn.bytes, torn.size - 1));
+    append_record(&s.journal, RECORDS);
+    assert_int_equal(records_found(&s.journal), ALL | 1U << RECORDS);
+    buffer_free(&torn);
+    journal_close(&s.journal);
+}
+
 TEST(a_newer_format_is_refused)
 {
     sample s = make_sample();
@@ -116,6 +132,7 @@ int run_journal_tests(void)
     const struct CMUnitTest journals[] = {
         cmocka_unit_test(any_flipped_bit_costs_only_its_own_record),
         cmocka_unit_test(a_cut_anywhere_keeps_whole_records_and_appending_goes_on),
+        cmocka_unit_test(a_torn_record_that_the_next_one_completes_does_not_hide_it),
         cmocka_unit_test(a_newer_format_is_refused),
     };
     return cmocka_run_group_tests(journals, NULL, NULL);

@@ -6,7 +6,7 @@ enum { COUNT = 200, PARTS = 7 };
 
 static void add(tally *t, double value)
 {
-    tally_add(t, (double[]){value, value, -value});
+    tally_add(t, (double[METRIC_COUNT]){value, value, -value});
 }
 
 TEST(order_and_grouping_change_no_bit)

@@ -31,7 +31,8 @@ INLINE void add_repeat(repeat_sums *s, repeat_law law, vd z)
     const vd v = law == REPEAT_SIGNED ? vd_abs(z) : vd_mul(z, z), pv = vd_mul(s->p, v);
     s->c = vd_add(s->c, pv);
     s->spread = vd_fma(s->p, law == REPEAT_SIGNED ? s->p : pv, s->spread);
-    s->p = vd_fnma(s->t, pv, s->p);
+    if (law != REPEAT_AVERAGED)
+        s->p = vd_fnma(s->t, pv, s->p);
 }
 
 /* Draws the z of some repeats first, and then takes half of the samples at a time through them. */
@@ -131,6 +132,8 @@ static void collapse(const update_rule *rule, workspace *w)
         collapse_random(rule, w, REPEAT_PROJECTED);
     else if (rule->law == REPEAT_SIGNED)
         collapse_random(rule, w, REPEAT_SIGNED);
+    else if (rule->law == REPEAT_AVERAGED)
+        collapse_random(rule, w, REPEAT_AVERAGED);
     else
         collapse_random(rule, w, REPEAT_SMOOTHED);
 }

@@ -108,7 +108,7 @@ static void collapse_reduced(const update_rule *rule, reduced_batch *r, workspac
         collapse_gradient_quickly(rule->repeats, w);
         return;
     }
-    if (rule->law == REPEAT_PROJECTED && short_cut_holds(0, rule->repeats)) {
+    if (draws_sum_of_repeats(rule)) {
         alignas(64) double sums[BATCH];
         generator g = generator_open(&w->directions);
         next_chi_squares(&g, &r->retries, r->batch_number * CHI_SQUARES + SUM_OF_REPEATS,
@@ -117,7 +117,7 @@ static void collapse_reduced(const update_rule *rule, reduced_batch *r, workspac
         vd t = vd_set(0);
         EACH_VECTOR (i)
             t = vd_max(t, vd_mul(vd_load(w->rate + i * LANES), vd_load(w->q + i * LANES)));
-        if (short_cut_holds(largest_lane(t), rule->repeats)) {
+        if (rule->law == REPEAT_AVERAGED || short_cut_holds(largest_lane(t), rule->repeats)) {
             collapse_given_sum(r, w, sums);
             return;
         }

@@ -63,6 +63,25 @@ INLINE vd dot(const double *a, const double *b, size_t stride)
     return vd_total(row_dot_parts(a, b, stride));
 }
 
+static double row_dot(const double *a, const double *b, size_t stride)
+{
+    alignas(64) double lanes[LANES];
+    vd_store(lanes, dot(a, b, stride));
+    return lanes[0];
+}
+
+static void combine(double a, double *y, double b, const double *x, size_t stride)
+{
+    for (size_t j = 0; j < stride; j += LANES)
+        vd_store(y + j, vd_fma(vd_set(b), vd_load(x + j), vd_mul(vd_set(a), vd_load(y + j))));
+}
+
+INLINE void accumulate(double *sum, const vd values[DRAW_VECTORS])
+{
+    EACH_VECTOR (i)
+        vd_store(sum + i * LANES, vd_add(vd_load(sum + i * LANES), values[i]));
+}
+
 /* For dividing by a norm whose vector may be zero. */
 INLINE vd at_least_tiny(vd a)
 {

@@ -20,6 +20,8 @@ const kernel_table TABLE = {
     IDENTITY,
     .seek = seek,
     .draw = draw,
+    .dot = row_dot,
+    .combine = combine,
     .draw_batch = draw_batch,
     .scale_rows = scale_rows,
     .normalise_rows = normalise_rows,

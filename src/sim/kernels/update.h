@@ -28,7 +28,7 @@ INLINE void collapsed_rows(batch *b, workspace *w, repeat_law law, renewal renew
 {
     const bool with_g = law != REPEAT_GRADIENT;
     const variate_law input_law = b->law;
-    double *const all_x = b->x, *const all_g = with_g ? w->g : b->x;
+    double *const all_x = b->x, *const all_g = with_g ? w->g : b->x, *const sum = w->sum;
     generator inputs = generator_open(&b->inputs), directions = generator_open(&w->directions);
     vd x_dot_error = dot(all_x + from * stride, error, stride);
     for (size_t i = from; i < to; i++) {
@@ -44,6 +44,8 @@ INLINE void collapsed_rows(batch *b, workspace *w, repeat_law law, renewal renew
                 add_multiple(e, s.across, g + j);
             add_multiple(e, s.along, x + j);
             store_vectors(error + j, e);
+            if (sum)
+                accumulate(sum + j, e);
             load_vectors(fresh_x, next_x + j);
             dot_add(&next_dot, fresh_x, e);
             if (with_g && renews != RENEW_NOTHING)
@@ -97,6 +99,7 @@ INLINE void direct_rows(const update_rule *rule, const batch *b, workspace *w, b
         for (uint32_t r = rule->repeats; r; r--) {
             const vd size =
                 literal_step(rule, rate, norm, vd_sub(vd_set(b->noise[i]), x_dot_error), x_dot_xi);
+            double *const sum = r == 1 ? w->sum : NULL;
             dot_sum next_dot = dot_start(), next_slope = dot_start();
             size_t j = 0;
             do {
@@ -104,6 +107,8 @@ INLINE void direct_rows(const update_rule *rule, const batch *b, workspace *w, b
                 load_vectors(e, error + j);
                 add_multiple(e, size, (with_xi ? xi : x) + j);
                 store_vectors(error + j, e);
+                if (sum)
+                    accumulate(sum + j, e);
                 load_vectors(row, x + j);
                 dot_add(&next_dot, row, e);
                 if (with_xi) {

@@ -1,0 +1,42 @@
+/* The f of a single-index model, Y = f(X . theta_star) + noise. */
+#pragma once
+
+#include "model/config.h"
+
+typedef struct {
+    link_kind kind;
+    uint32_t degree;
+    double scale; /* 1 / sqrt(degree!), for Hermite polynomials */
+} link_function;
+
+typedef struct {
+    double value, slope;
+} link_point;
+
+link_function link_of(const config *c);
+
+static inline link_point link_at(const link_function *f, double p)
+{
+    if (f->kind == LINK_IDENTITY)
+        return (link_point){p, 1};
+    if (f->kind == LINK_RELU)
+        return p > 0 ? (link_point){p, 1} : (link_point){0, 0};
+    double lower = 1, value = p;
+    for (uint32_t k = 1; k < f->degree; k++) {
+        const double next = f->kind == LINK_HERMITE ? p * value - k * lower : p * value;
+        lower = value;
+        value = next;
+    }
+    return (link_point){f->scale * value, f->scale * f->degree * lower};
+}
+
+static inline bool link_is_even(const link_function *f)
+{
+    return f->degree && f->degree % 2 == 0;
+}
+
+/* E (f(b + delta) - f(b))^2 for centred, jointly Gaussian b and delta. */
+double link_gaussian_risk(const link_function *f, double b_variance, double covariance,
+                          double delta_variance);
+/* E f'(b)^2. */
+double link_gaussian_curvature(const link_function *f, double b_variance);
