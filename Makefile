@@ -80,7 +80,7 @@ $(BUILD)/src/base/version.o: $(BUILD)/build_info.h
 $(BUILD)/src/report/html.o: $(BUILD)/page.css.inc $(BUILD)/page.js.inc
 $(BUILD)/src/sweep/comm.o $(BUILD)/src/sweep/messages.o: compiler = $(mpi_compiler)
 $(BUILD)/src/sweep/%.o: own_flags = -fopenmp
-$(BUILD)/src/tables/write.o: own_flags = -fopenmp
+$(BUILD)/src/tables/write.o $(BUILD)/src/tables/spread.o: own_flags = -fopenmp
 
 $(BUILD)/%.o: %.c Makefile | check-deps
 	@mkdir -p $(@D)

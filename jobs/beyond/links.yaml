@@ -18,4 +18,4 @@ grid:
     - {label: FGD(d), method: fgd, repeats: d}
 plots:
   - {name: links, x: step, y: mse, by: label, panels: link, where: step >= 100, scale: log-log,
-     band: se}
+     band: quantiles}

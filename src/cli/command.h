@@ -19,6 +19,12 @@ typedef enum {
     FLAG_WORKER_TIMEOUT,
     FLAG_SHARD,
     FLAG_ALL,
+    FLAG_BASELINE,
+    FLAG_X,
+    FLAG_METRIC,
+    FLAG_COLUMNS,
+    FLAG_WHERE,
+    FLAG_FORMAT,
     FLAG_HELP,
     FLAG_COUNT,
 } flag_id;
@@ -38,6 +44,7 @@ typedef struct {
     int threads;            /* 0: as many as fit */
     double time_limit, save_seconds, task_seconds, worker_timeout;
     bool given[FLAG_COUNT];
+    const char *texts[FLAG_COUNT]; /* as typed; NULL if not given */
 } options;
 
 /* An operand that ends in "..." may be given several times. */
@@ -49,7 +56,7 @@ typedef struct {
 } command;
 
 extern const command run_command, plan_command, theory_command, validate_command, status_command,
-    export_command, report_command, merge_command;
+    export_command, report_command, merge_command, table_command, compare_command, rates_command;
 
 /* `words` are what follows the command's name, and end with NULL. */
 status options_parse(options *o, const command *c, char *const *words);

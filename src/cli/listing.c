@@ -49,7 +49,7 @@ static void measure(const listing *l, column_shape *shapes)
         shape->width = MAX(shape->width, text_width(text));
         if (i >= l->width && text[0]) {
             shape->filled = true;
-            shape->textual |= text[strspn(text, "0123456789+-.e%Inf")] != '\0';
+            shape->textual |= text[strspn(text, "0123456789+-.e%Inf ±()")] != '\0';
         }
     }
 }

@@ -11,7 +11,8 @@
 
 static const command *const commands[] = {&run_command,      &plan_command,   &theory_command,
                                           &validate_command, &status_command, &export_command,
-                                          &report_command,   &merge_command,  NULL};
+                                          &report_command,   &merge_command,  &table_command,
+                                          &compare_command,  &rates_command,  NULL};
 
 static status find_command(const char *name, const command **found)
 {

@@ -22,6 +22,13 @@ const flag_spec flags[FLAG_COUNT] = {
                              "go on without a rank that is silent so long (60s)"},
     [FLAG_SHARD] = {"--shard", "I/N", "compute share I, from 0, of N; see merge"},
     [FLAG_ALL] = {"--all", NULL, "list every grid point, however many"},
+    [FLAG_BASELINE] = {"--baseline", "COND", "the rows to compare with, as in 'method == sgd'"},
+    [FLAG_X] = {"--x", "COLUMN", "what the slope is taken against; may be step"},
+    [FLAG_METRIC] = {"--metric", "NAME", "mse, mspe, bias or overlap (mse)"},
+    [FLAG_COLUMNS] = {"--columns", "A,B", "the columns to print"},
+    [FLAG_WHERE] = {"--where", "COND", "only these rows; checkpoints too, if it names step"},
+    [FLAG_FORMAT] = {"--format", "NAME",
+                     "text, csv, markdown or latex (text on a terminal, else csv)"},
     [FLAG_HELP] = {"--help", NULL, "show this text"},
 };
 
@@ -83,6 +90,9 @@ static status take_value(options *o, flag_id flag, const char *value)
     if (!value || !value[0])
         return REJECT("%s needs a value: %s %s", flags[flag].name, flags[flag].name,
                       flags[flag].value);
+    if (flag == FLAG_WHERE && o->texts[flag])
+        return REJECT("give --where once, and join conditions with &&");
+    o->texts[flag] = value;
     switch (flag) {
     case FLAG_SET:
         return APPEND(o->overrides, value);
@@ -99,8 +109,11 @@ static status take_value(options *o, flag_id flag, const char *value)
         return o->worker_timeout >= 0.5 ? STATUS_OK : REJECT("--worker-timeout is at least 0.5s");
     case FLAG_SHARD:
         return parse_shard(value, o);
-    default:
+    case FLAG_OUT:
+    case FLAG_ISA:
         *(flag == FLAG_OUT ? &o->out : &o->isa) = value;
+        return STATUS_OK;
+    default:
         return STATUS_OK;
     }
 }

@@ -1,8 +1,10 @@
 #include "cli/outcome.h"
 
+#include "base/number.h"
 #include "cli/listing.h"
 #include "cli/terminal.h"
 #include "report/report.h"
+#include "tables/precision.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -23,8 +25,7 @@ static findings survey(const experiment *s)
 
     for (size_t i = 0; i < r->job->points.count; i++) {
         const point *p = &r->job->points.items[i];
-        const uint64_t diverged =
-            tally_diverged(&r->tallies[results_checkpoint(r, p, config_steps(&p->config))]);
+        const uint64_t diverged = tally_diverged(results_last_tally(r, i));
         const theory_note note = experiment_last_prediction(s, p)->note;
         f.unpredicted += note >= NOTE_STEEP;
         f.why_unpredicted = MAX(f.why_unpredicted, note);
@@ -47,6 +48,10 @@ static status print_head(const experiment *s, const findings *f)
         shown[count++] = "mspe_theory";
         shown[count++] = "theory";
     }
+    if (s->job.precision > 0)
+        shown[count++] = "replicates";
+    if (s->job.has_column[KEY_LINK])
+        shown[count++] = "overlap_mean";
     if (f->diverged)
         shown[count++] = "diverged";
     shown[count++] = "z";
@@ -63,6 +68,27 @@ static status print_head(const experiment *s, const findings *f)
     return result;
 }
 
+static void name_imprecise(const experiment *s)
+{
+    enum { MOST_NAMED = 20 };
+    size_t missed = 0;
+    for (size_t i = 0; s->job.precision > 0 && i < s->job.points.count; i++) {
+        const tally *t = results_last_tally(&s->results, i);
+        const double reached = precision_reached(t);
+        if (reached <= s->job.precision || missed++ >= MOST_NAMED)
+            continue;
+        buffer name = {0};
+        point_describe(&name, &s->job.points.items[i], i);
+        warn("%s misses the precision: mspe_se / mspe_mean is %s after %" PRIu64 " replicates",
+             buffer_text(&name), isnan(reached) ? "unknown" : number_brief(reached, 3).text,
+             t->replicates);
+        buffer_free(&name);
+    }
+    if (missed > MOST_NAMED)
+        warn("%zu more miss it too; fgdsweep table --where 'mspe_se > %g * mspe_mean' lists them",
+             missed - MOST_NAMED, s->job.precision);
+}
+
 status print_outcome(const experiment *s)
 {
     const findings f = survey(s);
@@ -76,6 +102,7 @@ status print_outcome(const experiment *s)
              plural((double)f.diverged_points), buffer_text(&first));
         buffer_free(&first);
     }
+    name_imprecise(s);
     if (f.unpredicted)
         say("%zu grid point%s got %s.", f.unpredicted, plural((double)f.unpredicted),
             theory_notes[f.why_unpredicted]);

@@ -6,13 +6,15 @@
 #include "cli/terminal.h"
 #include "sim/cost.h"
 #include "sweep/threads.h"
+#include "tables/precision.h"
 #include "theory/predict.h"
 
 #include <inttypes.h>
 
 #define THEORY_SECONDS 3 /* a plan comes at once, however large the grid */
-#define TABLE_ROW_BYTES 450
+#define TABLE_ROW_BYTES 570
 #define TABLE_ROW_SECONDS 4e-6
+#define QUANTILE_SECONDS 2e-7 /* for each value */
 #define EXPORT_ROW_SECONDS 3e-7
 #define PROGRAM_BYTES 2e7
 
@@ -64,7 +66,8 @@ static status print_grid(const experiment *s, const table *t, const kernel_table
 {
     static const char *const leading[] = {"d", "n", "repeats", NULL};
     static const char *const trailing[] = {"step_scale", "step_offset", "step_power", "mse_theory"};
-    static const char *const computed[] = {"rank", "effective_rank", "condition", "core_time"};
+    static const char *const computed[] = {"rank", "effective_rank", "condition", "replicates",
+                                           "core_time"};
     column_set named, columns = {0};
     TRY(naming_columns(t, leading, &named));
     for (size_t i = 0; i < named.count; i++)
@@ -83,7 +86,8 @@ static status print_grid(const experiment *s, const table *t, const kernel_table
                                               config_steps(&p->config), p->step_count);
         listing_put_cells(&l, t, row, &columns);
         l.failed |= put_spectrum(&l, &s->job, &p->config) != STATUS_OK;
-        listing_put(&l, number_duration(each * (double)s->job.replicates).text);
+        listing_put_number(&l, s->job.precision > 0 ? (double)p->replicates : NAN, 10);
+        listing_put(&l, number_duration(each * (double)p->replicates).text);
     }
     return listing_print(&l);
 }
@@ -91,12 +95,14 @@ static status print_grid(const experiment *s, const table *t, const kernel_table
 static void print_needs(const experiment *s, const kernel_table *kernels, int threads)
 {
     const progress *l = &s->results.progress;
-    const double replicates = (double)s->job.replicates;
-    double seconds = 0, longest = 0, rows = 0, state = 0;
+    double runs = 0, values = 0, seconds = 0, longest = 0, rows = 0, state = 0;
     for (const trajectory *t = l->trajectories.items;
          t < l->trajectories.items + l->trajectories.count; t++) {
         const double each = cost_of_replicate(cost_of(results_config(&s->results, t), kernels),
                                               t->last_step, t->steps.count);
+        const double replicates = (double)l->wanted[t->first_checkpoint + t->steps.count - 1].end;
+        runs += replicates;
+        values += replicates * (double)t->steps.count;
         seconds += replicates * each;
         longest =
             fmax(longest, each / MIN(threads, useful_threads(results_config(&s->results, t))));
@@ -105,18 +111,18 @@ static void print_needs(const experiment *s, const kernel_table *kernels, int th
     for (size_t i = 0; i < s->job.points.count; i++)
         rows += 2 + (double)s->job.points.items[i].step_count;
     const double journal =
-        (double)l->checkpoint_count * (replicates * 8 * metrics_kept(false) + 100);
+        values * 8 * metrics_kept(s->job.has_column[KEY_LINK]) + 100 * (double)l->checkpoint_count;
     const memory_need need = experiment_need(s);
     const double rank = PROGRAM_BYTES + need.per_rank + threads * need.per_thread;
-    const double under_way = fmin(threads, replicates * (double)l->trajectories.count);
+    const double under_way = fmin(threads, runs);
     say("Estimates, good to a factor of about three:");
     say("  core time  %s with %s kernels; %s on %d thread%s; the longest replicate %s",
         number_duration(seconds).text, kernels->name,
         number_duration(fmax(seconds / threads, longest)).text, threads, plural(threads),
         number_duration(longest).text);
     say("  tables     %s of core time to write; fgdsweep export would take %s",
-        number_duration(rows * TABLE_ROW_SECONDS).text,
-        number_duration((double)l->checkpoint_count * replicates * EXPORT_ROW_SECONDS).text);
+        number_duration(rows * TABLE_ROW_SECONDS + values * QUANTILE_SECONDS).text,
+        number_duration(values * EXPORT_ROW_SECONDS).text);
     say("  memory     %s on rank 0, up to %s on each other",
         number_bytes(rank + need.master_only).text, number_bytes(rank).text);
     say("  disk       %s before figures, of which up to %s for the states of replicates under way",
@@ -137,6 +143,7 @@ static status plan(experiment *s, table *t, const options *o)
                  listed = o->given[FLAG_ALL] ? count : MIN(count, LISTED_ROWS);
     size_t predicted;
     TRY(predict_last_steps(s, listed, &predicted));
+    precision_estimate(&s->results);
     TRY(results_preview(&s->results, listed, t));
     say_lines(buffer_text(&s->job.notes));
     TRY(print_fits(&s->job));
@@ -147,6 +154,10 @@ static status plan(experiment *s, table *t, const options *o)
     if (listed < count)
         say("... and %zu more, which --all lists", count - listed);
     say_blank();
+    if (s->job.precision > 0)
+        say("The replicates for precision %s are estimated from the predicted spread. Where there "
+            "is none, as unless Sigma = I, they come from the rank and may be far too few.",
+            number_shortest(s->job.precision).text);
     print_needs(s, kernels, threads);
     experiment_suggest_engine(s, kernels);
     if (predicted < count)

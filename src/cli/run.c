@@ -12,6 +12,7 @@
 #include "sweep/placement.h"
 #include "sweep/sweep.h"
 #include "tables/manifest.h"
+#include "tables/precision.h"
 #include "tables/provenance.h"
 
 #include <inttypes.h>
@@ -65,7 +66,7 @@ static void report_damage(const journal *j)
 static status resume(run *r)
 {
     results *known = &r->experiment.results;
-    bool locked;
+    bool locked, raised;
     TRY(folder_claim(&r->journal, r->folder.text, &locked));
     if (!locked)
         warn("this file system has no locks that hold across nodes: see to it that no other run "
@@ -74,6 +75,7 @@ static status resume(run *r)
     if (r->options->shards)
         progress_keep_share(&known->progress, r->options->shard, r->options->shards);
     TRY(progress_replay(&known->progress, &r->journal, known->tallies));
+    TRY(precision_refine(known, &r->journal, &raised));
     TRY(states_find(&known->progress, r->folder.text));
     report_damage(&r->journal);
     r->facts.reused = results_count_finished(known);
@@ -98,6 +100,9 @@ static void announce(const run *r)
         j->name, j->points.count, plural((double)j->points.count), j->replicates,
         plural((double)j->replicates), f->ranks, plural(f->ranks), f->threads, plural(f->threads),
         f->isa);
+    if (j->precision > 0)
+        say("They are doubled until mspe_se / mspe_mean is at most %s, or up to %" PRIu64 ".",
+            number_shortest(j->precision).text, j->max_replicates);
     if (f->shards)
         say("This is shard %" PRIu64 "/%" PRIu64 ", with %" PRIu64 " of the replicates.", f->shard,
             f->shards, results_count_wanted(&r->experiment.results));
@@ -148,6 +153,10 @@ static status prepare_master(run *r)
                            .threads = r->placement.all_threads,
                            .started = time(NULL)};
 
+    if (j->precision > 0 && r->options->shards)
+        return REJECT_AT(node_get(j->root, "precision"),
+                         "a shard cannot tell when a precision is reached. Run without --shard; or "
+                         "run the shards without precision, merge them, and go on in that folder");
     TRY(choose_folder(r));
     TRY(resume(r));
     TRY(provenance_write_job(j, r->folder.text));
@@ -172,7 +181,7 @@ static status conclude(run *r, status swept)
     r->facts.sweep_seconds = clock_seconds() - r->sweep_start;
     if (swept != STATUS_OK && swept != STATUS_STOPPED)
         return FAIL("%s; finished work is kept, and the same command continues", error_message());
-    TRY(results_write_tables(&r->experiment.results, r->folder.text));
+    TRY(results_write_tables(&r->experiment.results, &r->journal, r->folder.text));
     TRY(record_state(r, swept == STATUS_OK ? "finished" : "stopped"));
     if (swept == STATUS_STOPPED) {
         error_set("stopped with %" PRIu64 " of %" PRIu64

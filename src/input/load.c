@@ -20,7 +20,7 @@ static status read_input(input_cache *cache, const input_request *request, buffe
 
 static uint64_t request_key(const input_request *request)
 {
-    uint64_t key = hash_text(hash_u64(request->kind, request->length), request->name);
+    uint64_t key = hash_text(hash_u64(hash_u64(0, request->kind), request->length), request->name);
     for (size_t i = 0; i < node_length(request->columns); i++)
         key = hash_text(hash_u64(key, node_item(request->columns, i)->quoted),
                         node_item(request->columns, i)->text);

@@ -35,19 +35,38 @@ static status evaluate_constant(job *j, const node *n, const char *name, double 
     return STATUS_OK;
 }
 
-static status read_whole(job *j, key_spec key, uint64_t *whole)
+static status read_number(job *j, key_spec key, double *value)
 {
     const node *n = node_get(j->root, key.name);
-    double value = key.fallback;
-    if (n) {
-        const char *text;
-        TRY(node_text(n, key.name, &text));
-        if (!parse_literal(text, &value))
-            TRY(evaluate_constant(j, n, key.name, &value));
-        TRY(key_check_number(&key, n, &value));
-    }
+    const char *text;
+    *value = key.fallback;
+    if (!n)
+        return STATUS_OK;
+    TRY(node_text(n, key.name, &text));
+    if (!parse_literal(text, value))
+        TRY(evaluate_constant(j, n, key.name, value));
+    return key_check_number(&key, n, value);
+}
+
+static status read_whole(job *j, key_spec key, uint64_t *whole)
+{
+    double value;
+    TRY(read_number(j, key, &value));
     *whole = (uint64_t)value;
     return STATUS_OK;
+}
+
+static status read_precision(job *j)
+{
+    const double least = (double)j->replicates;
+    const node *most = node_get(j->root, "max_replicates");
+    TRY(read_number(j, (key_spec){"precision", TYPE_POSITIVE, .most = 1}, &j->precision));
+    if (most && j->precision == 0)
+        return REJECT_AT(most, "max_replicates needs a precision, as in precision: 0.02");
+    return read_whole(j,
+                      (key_spec){"max_replicates", TYPE_WHOLE, least, LIMIT_REPLICATES,
+                                 .fallback = MAX(least, 1e4)},
+                      &j->max_replicates);
 }
 
 static status read_top_level(job *j)
@@ -59,8 +78,9 @@ static status read_top_level(job *j)
     if (name)
         TRY(node_text(name, "name", &j->name));
     TRY(read_whole(j, (key_spec){"seed", TYPE_WHOLE, 0, LIMIT_SEED, .fallback = 1}, &j->seed));
-    return read_whole(j, (key_spec){"replicates", TYPE_WHOLE, 1, LIMIT_REPLICATES, .fallback = 10},
-                      &j->replicates);
+    TRY(read_whole(j, (key_spec){"replicates", TYPE_WHOLE, 1, LIMIT_REPLICATES, .fallback = 10},
+                   &j->replicates));
+    return read_precision(j);
 }
 
 status job_parse(job *j, const char *path)

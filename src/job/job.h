@@ -13,7 +13,8 @@ typedef struct {
     node *root;
     const char *name;
     const char *folder; /* that the job's files are relative to */
-    uint64_t seed, replicates;
+    uint64_t seed, replicates, max_replicates;
+    double precision; /* 0 for none */
     const char *const *overrides;
     size_t override_count;
 

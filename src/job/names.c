@@ -4,8 +4,9 @@
 
 #include <string.h>
 
-const char *const top_level_keys[] = {"name", "seed",  "replicates", "checkpoints", "grid",
-                                      "let",  "where", "plots",      NULL};
+const char *const top_level_keys[] = {
+    "name",  "seed",  "replicates", "checkpoints",    "grid", "let",
+    "where", "plots", "precision",  "max_replicates", NULL};
 
 bool is_top_level_key(const char *name)
 {

@@ -61,7 +61,7 @@ status apply_override(arena *pool, node *root, const char *assignment)
     TRY(parse_assignment(&o, assignment));
     const char *name = o.key->text;
     node *grid = node_get(root, "grid");
-    if (is_top_level_key(name) && strcmp(name, "where") != 0)
+    if (is_top_level_key(name) && is_reserved(name) && strcmp(name, "where") != 0)
         return node_set(pool, root, o.key, o.value);
     if (grid->kind != NODE_MAP)
         return STATUS_OK; /* expanding it will say so */
@@ -72,6 +72,8 @@ status apply_override(arena *pool, node *root, const char *assignment)
     TRY(replace_throughout(&o, grid));
     if ((key_find(name) >= 0 && !o.names_let) || !strcmp(name, "where"))
         return node_set(pool, grid, o.key, o.value);
+    if (is_top_level_key(name) && !o.names_let)
+        return node_set(pool, root, o.key, o.value);
     for (const char *const *key = top_level_keys; *key; key++)
         suggestion_offer(&o.hint, *key);
     return o.replaced ? STATUS_OK : reject_unknown_key(o.key, "the job", o.hint.text);

@@ -11,6 +11,7 @@ typedef struct {
     const double *lets;       /* by the job's let_names; NaN where this point's case has none */
     const uint64_t *steps;    /* the checkpoints, ascending; the last is n * epochs */
     size_t step_count;
+    uint64_t replicates; /* the job's, until `precision` raises them */
 } point;
 
 /* Text, or else a number; NaN for what does not apply. */

@@ -282,7 +282,8 @@ static status default_label(scope *s, point *p)
 
 status resolve_point(scope *s, point *p)
 {
-    *p = (point){.label = s->chosen[KEY_LABEL] ? s->chosen[KEY_LABEL]->text : NULL};
+    *p = (point){.label = s->chosen[KEY_LABEL] ? s->chosen[KEY_LABEL]->text : NULL,
+                 .replicates = s->job->replicates};
     spectrum sigma;
     TRY(take_texts(s, p));
     TRY(resolve_setting(s, &p->config, &sigma));

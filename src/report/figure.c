@@ -12,13 +12,33 @@ typedef struct {
 
 static status begin_trace(figure *f, role r, size_t panel, size_t style)
 {
-    return APPEND(f->traces, (trace){r, panel, style, .first = f->marks.count});
+    return APPEND(f->traces,
+                  (trace){r, panel, style, .first = f->marks.count, .slope = NAN, .slope_se = NAN});
 }
 
 static status add_mark(figure *f, double x, double y, double spread)
 {
     f->traces.items[f->traces.count - 1].count++;
     return APPEND(f->marks, (mark){x, y, y - spread, y + spread});
+}
+
+static const char *centre_suffix(const figure *f)
+{
+    return f->plot->band == BAND_QUANTILES ? "_median" : "_mean";
+}
+
+static status add_quantile_band(figure *f, line l)
+{
+    quantity *y = &f->plot->y.value;
+    TRY(begin_trace(f, ROLE_BAND, l.rows->panel, l.rows->series));
+    for (const placed_row *p = l.rows; p < l.rows + l.count; p++) {
+        const double low = quantity_of(y, f->table, p->row, "_q10"),
+                     high = quantity_of(y, f->table, p->row, "_q90");
+        TRY(add_mark(f, p->x, quantity_of(y, f->table, p->row, "_median"), 0));
+        f->marks.items[f->marks.count - 1].low = fmin(low, high);
+        f->marks.items[f->marks.count - 1].high = fmax(low, high);
+    }
+    return STATUS_OK;
 }
 
 /* The metric's deviation, carried through y to first order. */
@@ -72,7 +92,8 @@ static status add_guide(figure *f, line l, size_t guide, hash_index *drawn)
     for (const placed_row *p = l.rows; p < l.rows + l.count; p++) {
         const double y = quantity_of(&f->plot->guides[guide], f->table, p->row, "_mean");
         TRY(add_mark(f, p->x, y, 0));
-        TRY(index_set(drawn, hash_double(hash_double(hash_u64(guide, p->panel), p->x), y), 0));
+        TRY(index_set(
+            drawn, hash_double(hash_double(hash_u64(hash_u64(0, guide), p->panel), p->x), y), 0));
     }
     f->traces.count -= drawn->count == known;
     return STATUS_OK;
@@ -89,6 +110,8 @@ static status add_line(figure *f, line l, raw_values *raw, hash_index *drawn_gui
     }
     if (p->lines == LINES_REPLICATES)
         TRY(add_replicates(f, l, raw));
+    else if (p->band == BAND_QUANTILES)
+        TRY(add_quantile_band(f, l));
     else if (p->band != BAND_NONE && p->y.value.metric != METRIC_COUNT)
         TRY(add_column_trace(f, l, ROLE_BAND, "_mean"));
     if (p->theory)
@@ -97,7 +120,7 @@ static status add_line(figure *f, line l, raw_values *raw, hash_index *drawn_gui
         TRY(add_column_trace(f, l, ROLE_BOUND, "_bound"));
     for (size_t guide = 0; guide < p->guide_count; guide++)
         TRY(add_guide(f, l, guide, drawn_guides));
-    return add_column_trace(f, l, ROLE_MEAN, "_mean");
+    return add_column_trace(f, l, ROLE_MEAN, centre_suffix(f));
 }
 
 status figure_build(figure *f, plot *p, const table *t, raw_values *raw)
@@ -117,7 +140,7 @@ status figure_build(figure *f, plot *p, const table *t, raw_values *raw)
     index_free(&drawn_guides);
     TRY(result);
     figure_frame(f);
-    return STATUS_OK;
+    return f->x.logarithmic && f->y.logarithmic ? figure_fit_slopes(f, raw) : STATUS_OK;
 }
 
 void figure_free(figure *f)
@@ -144,13 +167,20 @@ static void note_thinning(buffer *out, const grouping *g, const char *things)
 
 void figure_caption(const figure *f, buffer *out)
 {
-    if (figure_has(f, ROLE_BAND))
+    if (f->plot->band == BAND_QUANTILES)
+        buffer_printf(out, "Median over replicates, with the 10%% and 90%% quantiles%s. ",
+                      figure_has(f, ROLE_THEORY) ? "; theory is of the mean" : "");
+    else if (figure_has(f, ROLE_BAND))
         buffer_printf(out, "Mean over replicates, ± one standard %s%s. ",
                       f->plot->band == BAND_SD ? "deviation" : "error",
                       f->y.logarithmic ? " (by the delta method on the log axis)" : "");
     if (figure_has(f, ROLE_REPLICATES))
-        buffer_printf(out, "A thin line for each replicate (at most %d); symbols mark the mean. ",
-                      MOST_DRAWN_REPLICATES);
+        buffer_printf(out, "A thin line for each replicate (at most %d); symbols mark the %s. ",
+                      MOST_DRAWN_REPLICATES, centre_suffix(f) + 1);
+    if (f->cut)
+        buffer_printf(out,
+                      "The y axis is cut at %.2g, below what diverges; yrange overrides that. ",
+                      f->y.high);
     note_thinning(out, &f->arrangement.series, "lines");
     note_thinning(out, &f->arrangement.panels, "panels");
     note_thinning(out, &f->arrangement.categories, "values of x");
@@ -162,4 +192,5 @@ void figure_caption(const figure *f, buffer *out)
     if (f->diverged)
         buffer_printf(out, "Points with diverged replicates, which the means leave out: %zu. ",
                       f->diverged);
+    figure_list_slopes(f, out);
 }

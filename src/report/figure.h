@@ -25,6 +25,7 @@ typedef struct {
     size_t panel, style; /* the series, or the guide */
     size_t first, count; /* of the marks */
     size_t visible;
+    double slope, slope_se; /* of a mean, on log-log axes; else NaN */
 } trace;
 
 typedef struct {
@@ -40,6 +41,7 @@ typedef struct {
     LIST(trace) traces;
     figure_axis x, y;
     size_t hidden, diverged; /* means that cannot be drawn; rows that lack some replicates */
+    bool cut;                /* the y axis ends below some diverging lines */
     bool approximate;        /* some of the theory is */
 } figure;
 
@@ -53,3 +55,7 @@ void figure_caption(const figure *f, buffer *out);
 
 /* frame.c: chooses scales and ranges, and breaks the lines at what the axes cannot show. */
 void figure_frame(figure *f);
+
+/* slopes.c: least-squares slopes of what a log-log figure shows. */
+status figure_fit_slopes(figure *f, raw_values *raw);
+void figure_list_slopes(const figure *f, buffer *out);

@@ -5,6 +5,7 @@
 
 #define FARTHEST 1e250   /* gnuplot overflows in laying out an axis much longer */
 #define WIDEST_BAND 30.0 /* as a factor, for the range of a log axis; a wider one is cut off */
+#define RUNAWAY 1e8 /* a line diverges if it gets this far above 1 and above the lowest start */
 #define MARGIN 0.03
 
 typedef struct {
@@ -64,12 +65,46 @@ static void fit(figure_axis *axis, extent data, const double given[2])
 static void survey_mark(const figure *f, mark *m, extent *x, extent *y)
 {
     include(x, m->x);
-    if (f->y.logarithmic) { /* the delta method: log y has the deviation sd / y */
+    if (f->y.logarithmic &&
+        f->plot->band != BAND_QUANTILES) { /* the delta method: log y has the deviation sd / y */
         const double factor = exp((m->high - m->y) / m->y);
         *m = (mark){m->x, m->y, m->y / factor, m->y * factor};
     }
     include(y, fmax(m->low, f->y.logarithmic ? m->y / WIDEST_BAND : -FARTHEST));
     include(y, fmin(m->high, f->y.logarithmic ? m->y * WIDEST_BAND : FARTHEST));
+}
+
+/* Of a trace's visible marks: the first y, and the highest. */
+static extent start_and_peak(const figure *f, const trace *t)
+{
+    extent e = {NAN, -INFINITY};
+    for (const mark *m = f->marks.items + t->first; m < f->marks.items + t->first + t->count; m++)
+        e = (extent){isnan(e.low) ? m->y : e.low, fmax(e.high, m->y)};
+    return e;
+}
+
+/* Room for the lines that stay, and to see the others leave; infinite if none diverges. */
+static double ceiling(const figure *f)
+{
+    const trace *const end = f->traces.items + f->traces.count;
+    double lowest_start = INFINITY, top = 0;
+    bool diverges = false;
+    for (const trace *t = f->traces.items; t < end; t++)
+        if (t->role == ROLE_MEAN)
+            lowest_start = fmin(lowest_start, start_and_peak(f, t).low);
+    const double limit = RUNAWAY * fmax(lowest_start, 1);
+    for (const trace *t = f->traces.items; t < end; t++) {
+        const extent e = start_and_peak(f, t);
+        if (e.high <= limit || t->role == ROLE_GUIDE)
+            top = fmax(top, e.high);
+        else if (e.low <= limit)
+            top = fmax(top, e.low);
+        diverges |= e.high > limit && t->role != ROLE_GUIDE;
+    }
+
+    return diverges && top > 0 && f->plot->y.value.metric != METRIC_COUNT
+               ? top * (f->y.logarithmic ? 30 : 1.5)
+               : INFINITY;
 }
 
 void figure_frame(figure *f)
@@ -88,6 +123,9 @@ void figure_frame(figure *f)
         }
     if (f->arrangement.categories.count)
         x = (extent){0.5, (double)f->arrangement.categories.count + 0.5};
+    const double top = ceiling(f);
+    f->cut = isnan(f->plot->y.range[1]) && top < y.high && top > y.low;
+    y.high = f->cut ? top : y.high;
     fit(&f->x, x, f->plot->x.range);
     fit(&f->y, y, f->plot->y.range);
     for (mark *m = f->marks.items; m < f->marks.items + f->marks.count; m++) {

@@ -2,6 +2,7 @@
 
 #include "report/script.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -10,6 +11,8 @@
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#define OLDEST_GNUPLOT 5.2
 
 bool gnuplot_is_installed(void)
 {
@@ -44,22 +47,58 @@ static file_name seal_of(const char *script, size_t size)
     return seal;
 }
 
-static bool is_edited(const char *path)
+/* Whether the script is as it was generated, and under its own name. */
+static bool is_ours(const char *path, const char *name)
 {
     buffer script = {0};
     const size_t length = strlen(seal_of("", 0).text);
     const bool intact = file_read(path, INFINITY, &script) == STATUS_OK && script.size >= length &&
                         !strcmp(script.bytes + script.size - length,
                                 seal_of(script.bytes, script.size - length).text);
+    char signature[sizeof(file_name) + 16];
+    snprintf(signature, sizeof signature, ": gnuplot %s.gp\n", name);
+    const bool named = intact && strstr(script.bytes, signature);
     buffer_free(&script);
-    return !intact && !access(path, F_OK);
+    return named;
+}
+
+/* The data stays for as long as an edited script needs it. */
+static void remove_if_ours(const char *folder, const char *name)
+{
+    static const char *const endings[] = {"gp", "svg", "pdf", "dat"};
+    file_path path;
+    if (path_join(&path, folder, name_with(name, "gp").text) != STATUS_OK ||
+        !is_ours(path.text, name))
+        return;
+    const bool needed =
+        path_join(&path, folder, name_with(name, "edited-1.gp").text) != STATUS_OK ||
+        !access(path.text, F_OK);
+    for (size_t i = 0; i < COUNT_OF(endings) - needed; i++)
+        if (path_join(&path, folder, name_with(name, endings[i]).text) == STATUS_OK)
+            unlink(path.text);
+}
+
+void gnuplot_remove_stale(const char *folder, const hash_index *current)
+{
+    DIR *listing = opendir(folder);
+    for (const struct dirent *entry; listing && (entry = readdir(listing));) {
+        const char *dot = strrchr(entry->d_name, '.');
+        char name[LONGEST_PLOT_NAME + 24];
+        if (!dot || strcmp(dot, ".gp") != 0)
+            continue;
+        snprintf(name, sizeof name, "%.*s", (int)(dot - entry->d_name), entry->d_name);
+        if (index_find(current, hash_text(0, name)) == NOT_FOUND)
+            remove_if_ours(folder, name);
+    }
+    if (listing)
+        closedir(listing);
 }
 
 static status set_aside_if_edited(const char *folder, const char *name, buffer *notes)
 {
     file_path script, kept;
     TRY(path_join(&script, folder, name_with(name, "gp").text));
-    if (!is_edited(script.text))
+    if (access(script.text, F_OK) || is_ours(script.text, name))
         return STATUS_OK;
     unsigned number = 1;
     do {
@@ -115,7 +154,9 @@ static void read_last_line(int descriptor, char *line, size_t capacity)
     }
 }
 
-static status run_gnuplot(const char *folder, const char *script)
+enum { LINE_ROOM = 300 };
+
+static status run_gnuplot(const char *folder, const char *script, char cause[LINE_ROOM])
 {
     int ends[2], outcome = -1;
     if (pipe2(ends, O_CLOEXEC))
@@ -123,14 +164,27 @@ static status run_gnuplot(const char *folder, const char *script)
     const pid_t child = fork();
     if (child == 0)
         become_gnuplot(folder, script, ends[1]);
-    char cause[300];
-    snprintf(cause, sizeof cause, "%s", child < 0 ? strerror(errno) : "it gave no reason");
+    snprintf(cause, LINE_ROOM, "%s", child < 0 ? strerror(errno) : "it gave no reason");
     close(ends[1]);
-    read_last_line(ends[0], cause, sizeof cause);
+    read_last_line(ends[0], cause, LINE_ROOM);
     close(ends[0]);
     while (child > 0 && waitpid(child, &outcome, 0) < 0 && errno == EINTR)
         continue;
     return outcome ? FAIL("gnuplot failed on %s/%s: %s", folder, script, cause) : STATUS_OK;
+}
+
+/* A version that cannot be read is given the benefit of the doubt. */
+status gnuplot_check(void)
+{
+    char line[LINE_ROOM];
+    if (!gnuplot_is_installed())
+        return FAIL("gnuplot is not installed, so the report has no figures");
+    if (run_gnuplot(".", "--version", line) != STATUS_OK || strncmp(line, "gnuplot ", 8) != 0)
+        return STATUS_OK;
+    const double version = strtod(line + 8, NULL);
+    return version > 0 && version < OLDEST_GNUPLOT
+               ? FAIL("figures need gnuplot %.1f or newer, but this is %s", OLDEST_GNUPLOT, line)
+               : STATUS_OK;
 }
 
 /* gnuplot does not notice a full disk. */
@@ -148,7 +202,8 @@ static status read_whole(const char *path, const char *ending, buffer *content)
 static status draw_whole(const char *folder, const char *name, buffer *svg)
 {
     file_path path;
-    TRY(run_gnuplot(folder, name_with(name, "gp").text));
+    char said[LINE_ROOM];
+    TRY(run_gnuplot(folder, name_with(name, "gp").text, said));
     TRY(path_join(&path, folder, name_with(name, "svg").text));
     TRY(read_whole(path.text, "</svg>", svg));
     TRY(path_join(&path, folder, name_with(name, "pdf").text));

@@ -10,3 +10,8 @@ bool gnuplot_is_installed(void);
 status gnuplot_write(const figure *f, const char *folder, const char *name, buffer *notes);
 /* Runs NAME.gp, and reads back NAME.svg. After a failure, no picture is left. */
 status gnuplot_draw(const char *folder, const char *name, buffer *svg);
+
+/* Fails if gnuplot is missing or too old. */
+status gnuplot_check(void);
+/* Removes the unedited figures whose names' hashes are not among the current ones. */
+void gnuplot_remove_stale(const char *folder, const hash_index *current);

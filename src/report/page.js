@@ -1,8 +1,8 @@
 // The summary table. Only one page of rows is ever in the document, so size costs little.
 "use strict";
 const PAGE = 50;
-const RESULTS = ["replicates", "diverged", "mse_mean", "mse_se", "mse_theory", "mspe_mean",
-                 "mspe_theory", "theory", "z", "verdict"];
+const RESULTS = ["replicates", "diverged", "mse_mean", "mse_se", "mse_median", "mse_theory",
+                 "mspe_mean", "mspe_theory", "overlap_mean", "theory", "z", "verdict"];
 const element = id => document.getElementById(id);
 const [naming, names, ...rows] = JSON.parse(element("data").textContent);
 const view = {rows, first: 0, sortedBy: -1, direction: 1};
@@ -24,6 +24,11 @@ function brief(text, column) {
     return Math.abs(value) < 1e-3 ? value.toExponential(3) : value.toPrecision(4);
 }
 
+function classOf(column) {
+    const pinned = !element("every").checked && ["z", "verdict"].includes(names[column]);
+    return (isText[column] ? "text " : "") + (pinned ? names[column] : "");
+}
+
 function drawHeader(table, columns) {
     const line = table.createTHead().insertRow();
     for (const column of columns) {
@@ -31,7 +36,7 @@ function drawHeader(table, columns) {
         const button = cell.appendChild(document.createElement("button"));
         button.textContent = names[column];
         button.onclick = () => sortBy(column);
-        cell.className = isText[column] ? "text" : "";
+        cell.className = classOf(column);
         if (column === view.sortedBy)
             cell.setAttribute("aria-sort", view.direction > 0 ? "ascending" : "descending");
     }
@@ -49,8 +54,7 @@ function draw() {
             const cell = line.insertCell();
             cell.textContent = brief(row[column], column);
             cell.title = row[column];
-            cell.className = names[column] === "verdict" ? `text ${row[column]}`
-                           : isText[column] ? "text" : "";
+            cell.className = classOf(column) + (names[column] === "verdict" ? ` ${row[column]}` : "");
         }
     }
     const end = view.first + page.length;

@@ -1,16 +1,17 @@
 #include "report/plot.h"
 
+#include "base/number.h"
 #include "base/text.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
 
-static const char *const plot_keys[] = {"x",      "y",      "by",     "panels", "scale",  "guides",
-                                        "theory", "bounds", "lines",  "band",   "where",  "name",
-                                        "title",  "xlabel", "ylabel", "xrange", "yrange", NULL};
+static const char *const plot_keys[] = {
+    "x",     "y",    "by",    "panels", "scale",  "guides", "theory", "bounds", "lines", "band",
+    "where", "name", "title", "xlabel", "ylabel", "xrange", "yrange", "size",   NULL};
 static const char *const scale_names[] = {"auto", "linear", "log-x", "log-y", "log-log", NULL};
-static const char *const band_names[] = {"sd", "se", "none", NULL};
+static const char *const band_names[] = {"sd", "se", "none", "quantiles", NULL};
 static const char *const lines_names[] = {"mean", "replicates", NULL};
 
 static status optional_text(const node *map, const char *key, const char **text)
@@ -107,6 +108,33 @@ static status parse_style(plot *p, const node *given)
     return optional_text(given, "title", &p->title);
 }
 
+/* Lengths in one text or in a list: 8.5cm, or 8.5 x 6 cm, or [3.3in, 2.4in]. */
+static status parse_size(plot *p, const node *given)
+{
+    static const char *const units[] = {"cm", "mm", "inches", "inch", "in"};
+    static const double points[] = {72 / 2.54, 7.2 / 2.54, 72, 72, 72};
+    size_t count = 0, with_unit = 0;
+    bool valid = true;
+    for (size_t i = 0; i < node_length(given); i++)
+        for (const char *c = node_item(given, i)->text; valid && *(c += strspn(c, " ,x×"));) {
+            const size_t length = strspn(c, "0123456789.");
+            valid = count < 2 && number_parse(c, length, '.', &p->size[count++]);
+            c += length + strspn(c + length, " ");
+            size_t unit = 0;
+            while (unit < COUNT_OF(units) && strncasecmp(c, units[unit], strlen(units[unit])) != 0)
+                unit++;
+            c += unit < COUNT_OF(units) ? strlen(units[unit]) : 0;
+            while (unit < COUNT_OF(units) && with_unit < count)
+                p->size[with_unit++] *= points[unit];
+        }
+    for (size_t i = 0; i < count; i++)
+        valid &= p->size[i] >= (i ? 3 : 5) * points[0] && p->size[i] <= 100 * points[0];
+    if (given && !(valid && count && with_unit == count))
+        return REJECT_AT(given, "size is a width of 5 to 100 cm and perhaps a height of 3 to 100, "
+                                "with units, as in 8.5cm or [3.3in, 2.4in]");
+    return STATUS_OK;
+}
+
 static status parse_name(plot *p, const node *given)
 {
     TRY(optional_text(given, "name", &p->name));
@@ -126,6 +154,7 @@ status plot_parse(plot *p, arena *pool, const node *given, const table *t)
     TRY(node_check_keys(given, "a plot", plot_keys));
     TRY(parse_name(p, given));
     TRY(parse_style(p, given));
+    TRY(parse_size(p, node_get(given, "size")));
     TRY(parse_axes(p, pool, given, t));
     TRY(parse_columns(given, "by", t, &p->by));
     TRY(parse_columns(given, "panels", t, &p->panels));
@@ -138,6 +167,11 @@ status plot_parse(plot *p, arena *pool, const node *given, const table *t)
         TRY(quantity_parse(&p->guides[i], pool, node_item(guides, i), "a guide", t));
         TRY(default_label(pool, &p->guides[i], &p->guide_labels[i]));
     }
+    if (p->band == BAND_QUANTILES && p->y.value.metric >= METRIC_BIAS)
+        return REJECT_AT(p->y.value.source, "band: quantiles needs mse or mspe in y");
+    if (p->band == BAND_QUANTILES && table_column(t, "mse_median") == NOT_FOUND)
+        return REJECT_AT(node_get(given, "band"),
+                         "these tables have no quantiles yet; running the job again adds them");
     if ((p->theory || p->bounds || p->lines == LINES_REPLICATES) &&
         p->y.value.metric == METRIC_COUNT)
         return REJECT_AT(p->y.value.source,

@@ -7,7 +7,7 @@
 enum { MOST_GUIDES = 6, LONGEST_PLOT_NAME = 60 };
 
 typedef enum { SCALE_AUTO, SCALE_LINEAR, SCALE_LOG_X, SCALE_LOG_Y, SCALE_LOG_LOG } scale_kind;
-typedef enum { BAND_SD, BAND_SE, BAND_NONE } band_kind;
+typedef enum { BAND_SD, BAND_SE, BAND_NONE, BAND_QUANTILES } band_kind;
 typedef enum { LINES_MEAN, LINES_REPLICATES } lines_kind;
 
 typedef struct {
@@ -27,6 +27,7 @@ typedef struct {
     band_kind band;
     lines_kind lines;
     bool theory, bounds;
+    double size[2]; /* in points; 0 to suit the content */
 } plot;
 
 /* Only the table's header counts.  */

@@ -17,7 +17,7 @@ status find_column(const table *t, const node *place, const char *name, size_t *
     suggestion hint = suggest_among(name, metric_names);
     for (size_t i = 0; i < t->column_count; i++)
         suggestion_offer(&hint, table_name(t, i));
-    return REJECT_AT(place, "the tables have no column '%.80s' to plot%s", name, hint.text);
+    return REJECT_AT(place, "the tables have no column '%.80s'%s", name, hint.text);
 }
 
 static status bind_name(quantity *q, size_t i, const table *t)

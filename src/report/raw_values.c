@@ -14,6 +14,8 @@ static uint64_t place_of(uint64_t id, uint64_t replicate, double step)
 
 static status open_journal(raw_values *r)
 {
+    if (r->opened)
+        return r->row_by_id.count ? STATUS_OK : FAIL("cannot read the replicates in %s", r->folder);
     r->opened = true;
     TRY(stored_open(&r->stored, r->folder));
     const table *grid = &r->stored.manifest.table;
@@ -37,8 +39,7 @@ static status keep(void *context, uint64_t replicate, size_t step_index,
 status raw_value(raw_values *r, const table *t, size_t row, uint64_t replicate, metric which,
                  double *value)
 {
-    if (!r->opened)
-        TRY(open_journal(r));
+    TRY(open_journal(r));
     const uint64_t id = r->loading = id_of(t, row);
     const size_t grid_row = index_find(&r->row_by_id, id);
     if (grid_row != NOT_FOUND && index_find(&r->loaded, id) == NOT_FOUND) {
@@ -50,6 +51,17 @@ status raw_value(raw_values *r, const table *t, size_t row, uint64_t replicate, 
     const double step = table_number(t, row, table_column(t, "step"));
     const size_t at = index_find(&r->by_place, place_of(id, replicate, step));
     *value = at == NOT_FOUND ? NAN : r->values.items[at + which];
+    return STATUS_OK;
+}
+
+status raw_point(raw_values *r, const table *t, size_t row, value_request *point)
+{
+    TRY(open_journal(r));
+    const size_t grid_row = index_find(&r->row_by_id, id_of(t, row));
+    if (grid_row == NOT_FOUND)
+        return FAIL("%s is older than grid.csv; let the run finish, or run the job again",
+                    t->path.text);
+    *point = r->stored.manifest.entries[grid_row];
     return STATUS_OK;
 }
 

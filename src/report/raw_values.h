@@ -16,6 +16,8 @@ typedef struct {
     LIST(double) values;
 } raw_values;
 
+/* Where the row's replicates are in the journal. */
+status raw_point(raw_values *r, const table *t, size_t row, value_request *point);
 /* NaN if the replicate diverged or is not there. */
 status raw_value(raw_values *r, const table *t, size_t row, uint64_t replicate, metric which,
                  double *value);

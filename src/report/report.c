@@ -75,10 +75,7 @@ static status draw_figure(report *r, const figure *f)
     TRY(gnuplot_write(f, r->figures.text, name.text, r->notes));
     buffer svg = {0}, caption = {0};
     figure_caption(f, &caption);
-    if (!gnuplot_is_installed())
-        snprintf(r->fault, sizeof r->fault,
-                 "gnuplot is not installed, so the report has no figures");
-    else if (gnuplot_draw(r->figures.text, name.text, &svg) == STATUS_OK)
+    if (gnuplot_check() == STATUS_OK && gnuplot_draw(r->figures.text, name.text, &svg) == STATUS_OK)
         html_put_figure(&r->page.figures, name.text, &svg, buffer_text(&caption));
     else
         snprintf(r->fault, sizeof r->fault, "%s", error_message());
@@ -130,6 +127,7 @@ static status make(report *r, const char *folder)
     TRY(make_folders(r->figures.text));
     for (size_t i = 0; i < node_length(plots); i++)
         TRY(add_figure(r, node_item(plots, i)));
+    gnuplot_remove_stale(r->figures.text, &r->names);
     TRY(html_write(&r->page, folder));
     file_path page_path;
     TRY(path_join(&page_path, folder, "report.html"));

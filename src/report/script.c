@@ -2,14 +2,14 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "report/page_layout.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-/* Lengths are in points. */
-enum { LETTER = 6, ROW = 15, LONGEST_ENTRY = 44, LONGEST_TITLE = 90, FIRST_GUIDE_STYLE = 21 };
+enum { LONGEST_ENTRY = 44, LONGEST_TITLE = 90, FIRST_GUIDE_STYLE = 21 };
 
 /* Okabe and Ito's colours, which stay apart for the colour-blind; symbols do so in grey. */
 static const char *const colours[MOST_SERIES] = {"0072b2", "d55e00", "009e73", "cc79a7",
@@ -83,36 +83,13 @@ static void put_styles(buffer *out, const figure *f)
 {
     buffer_put_text(out,
                     "set encoding utf8\nset border 3 lw 0.8\nset tics out nomirror scale 0.6,0.3\n"
-                    "set grid back lc rgb '#e4e4e4' lt 1 lw 0.5\n");
+                    "set clip two\nset grid back lc rgb '#e4e4e4' lt 1 lw 0.5\n");
     for (size_t i = 0; i < f->arrangement.series.count; i++)
         buffer_printf(out, "set style line %zu lc rgb '#%s' lw 1.6 pt %d ps 0.6\n", i + 1,
                       colours[i], symbols[i]);
     for (size_t i = 0; i < f->plot->guide_count; i++)
         buffer_printf(out, "set style line %zu lc rgb '#444444' lw 1.2 dt (%s)\n",
                       FIRST_GUIDE_STYLE + i, guide_dashes[i]);
-}
-
-static bool has_decade_ticks(const figure_axis *axis)
-{
-    return axis->logarithmic && axis->high > 300 * axis->low;
-}
-
-/* Roughly the letters in a tick near `value`. gnuplot shows e-05 as x10^-5. */
-static int tick_letters(const figure_axis *axis, double value)
-{
-    const double power = floor(log10(axis->logarithmic ? value : (axis->high - axis->low) / 10));
-    char tick[32];
-    if (has_decade_ticks(axis))
-        return snprintf(tick, sizeof tick, "10%.0f", power);
-    const double unit = pow(10, power), last_digit_odd = (2 * floor(value / unit / 2) + 1) * unit;
-    const int length = snprintf(tick, sizeof tick, "%g", last_digit_odd);
-    return length + (strchr(tick, 'e') ? 2 : 0);
-}
-
-/* For the label and the longest tick, which is at one of the ends. */
-static double left_margin(const figure_axis *y)
-{
-    return 38 + 7.5 * fmax(4, fmax(tick_letters(y, y->low), tick_letters(y, y->high)));
 }
 
 /* Over few decades, gnuplot's powers of ten would leave an axis almost bare. */
@@ -157,7 +134,8 @@ static double put_categories(buffer *out, const figure *f)
         buffer_printf(out, " %zu%s", i + 1, i + 1 < g->count ? "" : ")\n");
         widest = MAX(widest, text_width(name));
     }
-    if ((widest + 1) * g->count <= (f->arrangement.panels.count > 1 ? 30 : 50))
+    if ((widest + 1) * g->count <=
+        (f->arrangement.panels.count > 1 || f->plot->size[0] > 0 ? 30 : 50))
         return 0;
     buffer_put_text(out, "set xtics rotate by 90 right\n");
     return LETTER * (double)widest;
@@ -181,7 +159,8 @@ static void put_look(buffer *out, const figure *f, const trace *t)
         buffer_printf(out, "every %zu::%zu with points ls %zu lw 1.2", gap,
                       t->style * gap / f->arrangement.series.count, style);
     else if (t->role == ROLE_MEAN && joined)
-        buffer_printf(out, "with linespoints ls %zu pi %zu", style, gap);
+        buffer_printf(out, "with linespoints ls %zu pi %zu%s", style, gap,
+                      figure_has(f, ROLE_THEORY) ? " lw 0.8" : "");
     else if (t->role == ROLE_MEAN)
         buffer_printf(out, "with points ls %zu", style);
     else if (t->role == ROLE_GUIDE)
@@ -191,16 +170,17 @@ static void put_look(buffer *out, const figure *f, const trace *t)
         buffer_printf(out, "with %s lc rgb '#%s'", joined ? "lines lw 1.4 dt (2,4)" : "points pt 1",
                       colour);
     else
-        buffer_printf(out, "with %s lc rgb 'black'",
-                      joined ? "lines lw 0.6" : "points pt 2 ps 0.8");
+        buffer_printf(out, "with %s lc rgb '#%s'",
+                      joined ? "lines lw 2.2 dt (5,4)" : "points pt 2 ps 0.9", colour);
 }
 
 static void put_entry(buffer *out, const figure *f, trace sample, const char *text)
 {
     buffer_put_text(out, ", \\\n    NaN ");
     if (sample.role == ROLE_MEAN)
-        buffer_printf(out, "with %s ls %zu",
-                      f->arrangement.categories.count ? "points" : "linespoints", sample.style + 1);
+        buffer_printf(out, "with %s ls %zu%s",
+                      f->arrangement.categories.count ? "points" : "linespoints", sample.style + 1,
+                      figure_has(f, ROLE_THEORY) ? " lw 0.8" : "");
     else
         put_look(out, f, &sample);
     buffer_put_text(out, " title ");
@@ -219,7 +199,10 @@ static size_t put_legend(buffer *out, const figure *f)
         widest = MAX(widest, text_width(t.text));
     }
     if (figure_has(f, ROLE_THEORY))
-        put_entry(out, f, (trace){ROLE_THEORY, .count = 2}, theory);
+        put_entry(
+            out, f,
+            (trace){ROLE_THEORY, .style = series->count > 1 ? MOST_SERIES - 1 : 0, .count = 2},
+            theory);
     if (figure_has(f, ROLE_BOUND))
         put_entry(out, f, (trace){ROLE_BOUND, .style = MOST_SERIES - 1, .visible = 2}, "bound");
     for (size_t i = 0; i < f->plot->guide_count; i++) {
@@ -252,45 +235,62 @@ static void put_panel(buffer *out, const figure *f, size_t panel, const char *na
     }
 }
 
-/* The legend has a strip of its own on the right, clear of all data. */
-static void put_page(buffer *out, const figure *f, const char *name, double tick_room,
-                     size_t legend_width)
+/* gnuplot spaces its ticks without regard to their text. */
+static void thin_ticks(buffer *out, const figure *f, const page_layout *p)
 {
-    const size_t panels = MAX(f->arrangement.panels.count, 1);
-    const size_t columns = panels <= 3   ? panels
-                           : panels == 4 ? 2
-                                         : 3,
-                 rows = (panels + columns - 1) / columns;
-    const double left = left_margin(&f->y), below = 50 + tick_room,
-                 right = 58 + LETTER * (double)legend_width;
-    const double above = f->arrangement.panels.columns.count ? 26 : 10,
-                 heading = f->plot->title ? 24 : 0;
-    const double entries = (double)(f->arrangement.series.count + f->plot->guide_count + 2);
-    const double width = (double)columns * ((panels > 1 ? 220 : 320) + left) + right;
-    const double height =
-        fmax((double)rows * ((panels > 1 ? 170 : 235) + below + above), ROW * (entries + 3)) +
-        heading;
+    if (f->plot->size[0] == 0 || f->arrangement.categories.count)
+        return;
+    const double room = fmax(2, p->panel_width / 45),
+                 span = f->x.logarithmic ? log10(f->x.high / f->x.low) : f->x.high - f->x.low;
+    if (f->x.logarithmic && 3 * span > room && span >= 1.3)
+        buffer_printf(out, "set xtics 1e%.0f\n", ceil(span / (room + 1)));
+    const double unit = pow(10, floor(log10(span / room))), least = span / room / unit;
+    if (!f->x.logarithmic)
+        buffer_printf(out, "set xtics %.1e\n", unit * (least <= 2 ? 2 : least <= 5 ? 5 : 10));
+}
+
+/* An SVG of a given size is measured in pixels, of which 96 make an inch. */
+static void put_terminals(buffer *out, const figure *f, const page_layout *p, const char *name)
+{
+    const bool sized = f->plot->size[0] > 0;
+    const double pixels = sized ? p->zoom * 96 / 72 : 1;
     buffer_printf(
         out,
         "\ndo for [format in strstrt(GPVAL_TERMINALS, 'pdfcairo') ? 'svg pdf' : 'svg'] {\n"
-        "if (format eq 'svg') {\n    set terminal svg size %.0f,%.0f dynamic font 'Helvetica,10' "
+        "if (format eq 'svg') {\n    set terminal svg size %.0f,%.0f %s font 'Helvetica,%.3g' "
         "background 'white'\n"
-        "} else {\n    set terminal pdfcairo size %.2fin,%.2fin font 'Helvetica,14' linewidth "
-        "1.6 dashlength 1.5 pointscale 1.3\n}\n"
+        "} else {\n    set terminal pdfcairo size %.3fin,%.3fin font 'Helvetica,%.3g' linewidth "
+        "%.3g dashlength 1.5 pointscale %.3g\n}\n"
         "set output '%s.'.format\n",
-        width, height, width / 72, height / 72, name);
-    buffer_printf(
-        out, "set key at screen %.4f,%.4f left top Left reverse samplen 3 spacing 1.2 noenhanced\n",
-        1 - (right - 6) / width, 1 - (above + heading) / height);
+        pixels * p->width, pixels * p->height, sized ? "fixed" : "dynamic", 10 * pixels,
+        p->zoom * p->width / 72, p->zoom * p->height / 72, 14 * p->zoom, 1.6 * p->zoom,
+        1.3 * p->zoom, name);
+}
+
+/* The legend has a strip of its own, clear of all data. */
+static void put_page(buffer *out, const figure *f, const page_layout *p)
+{
+    const double top = 1 - (p->above + p->heading + p->legend_height) / p->height;
+    if (p->legend_rows)
+        buffer_printf(out, "set key at screen 0.5,%.4f center top vertical maxrows %zu samplen 2",
+                      1 - (p->heading + 4) / p->height, p->legend_rows);
+    else
+        buffer_printf(out, "set key at screen %.4f,%.4f left top samplen 3",
+                      1 - (p->right - 6) / p->width, top);
+    buffer_put_text(out, " Left reverse spacing 1.2 noenhanced\n");
     if (f->plot->title) {
         buffer_put_text(out, "set label 1 ");
         put_string(out, f->plot->title, LONGEST_TITLE);
-        buffer_printf(out, " at screen %.4f,%.4f noenhanced\n", left / width, 1 - 14 / height);
+        buffer_printf(out, " at screen %.4f,%.4f noenhanced\n", p->left / p->width,
+                      1 - 14 / p->height);
     }
+    if (f->cut)
+        buffer_put_text(
+            out, "set label 2 'axis cut' at graph 0.98,0.95 right textcolor rgb '#555555' front\n");
     buffer_printf(out,
                   "set multiplot layout %zu,%zu margins %.4f,%.4f,%.4f,%.4f spacing %.4f,%.4f\n",
-                  rows, columns, left / width, 1 - right / width, below / height,
-                  1 - (above + heading) / height, left / width, (below + above) / height);
+                  p->rows, p->columns, p->left / p->width, 1 - p->right / p->width,
+                  p->below / p->height, top, p->left / p->width, (p->below + p->above) / p->height);
 }
 
 void script_put_commands(buffer *out, const figure *f, const char *name)
@@ -300,9 +300,12 @@ void script_put_commands(buffer *out, const figure *f, const char *name)
     put_axis(out, 'y', &f->y, f->plot->y.label);
     const double tick_room = put_categories(out, f);
     buffer legend = {0};
-    put_page(out, f, name, tick_room, put_legend(&legend, f));
+    const page_layout page = lay_out_page(f, tick_room, put_legend(&legend, f));
+    thin_ticks(out, f, &page);
+    put_terminals(out, f, &page, name);
+    put_page(out, f, &page);
     put_panel(out, f, 0, name);
-    buffer_printf(out, "%s\nunset label\nunset key\n", buffer_text(&legend));
+    buffer_printf(out, "%s\nunset label 1\nunset key\n", buffer_text(&legend));
     for (size_t panel = 1; panel < f->arrangement.panels.count; panel++) {
         put_panel(out, f, panel, name);
         buffer_put_char(out, '\n');

@@ -6,6 +6,7 @@
 #include "sweep/intake.h"
 #include "sweep/messages.h"
 #include "sweep/roles.h"
+#include "tables/precision.h"
 
 #include <stdio.h>
 
@@ -159,6 +160,20 @@ static void serve(master *m)
     announce_theory(m);
 }
 
+/* True if the job's precision asks for another round. */
+static bool want_more(master *m)
+{
+    const sweep *s = m->sweep;
+    bool raised = false;
+    if (s->journal && m->fault == STATUS_OK && !m->interrupted)
+        note(m, precision_refine(s->results, s->journal, &raised));
+    if (raised) {
+        note(m, manifest_write(s->results->job, s->folder));
+        note(m, schedule_prepare(&m->dispatcher.schedule));
+    }
+    return raised && !m->interrupted;
+}
+
 /* A thread inside LAPACK, or on a frozen rank, is left behind. */
 static void collect_last_results(master *m)
 {
@@ -211,7 +226,9 @@ status master_run(sweep *s, thread_team *team)
     master m = {.sweep = s, .synced_at = clock_seconds(), .chores_at = clock_seconds()};
     const status ready = dispatch_create(&m.dispatcher, s, team);
     if (ready == STATUS_OK) {
-        serve(&m);
+        do
+            serve(&m);
+        while (want_more(&m));
         collect_last_results(&m);
         note(&m, intake_sync(s));
         dismiss_workers(&m);

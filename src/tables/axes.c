@@ -55,9 +55,11 @@ static status independence(const table *t, const row_list *rows, column_set colu
 status axes_complete(const table *t, const row_list *rows, column_set *columns)
 {
     column_set candidates = {0};
-    for (size_t column = table_column(t, "label"); column < table_parameter_end(t); column++)
-        if (axes_varies(t, rows, column))
-            axes_add(&candidates, column);
+    const size_t scale = table_column(t, "step_scale"), offset = table_column(t, "step_offset");
+    for (int derived = 0; derived < 2; derived++) /* those two mostly follow from the others */
+        for (size_t column = table_column(t, "label"); column < table_parameter_end(t); column++)
+            if ((column == scale || column == offset) == derived && axes_varies(t, rows, column))
+                axes_add(&candidates, column);
     for (size_t round = 0; round < candidates.count; round++) {
         size_t groups, best = NOT_FOUND;
         double best_share = 0;

@@ -33,11 +33,18 @@ const char *const result_names[COLUMN_COUNT + 1] = {"step",
                                                     "bias_theory_sd",
                                                     "bias_z",
                                                     "mse_theory_note",
+                                                    "mse_median",
+                                                    "mse_q10",
+                                                    "mse_q90",
+                                                    "mspe_median",
+                                                    "mspe_q10",
+                                                    "mspe_q90",
                                                     "overlap_mean",
                                                     "overlap_se",
                                                     NULL};
 
-result_row result_row_of(uint64_t step, const tally *t, const prediction *p, double threshold)
+result_row result_row_of(uint64_t step, const tally *t, const spread *s, const prediction *p,
+                         double threshold)
 {
     const statistics mse = tally_statistics(t, METRIC_MSE), mspe = tally_statistics(t, METRIC_MSPE);
     const statistics bias = tally_statistics(t, METRIC_BIAS),
@@ -85,6 +92,9 @@ result_row result_row_of(uint64_t step, const tally *t, const prediction *p, dou
     result_row row;
     for (int i = 0; i < COLUMN_COUNT; i++)
         row.cells[i] = (cell){NULL, numbers[i]};
+    for (size_t i = 0; i <= COLUMN_MSPE_Q90 - COLUMN_MSE_MEDIAN; i++)
+        row.cells[COLUMN_MSE_MEDIAN + i].number =
+            s ? s->of[i / QUANTILE_COUNT].at[i % QUANTILE_COUNT] : NAN;
     row.cells[COLUMN_THEORY].text = theory_kind_name(p->kind);
     row.cells[COLUMN_THEORY_NOTE].text = theory_notes[p->note];
     row.cells[COLUMN_VERDICT].text = verdict_names[j.verdict];

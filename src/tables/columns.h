@@ -3,6 +3,7 @@
 
 #include "job/job.h"
 #include "stats/tally.h"
+#include "tables/spread.h"
 #include "tables/table.h"
 #include "theory/verdict.h"
 
@@ -37,6 +38,12 @@ typedef enum {
     COLUMN_BIAS_THEORY_SD,
     COLUMN_BIAS_Z,
     COLUMN_THEORY_NOTE,
+    COLUMN_MSE_MEDIAN,
+    COLUMN_MSE_Q10,
+    COLUMN_MSE_Q90,
+    COLUMN_MSPE_MEDIAN,
+    COLUMN_MSPE_Q10,
+    COLUMN_MSPE_Q90,
     COLUMN_OVERLAP_MEAN, /* these two only in jobs that use a link */
     COLUMN_OVERLAP_SE,
     COLUMN_COUNT,
@@ -49,7 +56,9 @@ typedef struct {
     cell cells[COLUMN_COUNT];
 } result_row;
 
-result_row result_row_of(uint64_t step, const tally *t, const prediction *p, double threshold);
+/* `s` may be NULL. */
+result_row result_row_of(uint64_t step, const tally *t, const spread *s, const prediction *p,
+                         double threshold);
 /* The step and the predictions: the columns that need no simulation. */
 bool column_is_theory(result_column column);
 

@@ -16,7 +16,7 @@ static status write_rows(const job *j, output *out)
     for (size_t i = 0; i < j->points.count; i++) {
         const point *p = &j->points.items[i];
         put_point_cells(text, j, p);
-        csv_put_number(text, (double)j->replicates);
+        csv_put_number(text, (double)p->replicates);
         csv_put_text(text, format_id('t', config_trajectory(&p->config)).text);
         for (size_t k = 0; k < p->step_count; k++)
             buffer_printf(text, "%" PRIu64 " ", p->steps[k]);

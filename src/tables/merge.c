@@ -58,6 +58,14 @@ static status require_same_grid(const merger *m, const table *other)
     return STATUS_OK;
 }
 
+static uint64_t all_replicates(const manifest *grid)
+{
+    uint64_t total = 0;
+    for (size_t row = 0; row < grid->table.row_count; row++)
+        total += grid->entries[row].replicates;
+    return total;
+}
+
 static status compare_grid(merger *m, const char *folder)
 {
     manifest other;
@@ -65,7 +73,7 @@ static status compare_grid(merger *m, const char *folder)
     if (result == STATUS_OK && m->model)
         result = require_same_grid(m, &other.table);
     if (result == STATUS_OK &&
-        (!m->model || other.entries->replicates > m->manifest.entries->replicates)) {
+        (!m->model || all_replicates(&other) > all_replicates(&m->manifest))) {
         const manifest smaller = m->manifest;
         m->manifest = other;
         m->model = folder;
@@ -175,7 +183,7 @@ static status write_folder(merger *m, buffer *notes)
     buffer_free(&grid);
     TRY(result);
     TRY(provenance_write_job(&m->job, m->out));
-    TRY(results_write_tables(&m->results, m->out));
+    TRY(results_write_tables(&m->results, &m->journal, m->out));
     TRY(provenance_write_run(&m->job, &facts, m->out));
     buffer_printf(notes, "Merged %" PRIu64 " of %" PRIu64 " replicates into %s.\n", finished,
                   wanted, m->out);

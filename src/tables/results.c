@@ -16,8 +16,7 @@ value_request results_point(const results *r, size_t position)
     if (!r->job)
         return r->manifest->entries[position];
     const point *p = &r->job->points.items[position];
-    return (value_request){config_trajectory(&p->config), r->job->replicates, p->steps,
-                           p->step_count};
+    return (value_request){config_trajectory(&p->config), p->replicates, p->steps, p->step_count};
 }
 
 size_t results_point_checkpoint(const results *r, value_request point, size_t step_index)
@@ -29,12 +28,18 @@ size_t results_point_checkpoint(const results *r, value_request point, size_t st
 static status make_room(results *r)
 {
     uint64_t replicates = 0;
+    bool uneven = r->job && r->job->precision > 0;
     for (size_t i = 0; i < r->point_count; i++) {
         const value_request p = results_point(r, i);
         TRY(progress_add(&r->progress, p.trajectory, p.steps, p.step_count, i));
-        replicates = MAX(replicates, p.replicates);
+        uneven |= i && p.replicates != replicates;
+        replicates = p.replicates;
     }
     TRY(progress_seal(&r->progress, replicates));
+    if (uneven) {
+        results_update_wanted(r);
+        TRY(ALLOCATE(r->last_tallies, r->point_count));
+    }
     TRY(ALLOCATE(r->tallies, r->progress.checkpoint_count));
     TRY(ALLOCATE(r->predictions, r->progress.checkpoint_count));
     for (size_t i = 0; i < r->progress.checkpoint_count; i++)
@@ -65,6 +70,7 @@ void results_free(results *r)
 {
     progress_free(&r->progress);
     free(r->tallies);
+    free(r->last_tallies);
     free(r->predictions);
 }
 
@@ -90,10 +96,23 @@ double results_threshold(const results *r)
     return failure_threshold(judged);
 }
 
-result_row results_row(const results *r, const point *p, uint64_t step, double threshold)
+const tally *results_last_tally(const results *r, size_t position)
 {
-    const size_t checkpoint = results_checkpoint(r, p, step);
-    return result_row_of(step, &r->tallies[checkpoint], &r->predictions[checkpoint], threshold);
+    const value_request p = results_point(r, position);
+    return r->last_tallies ? &r->last_tallies[position]
+                           : &r->tallies[results_point_checkpoint(r, p, p.step_count - 1)];
+}
+
+void results_update_wanted(results *r)
+{
+    memset(r->progress.wanted, 0, r->progress.checkpoint_count * sizeof *r->progress.wanted);
+    for (size_t i = 0; i < r->point_count; i++) {
+        const value_request p = results_point(r, i);
+        for (size_t k = 0; k < p.step_count; k++) {
+            span *wanted = &r->progress.wanted[results_point_checkpoint(r, p, k)];
+            wanted->end = MAX(wanted->end, p.replicates);
+        }
+    }
 }
 
 static uint64_t count_replicates(const results *r, bool finished)

@@ -11,7 +11,10 @@ typedef struct {
     const manifest *manifest;
     size_t point_count;
     progress progress;
-    tally *tallies;          /* by checkpoint */
+    tally *tallies; /* by checkpoint */
+    /* Where points differ in their replicates, a shared tally will not do: each has its own for its
+     * last step, and the tables recount the rest. Otherwise NULL. */
+    tally *last_tallies;
     prediction *predictions; /* by checkpoint */
     int threads;             /* for writing tables; 0 is one */
     size_t failed_rows;      /* in the tables last written */
@@ -35,10 +38,12 @@ uint64_t results_count_wanted(const results *r);
 status results_recount(results *r, journal *j);
 /* For the number of rows of curves.csv that are judged. */
 double results_threshold(const results *r);
-result_row results_row(const results *r, const point *p, uint64_t step, double threshold);
+const tally *results_last_tally(const results *r, size_t position);
+/* Wants at each checkpoint as many replicates as any of its points has. */
+void results_update_wanted(results *r);
 
 /* write.c: summary.csv and curves.csv. */
-status results_write_tables(results *r, const char *folder);
+status results_write_tables(results *r, journal *j, const char *folder);
 /* The columns of curves.csv that need no simulation. */
 status results_write_theory(const results *r, output *out);
 /* The first rows of summary.csv, in memory. Free the table even on failure. */

@@ -34,6 +34,7 @@ static void put_results(buffer *out, const result_row *row, result_column end, b
 typedef struct {
     const results *results;
     bool theory_only;
+    value_index values;
     output *curves, *summary; /* summary may be NULL */
     double threshold;
     size_t failed_rows;
@@ -44,13 +45,30 @@ typedef struct {
 /* What one thread has made, and not yet written. */
 typedef struct {
     buffer prefix, curves, summary;
+    LIST(spread) spreads; /* of the point in hand, by step */
+    LIST(tally) tallies;
     size_t failed_rows;
 } draft;
+
+static status read_values(const table_writer *w, value_request p, draft *d)
+{
+    const results *r = w->results;
+    const span share = r->progress.wanted[results_point_checkpoint(r, p, 0)];
+    p.replicates = MIN(p.replicates, share.end);
+    TRY(RESERVE(d->spreads, p.step_count));
+    TRY(spread_find(&w->values, p, share.first, d->spreads.items));
+    if (!r->last_tallies)
+        return STATUS_OK;
+    TRY(RESERVE(d->tallies, p.step_count));
+    return spread_tally(&w->values, p, d->tallies.items);
+}
 
 static status draft_point(const table_writer *w, size_t position, draft *d)
 {
     const results *r = w->results;
     const value_request p = results_point(r, position);
+    if (!w->theory_only)
+        TRY(read_values(w, p, d));
     buffer_truncate(&d->prefix, 0);
     if (r->job)
         put_point_cells(&d->prefix, r->job, &r->job->points.items[position]);
@@ -60,8 +78,10 @@ static status draft_point(const table_writer *w, size_t position, draft *d)
     size_t last_row = 0;
     for (size_t k = 0; k < p.step_count; k++) {
         const size_t at = results_point_checkpoint(r, p, k);
+        const tally *t = d->tallies.items ? &d->tallies.items[k] : &r->tallies[at];
         const result_row row =
-            result_row_of(p.steps[k], &r->tallies[at], &r->predictions[at], w->threshold);
+            result_row_of(p.steps[k], t, w->theory_only ? NULL : &d->spreads.items[k],
+                          &r->predictions[at], w->threshold);
         d->failed_rows += row.cells[COLUMN_VERDICT].text == verdict_names[VERDICT_FAIL];
         last_row = d->curves.size;
         buffer_put(&d->curves, d->prefix.bytes, d->prefix.size);
@@ -92,6 +112,8 @@ static void free_draft(draft *d)
     buffer_free(&d->prefix);
     buffer_free(&d->curves);
     buffer_free(&d->summary);
+    free(d->spreads.items);
+    free(d->tallies.items);
 }
 
 static status write_header(table_writer *w)
@@ -134,14 +156,17 @@ static status write_rows(table_writer *w)
     return w->outcome == STATUS_OK ? STATUS_OK : FAIL("%s", w->fault);
 }
 
-status results_write_tables(results *r, const char *folder)
+status results_write_tables(results *r, journal *j, const char *folder)
 {
     output curves, summary;
     table_writer w = {.results = r, .curves = &curves, .summary = &summary};
     TRY(output_open(&curves, folder, "curves.csv"));
     status result = output_open(&summary, folder, "summary.csv");
     if (result == STATUS_OK)
+        result = values_add(&w.values, j);
+    if (result == STATUS_OK)
         result = write_rows(&w);
+    values_free(&w.values);
     r->failed_rows = w.failed_rows;
     return output_close(&summary, output_close(&curves, result));
 }
@@ -160,7 +185,9 @@ status results_preview(const results *r, size_t most_rows, table *t)
     csv_end_row(&t->content);
     for (size_t i = 0; i < MIN(j->points.count, most_rows); i++) {
         const point *p = &j->points.items[i];
-        const result_row row = results_row(r, p, config_steps(&p->config), threshold);
+        const result_row row = result_row_of(
+            config_steps(&p->config), results_last_tally(r, i), NULL,
+            &r->predictions[results_checkpoint(r, p, config_steps(&p->config))], threshold);
         put_point_cells(&t->content, j, p);
         put_results(&t->content, &row, column_end(r), false);
         csv_end_row(&t->content);

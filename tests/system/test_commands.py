@@ -8,7 +8,8 @@ import pytest
 
 from support import ENVIRONMENT, PROGRAM, ROOT, mpirun
 
-COMMANDS = ["run", "plan", "theory", "validate", "status", "export", "report"]
+COMMANDS = ["run", "plan", "theory", "validate", "status", "export", "report", "table", "compare",
+            "rates"]
 JOB = "grid: {method: fgd, d: [3, 4], n: 100}"
 
 

@@ -122,3 +122,53 @@ def test_without_gnuplot_the_run_succeeds_and_says_how_to_draw(bench):
     assert "fgdsweep report out" in done.stdout
     assert "gnuplot is not installed" in bench.call("report", "out", env=bare, code=1).stderr
     assert (bench.folder / "out/report.html").exists()
+
+def drawn(bench, job, *flags):
+    bench.on_job("run", job, "--out", "out", *flags)
+    return {path.name: path for path in (bench.folder / "out/figures").iterdir()}
+
+
+def test_a_diverging_line_leaves_the_others_readable(bench):
+    files = drawn(bench, "{checkpoints: 12, grid: {method: fgd, d: 5, n: 2000, step_power: 0,"
+                         " step_scale: [0.005, 0.02, 0.21]}}")
+    script = files["mse-by-step.gp"].read_text()
+    assert 200 < float(re.search(r"yrange \[.*:(.*)\]", script)[1]) < 1e5 and "axis cut" in script
+    assert "The y axis is cut" in (bench.folder / "out/report.html").read_text()
+
+
+def test_stale_figures_go_unless_they_were_edited(bench):
+    job = {"grid": {"method": "sgd", "d": [2, 3], "n": 50}}
+    files = drawn(bench, job | {"plots": [{"x": "d", "name": name} for name in ["old", "mine"]]})
+    files["mine.gp"].write_text(files["mine.gp"].read_text() + "# tuned\n")
+    assert {name.split(".")[0] for name in drawn(bench, job)} == {"mine", "mse-by-d"}
+
+
+def test_each_panel_has_every_guide(bench):
+    files = drawn(bench, {"checkpoints": 10, "grid": {"method": "sgd", "d": [10, 100], "n": 1000},
+                          "plots": {"name": "g", "x": "step", "panels": "d",
+                                    "guides": ["1/k", "d^2/k", "d/k"]}})
+    assert files["g.dat"].read_text().count(", guide ") == 6
+
+
+@pytest.mark.parametrize("size", ["8.89 x 6.35 cm", ["3.5in", "2.5in"]])
+def test_size_quantiles_slopes_and_the_colour_of_theory(bench, size):
+    files = drawn(bench, {"grid": {"method": ["sgd", "fgd"], "d": 3, "n": [100, 1000]}, "plots": [
+        {"name": "q", "x": "n", "band": "quantiles", "size": size, "theory": True},
+        {"x": "n", "scale": "log-log"}]})
+    assert "252 x 180 pts" in bench.shell("pdfinfo", files["q.pdf"]).stdout
+    assert re.findall(r"dt \(5,4\) lc rgb '#(\w+)' notitle", files["q.gp"].read_text()) == [
+        "0072b2", "d55e00"]
+    band = re.search(r"band 1\n(.*)", files["q.dat"].read_text())[1].split()
+    assert list(map(float, band[1:])) == pytest.approx(
+        [float(bench.rows()[0][f"mse_{q}"]) for q in ["median", "q10", "q90"]], rel=1e-6)
+    slope, se = map(float, bench.call("rates", "out", "--x=n").stdout.splitlines()[1]
+                    .split(",")[1:3])
+    assert f"SGD: {slope:.2f} ± {se:.2f}" in (bench.folder / "out/report.html").read_text()
+
+
+def test_an_old_gnuplot_is_named(bench):
+    bench.run("grid: {method: sgd, d: [2, 3], n: 50}")
+    bench.write("gnuplot", "#!/bin/sh\necho gnuplot 4.6 patchlevel 2\n")
+    (bench.folder / "gnuplot").chmod(0o755)
+    assert "need gnuplot 5.2 or newer, but this is gnuplot 4.6" in bench.call(
+        "report", "out", env={"PATH": str(bench.folder)}, code=1).stderr

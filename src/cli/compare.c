@@ -1,0 +1,90 @@
+/* fgdsweep compare: paired ratios of means. */
+#include "cli/answer.h"
+#include "cli/terminal.h"
+#include "report/pairing.h"
+
+#include <math.h>
+
+/* Ids are for programs, and would crowd a paper's table. */
+static bool shows_ids(const answer *a)
+{
+    return a->format == FORMAT_CSV || a->format == FORMAT_TEXT;
+}
+
+static status put_comparison(answer *a, const column_set *columns, size_t row, size_t baseline)
+{
+    contrast_term pair[] = {{row, 1}, {baseline, -1}};
+    contrast c = {.estimate = NAN, .se = NAN, .margin = NAN};
+    if (baseline != NOT_FOUND)
+        TRY(contrast_find(&a->raw, &a->table, &(term_set){.items = pair, .count = 2}, a->metric,
+                          &c));
+    for (size_t k = 0; k < columns->count; k++)
+        answer_copy(a, row, columns->items[k]);
+    answer_text(a, shows_ids(a) && baseline != NOT_FOUND
+                       ? table_text(&a->table, baseline, table_column(&a->table, "id"))
+                       : "");
+    const double ratio = exp(c.estimate),
+                 ends[] = {ratio, exp(c.estimate - c.margin), exp(c.estimate + c.margin)};
+    for (size_t k = 0; k < COUNT_OF(ends); k++)
+        answer_number(a, ends[k], ratio * c.se, false);
+    answer_diverged(a, &c);
+    return STATUS_OK;
+}
+
+static status fill(answer *a)
+{
+    const table *t = &a->table;
+    const size_t step = table_column(t, "step");
+    const node *given;
+    quantity condition;
+    size_t *baselines, kept = 0, alone = 0, other_step = 0;
+    TRY(answer_node(a, FLAG_BASELINE, &given));
+    if (!given)
+        return REJECT("compare needs a baseline, as in --baseline 'method == sgd'");
+    TRY(quantity_parse(&condition, &a->pool, given, "where", t));
+    column_set named = {{table_column(t, "label")}, 1},
+               columns = {{table_column(t, "id")}, shows_ids(a)};
+    TRY(axes_complete(t, &a->rows, &named));
+    axes_add(&named, a->has_checkpoints ? step : NOT_FOUND);
+    for (size_t k = 0; k < named.count; k++)
+        axes_add(&columns, named.items[k]);
+    for (size_t i = 0; i < a->rows.count; i++)
+        if (quantity_of(&condition, t, a->rows.items[i], "_mean") == 0)
+            a->rows.items[kept++] = a->rows.items[i];
+    if (!(a->rows.count = kept))
+        return REJECT_AT(given, "every row meets '%.80s', so none is left to compare", given->text);
+    TRY(ARENA_ALLOCATE(&a->pool, baselines, kept));
+    TRY(pair_with_baselines(t, &a->rows, &condition, baselines));
+    answer_titles(
+        a, &columns,
+        (const char *[]){"baseline_id", "ratio", "ratio_low", "ratio_high", "diverged", NULL});
+    for (size_t i = 0; i < kept; i++) {
+        TRY(put_comparison(a, &columns, a->rows.items[i], baselines[i]));
+        alone += baselines[i] == NOT_FOUND;
+        other_step += baselines[i] != NOT_FOUND && table_number(t, baselines[i], step) !=
+                                                       table_number(t, a->rows.items[i], step);
+    }
+    if (alone)
+        warn("for %zu row%s no baseline has the same problem", alone, plural((double)alone));
+    if (other_step)
+        warn("for %zu row%s the baseline has another number of samples", other_step,
+             plural((double)other_step));
+    return STATUS_OK;
+}
+
+static status carry_out(const options *o)
+{
+    return answer_with(o, fill);
+}
+
+const command compare_command = {
+    "compare",
+    "DIR",
+    "give ratios to a baseline, with paired intervals",
+    "Sets each other row against the nearest baseline row of the same problem, and prints the "
+    "ratio\n"
+    "of their means. Its 95% interval allows for the data that the two share.\n",
+    "fgdsweep compare results/dimension --baseline 'method == sgd'",
+    TAKES(FLAG_BASELINE) | TAKES(FLAG_METRIC) | TAKES(FLAG_WHERE) | TAKES(FLAG_FORMAT),
+    false,
+    carry_out};

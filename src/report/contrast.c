@@ -1,0 +1,129 @@
+#include "report/contrast.h"
+
+#include "base/limits.h"
+
+#include <math.h>
+
+typedef struct {
+    double count, mean, largest;
+} row_mean;
+
+typedef struct {
+    arena pool;
+    metric which;
+    const contrast_term *terms;
+    uint64_t *steps; /* by term; so is `means` */
+    row_mean *means;
+    size_t first_term; /* of the visit under way */
+    double *influence; /* by replicate; so is `diverged` */
+    bool *diverged;
+} estimation;
+
+static status add_to_mean(void *context, uint64_t replicate, size_t step_index,
+                          const double metrics[METRIC_COUNT])
+{
+    const estimation *e = context;
+    row_mean *m = &e->means[e->first_term + step_index];
+    const double value = metrics[e->which];
+    e->diverged[replicate] |= isnan(metrics[METRIC_MSE]);
+    if (isfinite(value)) {
+        m->mean += (value - m->mean) / ++m->count;
+        m->largest = fmax(m->largest, value);
+    }
+    return STATUS_OK;
+}
+
+static status add_influence(void *context, uint64_t replicate, size_t step_index,
+                            const double metrics[METRIC_COUNT])
+{
+    const estimation *e = context;
+    const row_mean *m = &e->means[e->first_term + step_index];
+    if (isfinite(metrics[e->which]))
+        e->influence[replicate] += e->terms[e->first_term + step_index].weight *
+                                   (metrics[e->which] / m->mean - 1) / m->count;
+    return STATUS_OK;
+}
+
+/* Neighbouring terms that are later steps of one point are read together. */
+static status visit_terms(estimation *e, raw_values *raw, const value_request *points, size_t count,
+                          value_visitor visit)
+{
+    for (size_t first = 0, end; first < count; first = end) {
+        for (end = first + 1; end < count && points[end].steps == points[first].steps &&
+                              e->steps[end] > e->steps[end - 1];)
+            end++;
+        e->first_term = first;
+        const value_request request = {points[first].trajectory, points[first].replicates,
+                                       e->steps + first, end - first};
+        TRY(values_visit(&raw->stored.values, request, visit, e));
+    }
+    return STATUS_OK;
+}
+
+/* Student's 97.5% point, by the Cornish-Fisher series where that has three digits. */
+static double student(double freedom)
+{
+    static const double first[] = {12.7062, 4.3027, 3.1824, 2.7764};
+    if (freedom < 1 || freedom > 4)
+        return 1.959964 +
+               (2.372272 + (2.822499 + (2.555850 + 1.589534 / freedom) / freedom) / freedom) /
+                   freedom;
+    return first[(size_t)freedom - 1];
+}
+
+static status estimate(estimation *e, raw_values *raw, const table *t, size_t count, contrast *out)
+{
+    value_request *points;
+    uint64_t replicates = 0;
+    TRY(ARENA_ALLOCATE(&e->pool, points, count));
+    TRY(ARENA_ALLOCATE(&e->pool, e->steps, count));
+    TRY(ARENA_ALLOCATE(&e->pool, e->means, count));
+    for (size_t i = 0; i < count; i++) {
+        TRY(raw_point(raw, t, e->terms[i].row, &points[i]));
+        const double step = table_number(t, e->terms[i].row, table_column(t, "step"));
+        e->steps[i] = step >= 1 && step <= LIMIT_STEPS ? (uint64_t)step : 0;
+        replicates = MAX(replicates, points[i].replicates);
+    }
+    TRY(ARENA_ALLOCATE(&e->pool, e->influence, replicates));
+    TRY(ARENA_ALLOCATE(&e->pool, e->diverged, replicates));
+    TRY(visit_terms(e, raw, points, count, add_to_mean));
+    TRY(visit_terms(e, raw, points, count, add_influence));
+    double fewest = INFINITY, squares = 0;
+    for (size_t i = 0; i < count; i++) {
+        const row_mean *m = &e->means[i];
+        out->estimate += m->mean > 0 ? e->terms[i].weight * log(m->mean) : NAN;
+        out->dominated |= m->count >= 10 && m->largest / m->count > m->mean / 2;
+        fewest = fmin(fewest, m->count);
+    }
+    for (uint64_t r = 0; r < replicates; r++) {
+        squares += e->influence[r] * e->influence[r];
+        out->diverged += e->diverged[r];
+    }
+    out->se = fewest > 1 && !isnan(out->estimate) ? sqrt(squares * fewest / (fewest - 1)) : NAN;
+    out->margin = out->se * student(fewest - 1);
+    return STATUS_OK;
+}
+
+status contrast_find(raw_values *raw, const table *t, const term_set *terms, metric which,
+                     contrast *out)
+{
+    estimation e = {.which = which, .terms = terms->items};
+    *out = (contrast){0};
+    const status result = estimate(&e, raw, t, terms->count, out);
+    arena_free(&e.pool);
+    return result;
+}
+
+bool weigh_for_slope(term_set *terms)
+{
+    double mean = 0, squares = 0;
+    for (size_t i = 0; i < terms->count; i++)
+        mean += (terms->items[i].weight - mean) / ((double)i + 1);
+    for (size_t i = 0; i < terms->count; i++) {
+        terms->items[i].weight -= mean;
+        squares += terms->items[i].weight * terms->items[i].weight;
+    }
+    for (size_t i = 0; i < terms->count; i++)
+        terms->items[i].weight /= squares;
+    return squares > 0;
+}

@@ -1,0 +1,27 @@
+/* A weighted sum of the logarithms of some rows' means, such as a log ratio or a slope. Its
+ * standard error is the delta method's, taken replicate by replicate, and so allows for shared
+ * data. */
+#pragma once
+
+#include "report/raw_values.h"
+
+typedef struct {
+    size_t row;
+    double weight;
+} contrast_term;
+
+typedef LIST(contrast_term) term_set;
+
+typedef struct {
+    double estimate, se; /* NaN if a mean is not positive; se also with fewer than two replicates */
+    double margin;       /* half of a 95% interval */
+    uint64_t diverged;   /* replicates that some row leaves out */
+    bool dominated;      /* one replicate of ten or more makes most of some mean */
+} contrast;
+
+status contrast_find(raw_values *raw, const table *t, const term_set *terms, metric which,
+                     contrast *out);
+
+/* Replaces the terms' weights, which hold log x, by those of a least-squares slope. False if x does
+ * not vary. */
+bool weigh_for_slope(term_set *terms);

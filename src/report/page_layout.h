@@ -1,0 +1,19 @@
+/* Where a figure's panels and legend go. Lengths are in points, for type of 10 points. */
+#pragma once
+
+#include "report/figure.h"
+
+enum { LETTER = 6, ROW = 15 };
+
+typedef struct {
+    double zoom; /* from these lengths to those on paper */
+    double width, height, panel_width;
+    size_t columns, rows;
+    double left, right, above, below; /* of each panel; `right` of the last only */
+    double heading, legend_height;    /* strips at the top */
+    size_t legend_rows;               /* 0 if the legend is on the right */
+} page_layout;
+
+/* `tick_room` is what the x ticks need beyond one row, and `legend_width` is in letters. */
+page_layout lay_out_page(const figure *f, double tick_room, size_t legend_width);
+bool has_decade_ticks(const figure_axis *axis);

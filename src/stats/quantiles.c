@@ -1,0 +1,78 @@
+#include "stats/quantiles.h"
+
+#include "base/memory.h"
+
+#include <math.h>
+#include <string.h>
+
+static const double levels[QUANTILE_COUNT] = {0.5, 0.1, 0.9};
+
+/* Each quantile lies between two order statistics. */
+static uint64_t rank_of(size_t target, uint64_t count)
+{
+    return MIN((uint64_t)((double)(count - 1) * levels[target / 2]) + target % 2, count - 1);
+}
+
+static quantiles interpolate(const double found[SIEVE_TARGETS], uint64_t count)
+{
+    quantiles q;
+    for (size_t i = 0; i < QUANTILE_COUNT; i++) {
+        const double place = (double)(count - 1) * levels[i], low = found[2 * i];
+        q.at[i] = count ? low + (place - floor(place)) * (found[2 * i + 1] - low) : NAN;
+    }
+    return q;
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return COMPARE(*(const double *)a, *(const double *)b);
+}
+
+quantiles quantiles_of(double *values, size_t count)
+{
+    enum { FEW = 48 }; /* tables with a million rows have mostly few replicates */
+    if (count > FEW)
+        sort(values, count, sizeof *values, ascending);
+    for (size_t end = 1; count <= FEW && end < count; end++)
+        for (size_t i = end; i; i--) {
+            const double a = values[i - 1], b = values[i];
+            values[i - 1] = MIN(a, b);
+            values[i] = MAX(a, b);
+        }
+    double found[SIEVE_TARGETS] = {0};
+    for (size_t t = 0; count && t < SIEVE_TARGETS; t++)
+        found[t] = values[rank_of(t, count)];
+    return interpolate(found, count);
+}
+
+/* Non-negative doubles are in the order of their bits. */
+void sieve_offer(sieve *s, double value)
+{
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    bits >>= SIEVE_BITS * (SIEVE_PASSES - 1 - s->pass);
+    s->count += !s->pass;
+    for (size_t t = 0; t < SIEVE_TARGETS; t++)
+        if (bits >> SIEVE_BITS == s->prefix[t])
+            s->histogram[t][bits % (1 << SIEVE_BITS)]++;
+}
+
+void sieve_end_pass(sieve *s)
+{
+    for (size_t t = 0; s->count && t < SIEVE_TARGETS; t++) {
+        uint64_t digit = 0, rank = s->pass ? s->rank[t] : rank_of(t, s->count);
+        while (digit + 1 < COUNT_OF(s->histogram[t]) && rank >= s->histogram[t][digit])
+            rank -= s->histogram[t][digit++];
+        s->rank[t] = rank;
+        s->prefix[t] = s->prefix[t] << SIEVE_BITS | digit;
+    }
+    memset(s->histogram, 0, sizeof s->histogram);
+    s->pass++;
+}
+
+quantiles sieve_quantiles(const sieve *s)
+{
+    double found[SIEVE_TARGETS];
+    memcpy(found, s->prefix, sizeof found);
+    return interpolate(found, s->count);
+}

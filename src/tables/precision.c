@@ -1,0 +1,62 @@
+#include "tables/precision.h"
+
+double precision_reached(const tally *t)
+{
+    const statistics s = tally_statistics(t, METRIC_MSPE);
+    return s.se == 0 ? 0 : s.se / s.mean;
+}
+
+/* More replicates are no use where all have diverged. */
+static bool needs_more(const job *j, const point *p, const tally *t)
+{
+    return t->replicates == p->replicates && p->replicates < j->max_replicates &&
+           tally_diverged(t) < t->replicates && !(precision_reached(t) <= j->precision);
+}
+
+static status refine_point(results *r, const value_index *values, size_t position, bool *raised)
+{
+    point *p = &r->job->points.items[position];
+    tally *t = &r->last_tallies[position];
+    while (t->replicates < p->replicates) {
+        const value_request last = {config_trajectory(&p->config), p->replicates,
+                                    p->steps + p->step_count - 1, 1};
+        TRY(spread_tally(values, last, t));
+        if (!needs_more(r->job, p, t))
+            break;
+        p->replicates = MIN(2 * p->replicates, r->job->max_replicates);
+        *raised = true;
+    }
+    return STATUS_OK;
+}
+
+status precision_refine(results *r, journal *j, bool *raised)
+{
+    *raised = false;
+    if (r->job->precision == 0)
+        return STATUS_OK;
+    value_index values = {0};
+    status result = values_add(&values, j);
+    for (size_t i = 0; result == STATUS_OK && i < r->point_count; i++)
+        result = refine_point(r, &values, i, raised);
+    values_free(&values);
+    results_update_wanted(r);
+    return result;
+}
+
+/* Where no deviation is predicted, the error is taken as a chi-square on the rank. */
+void precision_estimate(results *r)
+{
+    const job *j = r->job;
+    for (point *p = j->points.items; j->precision > 0 && p < j->points.items + j->points.count;
+         p++) {
+        const prediction *last =
+            &r->predictions[results_checkpoint(r, p, config_steps(&p->config))];
+        const double spread_ratio =
+            isnan(last->mse_sd) ? sqrt(2.0 / p->config.rank) : last->mse_sd / last->mse;
+        while (p->replicates < j->max_replicates &&
+               spread_ratio > j->precision * sqrt((double)p->replicates))
+            p->replicates = MIN(2 * p->replicates, j->max_replicates);
+    }
+    if (j->precision > 0)
+        results_update_wanted(r);
+}

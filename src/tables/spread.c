@@ -1,0 +1,100 @@
+#include "tables/spread.h"
+
+#include <math.h>
+#include <string.h>
+
+/* These bound the memory, whatever the replicates. */
+enum { MOST_HELD = 1 << 19, MOST_SIEVED_STEPS = 96, SPREAD_METRICS = METRIC_BIAS };
+
+/* For some steps, by step and then metric: the values themselves, or else sieves. */
+typedef struct {
+    uint64_t first, room;
+    double *values;
+    size_t *counts;
+    sieve *sieves;
+} gathering;
+
+/* The threads share the journal's window. */
+static status visit_in_turn(const value_index *values, value_request point, value_visitor visit,
+                            void *context)
+{
+    status result;
+#pragma omp critical(journal)
+    result = values_visit(values, point, visit, context);
+    return result;
+}
+
+static status gather(void *context, uint64_t replicate, size_t step_index,
+                     const double metrics[METRIC_COUNT])
+{
+    const gathering *g = context;
+    for (size_t m = 0, at = step_index * SPREAD_METRICS; m < SPREAD_METRICS; m++, at++) {
+        if (replicate < g->first || !isfinite(metrics[m]))
+            continue;
+        if (g->sieves)
+            sieve_offer(&g->sieves[at], fabs(metrics[m]));
+        else
+            g->values[at * g->room + g->counts[at]++] = fabs(metrics[m]);
+    }
+    return STATUS_OK;
+}
+
+static status by_sorting(gathering *g, const value_index *values, value_request part, spread *out)
+{
+    const size_t series = part.step_count * SPREAD_METRICS;
+    TRY(ALLOCATE(g->values, series * g->room));
+    TRY(ALLOCATE(g->counts, series));
+    TRY(visit_in_turn(values, part, gather, g));
+    for (size_t i = 0; i < series; i++)
+        out[i / SPREAD_METRICS].of[i % SPREAD_METRICS] =
+            quantiles_of(g->values + i * g->room, g->counts[i]);
+    return STATUS_OK;
+}
+
+static status by_sieving(gathering *g, const value_index *values, value_request part, spread *out)
+{
+    const size_t series = part.step_count * SPREAD_METRICS;
+    TRY(ALLOCATE(g->sieves, series));
+    for (int pass = 0; pass < SIEVE_PASSES; pass++) {
+        TRY(visit_in_turn(values, part, gather, g));
+        for (size_t i = 0; i < series; i++)
+            sieve_end_pass(&g->sieves[i]);
+    }
+    for (size_t i = 0; i < series; i++)
+        out[i / SPREAD_METRICS].of[i % SPREAD_METRICS] = sieve_quantiles(&g->sieves[i]);
+    return STATUS_OK;
+}
+
+/* Whichever way reads the journal less often. */
+status spread_find(const value_index *values, value_request point, uint64_t first, spread *out)
+{
+    const uint64_t room = MAX(point.replicates - first, 1);
+    const size_t sortable = MOST_HELD / room;
+    const bool sorts = sortable * SIEVE_PASSES >= MIN(point.step_count, MOST_SIEVED_STEPS);
+    const size_t width = sorts && sortable ? sortable : MOST_SIEVED_STEPS;
+    status result = STATUS_OK;
+    for (size_t at = 0; result == STATUS_OK && at < point.step_count; at += width) {
+        const value_request part = {point.trajectory, point.replicates, point.steps + at,
+                                    MIN(width, point.step_count - at)};
+        gathering g = {.first = first, .room = room};
+        result = (sorts ? by_sorting : by_sieving)(&g, values, part, out + at);
+        free(g.values);
+        free(g.counts);
+        free(g.sieves);
+    }
+    return result;
+}
+
+static status count(void *tallies, uint64_t replicate, size_t step_index,
+                    const double metrics[METRIC_COUNT])
+{
+    (void)replicate;
+    tally_add((tally *)tallies + step_index, metrics);
+    return STATUS_OK;
+}
+
+status spread_tally(const value_index *values, value_request point, tally *out)
+{
+    memset(out, 0, point.step_count * sizeof *out);
+    return visit_in_turn(values, point, count, out);
+}
