@@ -26,7 +26,7 @@ static status put_comparison(answer *a, const column_set *columns, size_t row, s
     const double ratio = exp(c.estimate),
                  ends[] = {ratio, exp(c.estimate - c.margin), exp(c.estimate + c.margin)};
     for (size_t k = 0; k < COUNT_OF(ends); k++)
-        answer_number(a, ends[k], ratio * c.se, false);
+        answer_number(a, ends[k], (c.se < 0.2 ? ratio : ends[k]) * c.se, false);
     answer_diverged(a, &c);
     return STATUS_OK;
 }
