@@ -48,7 +48,9 @@ static void put_latex_character(buffer *out, const char *character)
 void markup_text(buffer *out, format_kind format, const char *text)
 {
     for (const char *c = text; *c;) {
-        char character[5] = {(unsigned char)*c < ' ' || *c == 0x7f ? ' ' : *c};
+        char character[5] = {*c};
+        if ((unsigned char)*c < ' ' || *c == 0x7f)
+            character[0] = ' ';
         const bool inside_word =
             c > text && isalnum((unsigned char)c[-1]) && isalnum((unsigned char)c[1]);
         c++;

@@ -99,7 +99,7 @@ static double element(const array *a, size_t row, size_t column)
 {
     const size_t at = a->by_column ? column * a->rows + row : row * a->columns + column;
     const uint64_t bits = load_bits(a->bytes + at * a->size, a->size, a->big_endian);
-    const uint64_t sign = UINT64_C(1) << (8 * a->size - 1);
+    const uint64_t sign = UINT64_C(1) << (8 * a->size - 1) % 64;
     if (a->kind != 'f')
         return a->kind == 'i' ? (double)(int64_t)((bits ^ sign) - sign) : (double)bits;
     const union {

@@ -66,7 +66,7 @@ static size_t first_place(const value_index *index, uint64_t trajectory)
 static status take_value(slot *s, const journal *from, const record *r, uint64_t replicate,
                          size_t step_index)
 {
-    double metrics[METRIC_COUNT];
+    double metrics[METRIC_COUNT] = {0};
     if (s->last_from == from)
         return STATUS_OK;
     record_metrics(r, replicate, step_index, s->first_from ? metrics : s->metrics);

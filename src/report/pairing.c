@@ -108,7 +108,7 @@ static uint64_t kind_of(const table *t, size_t row)
     snprintf(spelled, sizeof spelled, "%s(%s)", name,
              table_text(t, row, table_column(t, "repeats")));
     uint64_t kind =
-        hash_text(0, strcasecmp(label, spelled) && strcasecmp(label, name) ? label : "");
+        hash_text(0, !strcasecmp(label, spelled) || !strcasecmp(label, name) ? "" : label);
     for (size_t column = table_first_parameter(t); column < table_parameter_end(t); column++)
         if (isnan(table_number(t, row, column)))
             kind = hash_text(hash_u64(kind, column), table_text(t, row, column));

@@ -186,6 +186,7 @@ bool comm_reduce_tallies(tally *tallies, size_t count, double patience)
     MPI_Type_contiguous(sizeof(tally), MPI_BYTE, &type);
     MPI_Type_commit(&type);
     MPI_Op_create(merge_tallies, true, &merge);
+    // NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): await polls, and may give up
     for (size_t done = 0; done < count; done += REDUCE_CHUNK) {
         MPI_Request request;
         MPI_Ireduce(world.rank ? tallies + done : MPI_IN_PLACE, world.rank ? NULL : tallies + done,
@@ -193,6 +194,7 @@ bool comm_reduce_tallies(tally *tallies, size_t count, double patience)
         if (!await(&request, world.rank ? INFINITY : patience))
             return false;
     }
+    // NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
     MPI_Op_free(&merge);
     MPI_Type_free(&type);
     return true;

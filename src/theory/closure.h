@@ -56,8 +56,8 @@ struct closure {
 };
 
 /* `base` has its config, problem, pool and `rough` set. The closure lives in that pool. */
-status closure_for_design(closure **self, closure base);
-status closure_for_data(closure **self, closure base, bool whole_matrix);
+status closure_for_design(closure **result, closure base);
+status closure_for_data(closure **result, closure base, bool whole_matrix);
 /* Whether the whole second moment is affordable for this data, and whether even its diagonal is. */
 bool data_is_small(const covariance *sigma);
 bool data_is_tractable(const covariance *sigma);

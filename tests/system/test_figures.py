@@ -123,6 +123,7 @@ def test_without_gnuplot_the_run_succeeds_and_says_how_to_draw(bench):
     assert "gnuplot is not installed" in bench.call("report", "out", env=bare, code=1).stderr
     assert (bench.folder / "out/report.html").exists()
 
+
 def drawn(bench, job, *flags):
     bench.on_job("run", job, "--out", "out", *flags)
     return {path.name: path for path in (bench.folder / "out/figures").iterdir()}
