@@ -3,6 +3,7 @@
 #include <stdalign.h>
 #include <stdint.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum { CACHE_LINE = 64, ARENA_BLOCK = 1 << 16 };
 
@@ -15,6 +16,14 @@ static void *out_of_memory(size_t count, size_t size)
 static int too_large(size_t count, size_t size)
 {
     return count > (SIZE_MAX / 4) / size;
+}
+
+/* Faulting in a million tallies page by page takes longer than filling them. It is only advice. */
+void prefer_huge_pages(void *memory, size_t bytes)
+{
+    const size_t huge = 1 << 21, skipped = -(uintptr_t)memory % huge;
+    if (bytes > 16 * huge)
+        madvise((char *)memory + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE);
 }
 
 void *allocate(size_t count, size_t size)

@@ -61,3 +61,6 @@ double node_memory(void);
 double address_space_left(void);
 /* Refuses, before the kernel's OOM killer would, what this node or its cgroup cannot hold. */
 status require_memory(double bytes, const char *purpose);
+
+/* For a large array that will be written throughout. */
+void prefer_huge_pages(void *memory, size_t bytes);

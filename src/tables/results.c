@@ -42,6 +42,8 @@ static status make_room(results *r)
     }
     TRY(ALLOCATE(r->tallies, r->progress.checkpoint_count));
     TRY(ALLOCATE(r->predictions, r->progress.checkpoint_count));
+    prefer_huge_pages(r->tallies, r->progress.checkpoint_count * sizeof *r->tallies);
+    prefer_huge_pages(r->predictions, r->progress.checkpoint_count * sizeof *r->predictions);
     for (size_t i = 0; i < r->progress.checkpoint_count; i++)
         r->predictions[i] = NO_PREDICTION;
     return STATUS_OK;

@@ -2,7 +2,9 @@
 #include "base/csv.h"
 #include "tables/results.h"
 
+#include <fcntl.h>
 #include <stdio.h>
+#include <string.h>
 
 enum { ROWS_AT_ONCE = 1024, MOST_WRITERS = 8 };
 
@@ -24,11 +26,34 @@ static void put_header(buffer *out, const results *r, bool theory_only)
             csv_put_text(out, result_names[c]);
 }
 
+/* The mse column that a mspe column repeats when Sigma = I; otherwise the column itself. */
+static result_column twin_of(result_column c)
+{
+    if (c >= COLUMN_MSPE_MEAN && c <= COLUMN_MSPE_MAX)
+        return c - (COLUMN_MSPE_MEAN - COLUMN_MSE_MEAN);
+    if (c >= COLUMN_MSPE_MEDIAN && c <= COLUMN_MSPE_Q90)
+        return c - (COLUMN_MSPE_MEDIAN - COLUMN_MSE_MEDIAN);
+    return c == COLUMN_MSPE_THEORY ? COLUMN_MSE_THEORY : c;
+}
+
+/* Finding a number's digits is most of the work, so those of an equal twin are copied. */
 static void put_results(buffer *out, const result_row *row, result_column end, bool theory_only)
 {
-    for (result_column c = 0; c < end; c++)
-        if (!theory_only || column_is_theory(c))
+    size_t starts[COLUMN_COUNT];
+    for (result_column c = 0; c < end; c++) {
+        const result_column twin = twin_of(c);
+        starts[c] = out->size;
+        if (theory_only && !column_is_theory(c))
+            continue;
+        if (twin == c || row->cells[twin].number != row->cells[c].number) {
             put_cell(out, row->cells[c]);
+            continue;
+        }
+        const size_t length = starts[twin + 1] - starts[twin];
+        char *copy = buffer_extend(out, length);
+        if (copy)
+            memcpy(copy, out->bytes + starts[twin], length);
+    }
 }
 
 typedef struct {
@@ -97,6 +122,8 @@ static status draft_point(const table_writer *w, size_t position, draft *d)
 static status write_draft(table_writer *w, draft *d)
 {
     TRY(write_all(w->curves->descriptor, d->curves.bytes, d->curves.size, w->curves->path.text));
+    /* The disk works while we format, and not only at the final fsync. */
+    sync_file_range(w->curves->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
     if (w->summary)
         TRY(write_all(w->summary->descriptor, d->summary.bytes, d->summary.size,
                       w->summary->path.text));
