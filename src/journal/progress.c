@@ -181,7 +181,7 @@ status progress_note_state(progress *l, saved_state state)
     if (owner == NOT_FOUND)
         return STATUS_OK;
     l->trajectories.items[owner].has_states = true;
-    if (known < l->states.count) {
+    if (known != NOT_FOUND && l->states.items) {
         l->states.items[known] = state;
         return STATUS_OK;
     }
