@@ -82,9 +82,11 @@ static status put_line(fitting *f, size_t first)
         lost = fmax(lost, table_number(&a->table, row, table_column(&a->table, "diverged")));
     }
     const bool fits = weigh_for_slope(&f->terms);
+    f->unfitted += !fits;
+    if (!fits && lost == 0)
+        return STATUS_OK;
     if (fits)
         TRY(contrast_find(&a->raw, &a->table, &f->terms, a->metric, &c));
-    f->unfitted += !fits;
     c.diverged = MAX(c.diverged, (uint64_t)fmin(lost, 1e18));
     for (size_t i = 0; i < f->terms.count; i++)
         theory += f->terms.items[i].weight * log(metric_cell(a, f->terms.items[i].row, "_theory"));
@@ -117,6 +119,9 @@ static status fit_lines(fitting *f)
         TRY(put_line(f, f->firsts.items[i]));
     if (f->unfitted == f->firsts.count)
         return REJECT_AT(x, "no line has a positive mean at two positive values of %.80s", x->text);
+    if (f->unfitted)
+        warn("no slope for %zu line%s with only one value of %.80s", f->unfitted,
+             plural((double)f->unfitted), x->text);
     if (f->left_out)
         warn("left out %zu row%s where x or the mean is missing or not positive", f->left_out,
              plural((double)f->left_out));

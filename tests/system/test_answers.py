@@ -108,6 +108,8 @@ def test_lines_and_baselines_are_found_where_repeats_follow_d(bench):
     lines = ask(bench, "rates", "--x=d", "--where=ratio == 1")
     assert [line["label"] for line in lines] == ["SGD", "FGD(1)", "FGD(4) to FGD(16)"]
     assert len(ask(bench, "rates", "--x=step")) == 18
+    done = bench.call("rates", "out", "--x=d", "--where=method == sgd || d == 4 && repeats == 1")
+    assert len(parse_csv(done.stdout)) == 2 and "no slope for 2 lines" in done.stderr
     by_id = {row["id"]: row for row in bench.rows()}
     rows = ask(bench, "compare", "--baseline=method == sgd")
     assert len(rows) == 12
