@@ -59,7 +59,7 @@ static status open_answer(answer *a)
     a->format = (format_kind)format;
     a->metric = (metric)which;
     TRY(load_rows(a));
-    if (a->metric == METRIC_OVERLAP && key_column(&a->table, KEY_LINK) == NOT_FOUND)
+    if (a->metric == METRIC_OVERLAP && !table_has_link(&a->table))
         return REJECT("--metric: only a job with a link has an overlap");
     return STATUS_OK;
 }
@@ -193,11 +193,8 @@ static status print(answer *a)
              a->dominated, plural((double)a->dominated));
     if (a->raw.stored.journal.damaged_places)
         warn("the journal is damaged, so replicates may be missing; a run recomputes them");
-    if (a->format == FORMAT_TEXT) {
-        listing all = a->cells;
-        a->cells = (listing){0};
-        return listing_print(&all);
-    }
+    if (a->format == FORMAT_TEXT)
+        return listing_print(&a->cells);
     output out;
     output_to_stdout(&out);
     return output_close(&out, write_marked_up(a, &out));
@@ -214,9 +211,8 @@ status answer_with(const options *o, status (*fill)(answer *a))
     table_free(&a.table);
     raw_values_free(&a.raw);
     arena_free(&a.pool);
-    arena_free(&a.cells.pool);
+    listing_free(&a.cells);
     buffer_free(&a.cell);
-    free(a.cells.cells.items);
     free(a.rows.items);
     free(a.is_text.items);
     return result;

@@ -50,18 +50,13 @@ void experiment_free(experiment *s)
     job_free(&s->job);
 }
 
-prediction *experiment_last_prediction(const experiment *s, const point *p)
-{
-    return &s->results.predictions[results_checkpoint(&s->results, p, config_steps(&p->config))];
-}
-
 static void warn_of(const experiment *s, const point *p)
 {
     buffer text = {0};
     point_describe(&text, p, (size_t)(p - s->job.points.items));
     buffer_put_text(&text, ": ");
     /* If the search for a remedy is cut short, the warning stands without one. */
-    (void)describe_hazard(&text, s->job.shared, &p->config, experiment_last_prediction(s, p),
+    (void)describe_hazard(&text, s->job.shared, &p->config, results_last_prediction(&s->results, p),
                           s->job.replicates);
     warn("%s", buffer_text(&text));
     buffer_free(&text);
@@ -73,7 +68,7 @@ void experiment_warn(const experiment *s)
     size_t hazards = 0;
     for (size_t i = 0; i < s->job.points.count; i++) {
         const point *p = &s->job.points.items[i];
-        if (hazard_of(&p->config, experiment_last_prediction(s, p), s->job.replicates) ==
+        if (hazard_of(&p->config, results_last_prediction(&s->results, p), s->job.replicates) ==
             HAZARD_NONE)
             continue;
         bool fresh = true;

@@ -18,7 +18,7 @@ void experiment_free(experiment *s);
 
 /* For its largest point. */
 memory_need experiment_need(const experiment *s);
-prediction *experiment_last_prediction(const experiment *s, const point *p);
+
 /* Warns of step sizes that the predictions expect to waste the run. */
 void experiment_warn(const experiment *s);
 

@@ -37,7 +37,7 @@ static status export_all(exporter *e, const char *folder)
     const manifest *m = &e->stored.manifest;
     manifest_put_point(&e->out.pending, m, NOT_FOUND);
     buffer_put_text(&e->out.pending, "replicate,step,mse,mspe,bias,diverged,");
-    e->has_link = key_column(&m->table, KEY_LINK) != NOT_FOUND;
+    e->has_link = table_has_link(&m->table);
     buffer_put_text(&e->out.pending, e->has_link ? "overlap," : "");
     csv_end_row(&e->out.pending);
     for (size_t row = 0; row < m->table.row_count; row++) {

@@ -67,6 +67,13 @@ static void put_row(buffer *line, const char *const *cells, const column_shape *
         buffer_truncate(line, line->size - 1);
 }
 
+void listing_free(listing *l)
+{
+    free(l->cells.items);
+    arena_free(&l->pool);
+    *l = (listing){0};
+}
+
 status listing_print(listing *l)
 {
     column_shape *shapes = l->failed ? NULL : arena_allocate(&l->pool, l->width, sizeof *shapes);
@@ -80,8 +87,7 @@ status listing_print(listing *l)
     }
     const status result = shapes ? buffer_status(&line) : STATUS_FAILED;
     buffer_free(&line);
-    free(l->cells.items);
-    arena_free(&l->pool);
+    listing_free(l);
     return result;
 }
 

@@ -23,6 +23,7 @@ void listing_put_cells(listing *l, const table *t, size_t row, const column_set 
 
 /* Also frees it. */
 status listing_print(listing *l);
+void listing_free(listing *l);
 
 /* The label, the `leading` columns (ended by NULL), and what else tells the rows apart. */
 status naming_columns(const table *t, const char *const *leading, column_set *columns);

@@ -26,7 +26,7 @@ static findings survey(const experiment *s)
     for (size_t i = 0; i < r->job->points.count; i++) {
         const point *p = &r->job->points.items[i];
         const uint64_t diverged = tally_diverged(results_last_tally(r, i));
-        const theory_note note = experiment_last_prediction(s, p)->note;
+        const theory_note note = results_last_prediction(&s->results, p)->note;
         f.unpredicted += note >= NOTE_STEEP;
         f.why_unpredicted = MAX(f.why_unpredicted, note);
         f.diverged += diverged;

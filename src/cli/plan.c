@@ -27,7 +27,7 @@ static status predict_last_steps(const experiment *s, size_t at_least, size_t *c
          ++*count) {
         const point *p = &s->job.points.items[*count];
         TRY(predict(s->job.shared, &p->config, &p->steps[p->step_count - 1], 1,
-                    experiment_last_prediction(s, p)));
+                    results_last_prediction(&s->results, p)));
     }
     return STATUS_OK;
 }

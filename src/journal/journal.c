@@ -135,6 +135,15 @@ static status count_gap(journal *j, uint64_t end)
     return STATUS_OK;
 }
 
+/* The header then waits for journal_repair. */
+static void allow_for(journal *j, record_kind kind)
+{
+    if (kind == RECORD_VALUES_WITH_OVERLAP && j->format == 1) {
+        j->format = 2;
+        j->header_intact = false;
+    }
+}
+
 status journal_scan(journal *j, record_visitor visit, void *context)
 {
     bool recognised;
@@ -153,10 +162,7 @@ status journal_scan(journal *j, record_visitor visit, void *context)
         if (!size)
             continue;
         TRY(visit(context, &r, offset));
-        if (r.kind == RECORD_VALUES_WITH_OVERLAP && j->format == 1) {
-            j->format = 2;
-            j->header_intact = false;
-        }
+        allow_for(j, r.kind);
         TRY(count_gap(j, offset));
         j->good_end = offset + size;
         recognised = true;
@@ -173,10 +179,10 @@ status journal_read(journal *j, uint64_t offset, record *r)
     return size ? STATUS_OK : FAIL("%s changed while it was being read", j->path.text);
 }
 
-static status write_header(journal *j, uint64_t format)
+static status write_header(journal *j)
 {
     char header[HEADER_SIZE];
-    make_header(header, format);
+    make_header(header, j->format);
     const int flags = fcntl(j->descriptor, F_GETFL); /* Linux appends even with pwrite */
     if (flags < 0 || fcntl(j->descriptor, F_SETFL, flags & ~O_APPEND) ||
         lseek(j->descriptor, 0, SEEK_SET) < 0)
@@ -190,19 +196,18 @@ static status write_header(journal *j, uint64_t format)
 status journal_repair(journal *j)
 {
     if (!j->header_intact)
-        TRY(write_header(j, j->format));
+        TRY(write_header(j));
     return lseek(j->descriptor, 0, SEEK_END) < 0 ? failure(j, "write") : STATUS_OK;
 }
 
 status journal_append(journal *j, const char *records, size_t size)
 {
-    for (size_t at = 0; j->format == 1 && at + RECORD_HEAD <= size && record_size(records + at);
+    const uint64_t format = j->format;
+    for (size_t at = 0; at + RECORD_HEAD <= size && record_size(records + at);
          at += record_size(records + at))
-        if (record_kind_of(records + at) == RECORD_VALUES_WITH_OVERLAP) {
-            j->format = 2;
-            j->header_intact = false;
-            TRY(journal_repair(j));
-        }
+        allow_for(j, record_kind_of(records + at));
+    if (j->format != format)
+        TRY(journal_repair(j));
     TRY(write_all(j->descriptor, records, size, j->path.text));
     j->size += size;
     return STATUS_OK;

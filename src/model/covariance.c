@@ -10,14 +10,6 @@
 
 enum { SPECTRUM_DIGITS = 9 };
 
-static double dot(const double *a, const double *b, size_t count)
-{
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
 static status build_diagonal(covariance *sigma, const config *c)
 {
     TRY(ALLOCATE(sigma->eigenvalues, c->rank));
@@ -107,11 +99,11 @@ static status fit_response(covariance *sigma, triangle *t)
     double mean = 0, spread = 0;
     for (size_t i = 0; i < data->rows; i++) {
         const double *x = data->values + i * data->columns, gap = x[d] - mean;
-        sigma->residuals[i] = x[d] - dot(x, sigma->fit, d);
+        sigma->residuals[i] = x[d] - dot_product(x, sigma->fit, d);
         mean += gap / (double)(i + 1);
         spread += gap * (x[d] - mean);
     }
-    const double squares = dot(sigma->residuals, sigma->residuals, data->rows);
+    const double squares = dot_product(sigma->residuals, sigma->residuals, data->rows);
     sigma->spectrum.residual_variance = squares / (double)data->rows;
     sigma->spectrum.r_squared = spread > 0 ? 1 - squares / spread : NAN;
     return STATUS_OK;
@@ -122,7 +114,8 @@ static status decompose_data(covariance *sigma, triangle *t)
     const matrix *data = sigma->data;
     for (const double *x = data->values; x < data->values + data->rows * data->columns;
          x += data->columns)
-        sigma->spectrum.largest_row = fmax(sigma->spectrum.largest_row, dot(x, x, sigma->d));
+        sigma->spectrum.largest_row =
+            fmax(sigma->spectrum.largest_row, dot_product(x, x, sigma->d));
     TRY(factorise_rows(data, sigma->d, t));
     /* Sigma = R'R, and the column-major R read by rows is R'. */
     TRY(decompose(sigma, t->r, sigma->d));
@@ -194,13 +187,13 @@ double covariance_bytes(const config *c)
 
 double covariance_coordinate(const covariance *sigma, size_t j, const double *v)
 {
-    return sigma->basis ? dot(sigma->basis + j * sigma->d, v, sigma->d) : v[j];
+    return sigma->basis ? dot_product(sigma->basis + j * sigma->d, v, sigma->d) : v[j];
 }
 
 double covariance_quadratic_form(const covariance *sigma, const double *v)
 {
     if (sigma->spectrum.identity)
-        return dot(v, v, sigma->d);
+        return dot_product(v, v, sigma->d);
     double sum = 0;
     for (size_t j = 0; j < sigma->spectrum.rank; j++) {
         const double coordinate = covariance_coordinate(sigma, j, v);
@@ -222,8 +215,8 @@ double covariance_null_norm(const covariance *sigma, const double *v)
 {
     const size_t rank = sigma->spectrum.rank;
     if (rank == sigma->d || !sigma->basis)
-        return dot(v + rank, v + rank, sigma->d - rank);
-    double rest = dot(v, v, sigma->d);
+        return dot_product(v + rank, v + rank, sigma->d - rank);
+    double rest = dot_product(v, v, sigma->d);
     for (size_t j = 0; j < rank; j++) {
         const double coordinate = covariance_coordinate(sigma, j, v);
         rest -= coordinate * coordinate;

@@ -59,3 +59,12 @@ status triangle_absorb(triangle *t, size_t rows);
 /* With rows (x, y), the minimum-norm solution of x . theta = y, in size - 1 numbers. Destroys R. */
 status triangle_solve(triangle *t, double *theta);
 void triangle_free(triangle *t);
+
+/* Summed in order, and so with the same bits under any BLAS. */
+static inline double dot_product(const double *a, const double *b, size_t count)
+{
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += a[i] * b[i];
+    return sum;
+}

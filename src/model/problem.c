@@ -1,18 +1,11 @@
 #include "model/problem.h"
 
 #include "base/memory.h"
+#include "model/linalg.h"
 #include "random/stream.h"
 
 #include <math.h>
 #include <string.h>
-
-static double dot(const double *a, const double *b, size_t d)
-{
-    double sum = 0;
-    for (size_t j = 0; j < d; j++)
-        sum += a[j] * b[j];
-    return sum;
-}
 
 static void make_theta_star(double *theta, const model_cache *shared, const config *c)
 {
@@ -44,11 +37,11 @@ static void turn_to_overlap(const problem *p, double cosine, double *theta)
 {
     const size_t d = p->sigma->d;
     const double along =
-        p->target_squared > 0 ? dot(theta, p->theta_star, d) / p->target_squared : 0;
+        p->target_squared > 0 ? dot_product(theta, p->theta_star, d) / p->target_squared : 0;
     for (size_t j = 0; j < d; j++)
         theta[j] -= along * p->theta_star[j];
     const double across =
-        d > 1 ? sqrt((1 - cosine * cosine) * p->target_squared / dot(theta, theta, d)) : 0;
+        d > 1 ? sqrt((1 - cosine * cosine) * p->target_squared / dot_product(theta, theta, d)) : 0;
     for (size_t j = 0; j < d; j++)
         theta[j] = cosine * p->theta_star[j] + across * theta[j];
 }
@@ -63,7 +56,7 @@ status problem_open(problem *p, model_cache *shared, const config *c)
         memcpy(p->theta_star, p->sigma->fit, c->d * sizeof *p->theta_star);
     else
         make_theta_star(p->theta_star, shared, c);
-    p->target_squared = dot(p->theta_star, p->theta_star, c->d);
+    p->target_squared = dot_product(p->theta_star, p->theta_star, c->d);
     p->signal_variance = c->link ? covariance_quadratic_form(p->sigma, p->theta_star) : NAN;
     make_theta_0(p->initial_error, shared, c);
     if (c->has_overlap_0)
@@ -91,7 +84,7 @@ double problem_noise_variance(const problem *p, const config *c)
 
 double problem_row_product(const problem *p, size_t row, const double *v)
 {
-    return dot(p->sigma->data->values + row * p->sigma->data->columns, v, p->sigma->d);
+    return dot_product(p->sigma->data->values + row * p->sigma->data->columns, v, p->sigma->d);
 }
 
 static double risk(const problem *p, const double *error)
@@ -125,7 +118,7 @@ void problem_measure(const problem *p, double *error, double metrics[METRIC_COUN
     const bool mirrored = problem_is_mirrored(p, e.with_target);
     for (size_t j = 0; mirrored && j < d; j++)
         error[j] = -2 * p->theta_star[j] - error[j];
-    e.nearest_squared = mirrored ? dot(error, error, d) : e.squared;
+    e.nearest_squared = mirrored ? dot_product(error, error, d) : e.squared;
     e.risk = risk(p, error);
     problem_metrics(p, e, metrics);
 }

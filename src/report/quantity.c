@@ -24,7 +24,7 @@ static status bind_name(quantity *q, size_t i, const table *t)
 {
     const char *name = q->expression.names[i];
     const int named = table_column(t, name) == NOT_FOUND ? word_position(name, metric_names) : -1;
-    if (named == METRIC_OVERLAP && key_column(t, KEY_LINK) == NOT_FOUND)
+    if (named == METRIC_OVERLAP && !table_has_link(t))
         return REJECT_AT(q->source, "only a job with a link has an overlap");
     q->columns[i] = NOT_FOUND;
     if (named >= 0 && q->metric != METRIC_COUNT)

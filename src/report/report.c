@@ -19,6 +19,7 @@ typedef struct {
     raw_values raw;
     hash_index names; /* of the figures so far */
     page page;
+    bool can_draw;
     char fault[ERROR_CAPACITY]; /* gnuplot's: the rest of the report is still made */
 } report;
 
@@ -75,9 +76,9 @@ static status draw_figure(report *r, const figure *f)
     TRY(gnuplot_write(f, r->figures.text, name.text, r->notes));
     buffer svg = {0}, caption = {0};
     figure_caption(f, &caption);
-    if (gnuplot_check() == STATUS_OK && gnuplot_draw(r->figures.text, name.text, &svg) == STATUS_OK)
+    if (r->can_draw && gnuplot_draw(r->figures.text, name.text, &svg) == STATUS_OK)
         html_put_figure(&r->page.figures, name.text, &svg, buffer_text(&caption));
-    else
+    else if (r->can_draw)
         snprintf(r->fault, sizeof r->fault, "%s", error_message());
     const status result = buffer_status(&caption);
     buffer_free(&svg);
@@ -125,6 +126,8 @@ static status make(report *r, const char *folder)
     TRY(find_plots(r, &plots));
     TRY(path_join(&r->figures, folder, "figures"));
     TRY(make_folders(r->figures.text));
+    if (node_length(plots) && !(r->can_draw = gnuplot_check() == STATUS_OK))
+        snprintf(r->fault, sizeof r->fault, "%s", error_message());
     for (size_t i = 0; i < node_length(plots); i++)
         TRY(add_figure(r, node_item(plots, i)));
     gnuplot_remove_stale(r->figures.text, &r->names);

@@ -86,11 +86,11 @@ static void start(simulation *sim)
     sim->state[2] = self->start[1];
 }
 
-void reduced_seek(simulation *sim, bool collapses)
+void reduced_seek(simulation *sim)
 {
     reduced_batch *r = sim->own;
     const uint64_t batches = online_batches_done(sim);
-    const bool draws_sum = collapses && draws_sum_of_repeats(&sim->rule);
+    const bool draws_sum = reduced_is_linear(&sim->config) && draws_sum_of_repeats(&sim->rule);
     online_open_streams(sim);
     stream_open(&r->retries,
                 (stream_name){sim->config.seed, PURPOSE_RETRIES, sim->config.d, sim->replicate});
@@ -100,24 +100,14 @@ void reduced_seek(simulation *sim, bool collapses)
                                                          (draws_sum ? folded_words(0) : 0)));
 }
 
-void reduced_prepare(simulation *sim, bool collapses)
+void reduced_prepare(simulation *sim)
 {
     reduced_batch *r = sim->own;
     r->batch_number = online_batches_done(sim);
     online_set_rates(sim);
     sim->kernels->draw_reduced(&sim->rule, &sim->source.batch.inputs, r, &sim->work);
-    if (collapses)
+    if (reduced_is_linear(&sim->config))
         sim->kernels->collapse_reduced(&sim->rule, r, &sim->work);
-}
-
-static void seek(simulation *sim)
-{
-    reduced_seek(sim, true);
-}
-
-static void prepare(simulation *sim)
-{
-    reduced_prepare(sim, true);
 }
 
 static status consume(simulation *sim, size_t from, size_t to)
@@ -152,13 +142,13 @@ static double nanoseconds(const config *c, double k)
 
 static bool suits(const config *c)
 {
-    return is_plain_regression(c) && !c->average_from && method_of(c)->law != REPEAT_SMOOTHED;
+    return is_plain_regression(c) && !c->average_from && reduced_is_linear(c);
 }
 
 const engine reduced_engine = {.create = create,
                                .start = start,
-                               .seek = seek,
-                               .prepare = prepare,
+                               .seek = reduced_seek,
+                               .prepare = reduced_prepare,
                                .consume = consume,
                                .measure = measure,
                                .nanoseconds = nanoseconds,

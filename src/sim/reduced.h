@@ -4,6 +4,12 @@
 #include "sim/engine.h"
 
 status reduced_create(simulation *sim, uint32_t axes);
-/* `collapses` tells whether the batch's coefficients are wanted, or only its x and g. */
-void reduced_seek(simulation *sim, bool collapses);
-void reduced_prepare(simulation *sim, bool collapses);
+void reduced_seek(simulation *sim);
+void reduced_prepare(simulation *sim);
+
+/* Whether a sample's step is rho times coefficients that the kernels prepare. Otherwise they draw
+ * only its x and g. */
+static inline bool reduced_is_linear(const config *c)
+{
+    return !c->link && method_of(c)->law != REPEAT_SMOOTHED;
+}

@@ -2,6 +2,7 @@
  * theta_star if that matters, one for the rest of the error, and one for the rest of its running
  * sum. */
 #include "base/memory.h"
+#include "model/linalg.h"
 #include "sim/reduced.h"
 #include "sim/updates.h"
 
@@ -18,15 +19,11 @@ typedef struct {
     reduced_batch batch;
     folded start, target;
     size_t fixed_axes;
-    bool linear; /* a sample's step is rho times what the kernels prepare */
 } reduced_wide;
 
 static double product_in(const folded *a, const folded *b, size_t subspace)
 {
-    double sum = 0;
-    for (size_t k = 0; k < MOST_AXES_KEPT; k++)
-        sum += a->in[subspace][k] * b->in[subspace][k];
-    return sum;
+    return dot_product(a->in[subspace], b->in[subspace], MOST_AXES_KEPT);
 }
 
 static double product(const folded *a, const folded *b)
@@ -48,10 +45,8 @@ static void place_vectors(reduced_wide *self, const problem *p)
     const double ee[] = {covariance_quadratic_form(p->sigma, e), covariance_null_norm(p->sigma, e)};
     const double tt[] = {covariance_quadratic_form(p->sigma, target),
                          covariance_null_norm(p->sigma, target)};
-    double et[] = {covariance_product(p->sigma, e, target), 0};
-    for (size_t j = 0; j < p->sigma->d; j++)
-        et[OUTSIDE] += e[j] * target[j];
-    et[OUTSIDE] -= et[SPAN];
+    const double seen = covariance_product(p->sigma, e, target);
+    const double et[] = {seen, dot_product(e, target, p->sigma->d) - seen};
     for (size_t s = 0; s < SUBSPACES; s++) {
         const uint32_t dimension = s == SPAN ? self->batch.rank : self->batch.unseen;
         const double length = sqrt(ee[s]), most = sqrt(tt[s]);
@@ -69,7 +64,6 @@ static status create(simulation *sim)
     TRY(ALLOCATE_ALIGNED(self, 1));
     sim->own = self;
     self->fixed_axes = c->link || c->normalize ? 2 : 1;
-    self->linear = !c->link && method_of(c)->law != REPEAT_SMOOTHED;
     TRY(reduced_create(sim, (uint32_t)self->fixed_axes + (c->average_from ? 2 : 1)));
     place_vectors(self, &sim->problem);
     sim->state_size = 2 * sizeof(folded) / sizeof(double);
@@ -83,16 +77,10 @@ static void start(simulation *sim)
 
 static void seek(simulation *sim)
 {
-    const reduced_wide *self = sim->own;
-    reduced_seek(sim, self->linear);
-    if (!self->linear)
+    reduced_seek(sim);
+    if (!reduced_is_linear(&sim->config))
         sim->kernels->seek(&sim->work.repeats,
                            sim->position * words_for_updates(sim->rule.repeats));
-}
-
-static void prepare(simulation *sim)
-{
-    reduced_prepare(sim, ((const reduced_wide *)sim->own)->linear);
 }
 
 static sample_step step_of(simulation *sim, const folded *e, size_t i)
@@ -105,7 +93,7 @@ static sample_step step_of(simulation *sim, const folded *e, size_t i)
         p += self->batch.x.axis[k][i] * e->in[SPAN][k];
     }
     const double y = link_at(&sim->problem.link, signal).value + sim->source.batch.noise[i];
-    if (self->linear)
+    if (reduced_is_linear(&sim->config))
         return (sample_step){(y - p) * w->along[i], (y - p) * w->across[i]};
     const training_sample s = {y, signal + p, sqrt(w->q[i]), w->rate[i]};
     return collapse_updates(sim, s, sim->rule.repeats, w->x_dot_g[i]);
@@ -181,14 +169,13 @@ static status measure(simulation *sim, double metrics[METRIC_COUNT])
 
 static double nanoseconds(const config *c, double k)
 {
-    const bool linear = !c->link && method_of(c)->law != REPEAT_SMOOTHED;
-    return 35 + (linear ? reduced_engine.nanoseconds(c, k) : 5.0 * c->repeats);
+    return 35 + (reduced_is_linear(c) ? reduced_engine.nanoseconds(c, k) : 5.0 * c->repeats);
 }
 
 const engine reduced_wide_engine = {.create = create,
                                     .start = start,
                                     .seek = seek,
-                                    .prepare = prepare,
+                                    .prepare = reduced_prepare,
                                     .consume = consume,
                                     .measure = measure,
                                     .nanoseconds = nanoseconds,

@@ -7,11 +7,20 @@
 #include <string.h>
 
 typedef struct {
-    size_t stride;
     uint32_t literal_updates; /* of a sample; the others are collapsed */
     uint64_t batch_held;
     alignas(64) double rows[]; /* theta_star, and the best candidate so far */
 } stepwise;
+
+/* An aligned sample was chosen for its first direction, which therefore cannot be collapsed. */
+static uint32_t literal_updates_of(const config *c)
+{
+    if (!draws_directions(c))
+        return 0;
+    if (c->engine == ENGINE_DIRECT || c->repeats == 1)
+        return c->repeats;
+    return c->select == SELECT_ALIGNED ? 1 : 0;
+}
 
 static status create(simulation *sim)
 {
@@ -20,11 +29,7 @@ static status create(simulation *sim)
     double *memory;
     TRY(ALLOCATE_ALIGNED(memory, sizeof(stepwise) / sizeof(double) + 2 * stride));
     stepwise *self = sim->own = memory;
-    self->stride = stride;
-    self->literal_updates = !draws_directions(c) ? 0
-                            : c->engine == ENGINE_DIRECT || c->repeats == 1
-                                ? c->repeats
-                                : c->select == SELECT_ALIGNED;
+    self->literal_updates = literal_updates_of(c);
     memcpy(self->rows, sim->problem.theta_star, c->d * sizeof(double));
     return online_create(sim, 1);
 }
@@ -34,8 +39,9 @@ static void seek(simulation *sim)
     const stepwise *self = sim->own;
     const uint32_t collapsed = sim->rule.repeats - self->literal_updates;
     online_open_streams(sim);
-    sim->kernels->seek(&sim->work.directions,
-                       sim->position * (self->literal_updates + (collapsed > 0)) * self->stride);
+    sim->kernels->seek(&sim->work.directions, sim->position *
+                                                  (self->literal_updates + (collapsed > 0)) *
+                                                  sim->source.batch.stride);
     sim->kernels->seek(&sim->work.repeats, sim->position * words_for_updates(collapsed));
 }
 
@@ -93,7 +99,7 @@ static const double *choose(simulation *sim, uint64_t step, training_sample *cho
     const uint64_t candidates = samples_per_step(&sim->config);
     if (candidates == 1)
         return fetch(sim, step, chosen);
-    double *kept = self->rows + self->stride, best = 0;
+    double *kept = self->rows + sim->source.batch.stride, best = 0;
     for (uint64_t i = 0; i < candidates; i++) {
         training_sample s = *chosen;
         const double *x = fetch(sim, step * candidates + i, &s), found = merit(sim, x, &s);
@@ -101,7 +107,7 @@ static const double *choose(simulation *sim, uint64_t step, training_sample *cho
             continue;
         best = found;
         *chosen = s;
-        memcpy(kept, x, self->stride * sizeof *x);
+        memcpy(kept, x, sim->source.batch.stride * sizeof *x);
     }
     return kept;
 }
@@ -136,7 +142,7 @@ static void normalize(simulation *sim)
     const stepwise *self = sim->own;
     const double factor =
         normalizing_factor(sim, dot(sim, sim->state, self->rows), dot(sim, sim->state, sim->state));
-    sim->kernels->combine(factor, sim->state, factor - 1, self->rows, self->stride);
+    sim->kernels->combine(factor, sim->state, factor - 1, self->rows, sim->source.batch.stride);
 }
 
 static status consume(simulation *sim, size_t from, size_t to)

@@ -70,6 +70,11 @@ void put_cell(buffer *out, cell c);
 /* The column of a key, and never that of a let with its name. */
 size_t key_column(const table *t, key_id key);
 
+static inline bool table_has_link(const table *t)
+{
+    return key_column(t, KEY_LINK) != NOT_FOUND;
+}
+
 /* Loads summary.csv or curves.csv, of this or an earlier release. Free the table even on failure.
  */
 status results_table_load(table *t, const char *folder, const char *name);

@@ -47,16 +47,15 @@ status precision_refine(results *r, journal *j, bool *raised)
 void precision_estimate(results *r)
 {
     const job *j = r->job;
-    for (point *p = j->points.items; j->precision > 0 && p < j->points.items + j->points.count;
-         p++) {
-        const prediction *last =
-            &r->predictions[results_checkpoint(r, p, config_steps(&p->config))];
+    if (j->precision == 0)
+        return;
+    for (point *p = j->points.items; p < j->points.items + j->points.count; p++) {
+        const prediction *last = results_last_prediction(r, p);
         const double spread_ratio =
             isnan(last->mse_sd) ? sqrt(2.0 / p->config.rank) : last->mse_sd / last->mse;
         while (p->replicates < j->max_replicates &&
                spread_ratio > j->precision * sqrt((double)p->replicates))
             p->replicates = MIN(2 * p->replicates, j->max_replicates);
     }
-    if (j->precision > 0)
-        results_update_wanted(r);
+    results_update_wanted(r);
 }

@@ -76,10 +76,10 @@ void results_free(results *r)
     free(r->predictions);
 }
 
-size_t results_checkpoint(const results *r, const point *p, uint64_t step)
+prediction *results_last_prediction(const results *r, const point *p)
 {
-    return trajectory_checkpoint(progress_trajectory(&r->progress, config_trajectory(&p->config)),
-                                 step);
+    const trajectory *t = progress_trajectory(&r->progress, config_trajectory(&p->config));
+    return &r->predictions[trajectory_checkpoint(t, config_steps(&p->config))];
 }
 
 const config *results_config(const results *r, const trajectory *t)

@@ -29,7 +29,7 @@ double results_bytes(const job *j);
 
 value_request results_point(const results *r, size_t position);
 size_t results_point_checkpoint(const results *r, value_request point, size_t step_index);
-size_t results_checkpoint(const results *r, const point *p, uint64_t step);
+prediction *results_last_prediction(const results *r, const point *p);
 const config *results_config(const results *r, const trajectory *t);
 /* Replicates, summed over the grid points. */
 uint64_t results_count_finished(const results *r);

@@ -71,7 +71,7 @@ status spread_find(const value_index *values, value_request point, uint64_t firs
     const uint64_t room = MAX(point.replicates - first, 1);
     const size_t sortable = MOST_HELD / room;
     const bool sorts = sortable * SIEVE_PASSES >= MIN(point.step_count, MOST_SIEVED_STEPS);
-    const size_t width = sorts && sortable ? sortable : MOST_SIEVED_STEPS;
+    const size_t width = sorts ? sortable : MOST_SIEVED_STEPS;
     status result = STATUS_OK;
     for (size_t at = 0; result == STATUS_OK && at < point.step_count; at += width) {
         const value_request part = {point.trajectory, point.replicates, point.steps + at,

@@ -10,8 +10,8 @@ enum { ROWS_AT_ONCE = 1024, MOST_WRITERS = 8 };
 
 static result_column column_end(const results *r)
 {
-    const bool has_link = r->job ? r->job->has_column[KEY_LINK]
-                                 : key_column(&r->manifest->table, KEY_LINK) != NOT_FOUND;
+    const bool has_link =
+        r->job ? r->job->has_column[KEY_LINK] : table_has_link(&r->manifest->table);
     return has_link ? COLUMN_COUNT : COLUMN_OVERLAP_MEAN;
 }
 
@@ -212,9 +212,8 @@ status results_preview(const results *r, size_t most_rows, table *t)
     csv_end_row(&t->content);
     for (size_t i = 0; i < MIN(j->points.count, most_rows); i++) {
         const point *p = &j->points.items[i];
-        const result_row row = result_row_of(
-            config_steps(&p->config), results_last_tally(r, i), NULL,
-            &r->predictions[results_checkpoint(r, p, config_steps(&p->config))], threshold);
+        const result_row row = result_row_of(config_steps(&p->config), results_last_tally(r, i),
+                                             NULL, results_last_prediction(r, p), threshold);
         put_point_cells(&t->content, j, p);
         put_results(&t->content, &row, column_end(r), false);
         csv_end_row(&t->content);

@@ -96,7 +96,24 @@ static status evaluate(search *s, trial *t)
     return STATUS_OK;
 }
 
-/* Walks along `first` while it gains, then halves the stride, down to `finest`. */
+/* A search along one axis: on while it gains, back once, and then with half the stride. */
+typedef struct {
+    int stride, failures;
+} stroll;
+
+static void consider(stroll *way, trial *best, trial next)
+{
+    if (next.mspe < WORTHWHILE * best->mspe) {
+        *best = next;
+        way->failures = 1; /* the way back is known */
+    } else if (++way->failures == 2) {
+        *way = (stroll){way->stride / 2, 0};
+    } else {
+        way->stride = -way->stride;
+    }
+}
+
+/* Along `first`, down to a stride of `finest`. */
 static status walk_first(search *s, trial *t, int stride, int finest)
 {
     if (!s->free_scale || s->first_is_held)
@@ -105,19 +122,11 @@ static status walk_first(search *s, trial *t, int stride, int finest)
         t->first -= drop;
         TRY(evaluate(s, t));
     }
-    for (int failures = 0; abs(stride) >= finest;) {
-        trial next = {t->first + stride, t->offset, INFINITY};
+    for (stroll way = {stride, 0}; abs(way.stride) >= finest;) {
+        trial next = {t->first + way.stride, t->offset, INFINITY};
         if (next.first >= s->lowest_first)
             TRY(evaluate(s, &next));
-        if (next.mspe < WORTHWHILE * t->mspe) {
-            *t = next;
-            failures = 1; /* the way back is known */
-        } else if (++failures == 2) {
-            stride /= 2;
-            failures = 0;
-        } else {
-            stride = -stride;
-        }
+        consider(&way, t, next);
     }
     return STATUS_OK;
 }
@@ -130,19 +139,11 @@ static status choose_first(search *s, trial *t, int stride, int finest)
 
 static status walk_offset(search *s, trial *best, int stride, int finest)
 {
-    for (int failures = 0; s->free_offset && abs(stride) >= finest;) {
-        trial next = {best->first, best->offset + stride, INFINITY};
+    for (stroll way = {stride, 0}; s->free_offset && abs(way.stride) >= finest;) {
+        trial next = {best->first, best->offset + way.stride, INFINITY};
         if (next.offset >= 0 && next.offset <= s->highest_offset)
-            TRY(choose_first(s, &next, MAX(abs(stride) / 4, 1), MAX(abs(stride) / 8, 1)));
-        if (next.mspe < WORTHWHILE * best->mspe) {
-            *best = next;
-            failures = 1;
-        } else if (++failures == 2) {
-            stride /= 2;
-            failures = 0;
-        } else {
-            stride = -stride;
-        }
+            TRY(choose_first(s, &next, MAX(abs(way.stride) / 4, 1), MAX(abs(way.stride) / 8, 1)));
+        consider(&way, best, next);
     }
     return STATUS_OK;
 }
