@@ -17,7 +17,7 @@ in_parallel = $(shell $(PYTHON) -c 'import xdist' 2>/dev/null && echo --numproce
 sanitizers := -fsanitize=address,undefined -fno-sanitize-recover=all
 reader_objects := $(core_objects) $(call objects,stats journal tables report)
 fuzzers := $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz-%,$(wildcard tests/fuzz/*.c))
-c_files = $(shell find src include tests jobs -name '*.[ch]')
+c_files = $(shell find src include tests jobs -name '*.[ch]' -not -path 'tests/data/*')
 scripts = $(wildcard .ci/run) jobs/sweep.sbatch src/packaging/deps.sh src/packaging/completion.bash \
     tests/slurm/local-cluster
 

@@ -1,11 +1,14 @@
 """What each release simulated and stored stays what it was."""
+import platform
 import shutil
 
 import pytest
 
 from support import ROOT, parse_csv
 
-RELEASES = [ROOT / "tests/data" / f"release-{commit}" for commit in ["6c095d3", "616363e"]]
+RELEASES = [ROOT / "tests/data" / f"release-{commit}"
+            for commit in ["6c095d3", "616363e", "7aadf82"]]
+PLUGIN = RELEASES[2] / "plugin"
 each_release = pytest.mark.parametrize("pinned", RELEASES, ids=lambda path: path.name)
 
 
@@ -54,6 +57,37 @@ def test_its_shards_merge_and_need_no_more_work(bench):
     assert journal[16] == 2
     bench.call("run", pinned / "sharded.yaml", "--out", "out", "--no-report")
     assert bench.journal().read_bytes() == journal
+
+
+def test_its_store_is_kept_whole_and_its_tuned_steps_keep_their_ids(bench):
+    pinned = RELEASES[2]
+    shutil.copytree(pinned / "stopped", bench.folder / "out")
+    done = bench.call("run", pinned / "long.yaml", "--out", "out", "--no-report", "--tune-only")
+    assert "damaged" not in done.stderr
+    for name in ["store.bin", "grid.csv"]:
+        old, new = ((folder / name).read_bytes()
+                    for folder in [pinned / "stopped", bench.folder / "out"])
+        assert old and new.startswith(old)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the file is built for x86-64")
+def test_a_plugin_built_for_it_keeps_its_ids_numbers_and_states(bench):
+    flags = ["--plugin", PLUGIN / "methods.so", "--no-report"]
+    bench.call("run", PLUGIN / "job.yaml", "--out", "short", *flags)
+    check_values(bench.export("short"), PLUGIN / "values.csv")
+    assert bench.tables("short")[0].startswith((PLUGIN / "columns.csv").read_bytes())
+    bench.call("compare", "short", "--baseline", "method == damped && hidden == 0.5")
+    shutil.copytree(PLUGIN / "stopped", bench.folder / "out")
+    bench.call("run", PLUGIN / "long.yaml", "--out", "out", *flags)
+    check_values(bench.export(), PLUGIN / "long-values.csv")
+
+
+def test_a_plugin_built_today_against_its_header_keeps_its_numbers(bench):
+    bench.shell("cc", "-O1", "-ffp-contract=off", "-shared", "-fPIC", PLUGIN / "methods.c", "-o",
+                "methods.so")
+    bench.call("run", PLUGIN / "job.yaml", "--out", "out", "--plugin", "methods.so", "--no-report")
+    pinned = parse_csv((PLUGIN / "values.csv").read_text())
+    assert [row["mse"] for row in bench.export()] == [row["mse"] for row in pinned]
 
 
 LATER_NAMES = ["degree", "overlap", "link", "power", "best", "select", "candidates", "precision",
