@@ -43,10 +43,19 @@ flags_neon := -DKERNELS_NEON
 flags_avx2 := -DKERNELS_AVX2 -mavx2 -mfma
 flags_avx512 := -DKERNELS_AVX512 -mavx512f
 
-objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1:%=src/%/*.c)))
+# A folder of src/ counts with all that is below it. The kernels are compiled once for each ISA.
+files_in = $(sort $(shell find $(1) -name '$(2)'))
+folders := $(patsubst src/%/,%,$(wildcard src/*/))
+objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/sim/kernels/%,$(call files_in,$(1:%=src/%),*.c)))
 kernel_objects := $(isas:%=$(BUILD)/src/sim/kernels/%.o)
-core_objects := $(call objects,base random model model/methods sim theory tuning yaml input job) $(kernel_objects)
-program_objects := $(core_objects) $(call objects,stats journal tables sweep report cli)
+
+# Only the exceptions are listed, so a new folder is built, and counts for `numerics`, by itself.
+program_folders := stats journal tables sweep report cli
+core_folders := $(filter-out $(program_folders) api packaging,$(folders))
+numerical_folders := $(filter-out base yaml input job,$(core_folders))
+
+core_objects := $(call objects,$(core_folders)) $(kernel_objects)
+program_objects := $(core_objects) $(call objects,$(program_folders))
 program := $(BUILD)/fgdsweep
 library := $(BUILD)/libfgdsweep.so
 
@@ -69,8 +78,7 @@ update = mkdir -p $(@D) && printf '%s\n' $(1) >$@.new && \
 commit = $(or $(shell test -e .git && git describe --always --dirty 2>/dev/null),\
     $(shell cat .commit 2>/dev/null),unknown)
 # Stored steps and predictions are kept under it, so no change of an algorithm can forget them.
-numerics = $(shell cat $(sort $(wildcard $(foreach folder,random model model/methods sim sim/kernels theory tuning,\
-    src/$(folder)/*.[ch]))) | cksum)
+numerics = $(shell cat $(call files_in,$(numerical_folders:%=src/%),*.[ch]) | cksum)
 hash := \#
 
 $(BUILD)/build_info.h: FORCE
@@ -137,4 +145,4 @@ include tests/tests.mk
 clean:
 	rm -rf $(BUILD)
 
--include $(wildcard $(BUILD)/*/*/*.d $(BUILD)/src/*/*/*.d)
+-include $(shell find $(BUILD)/src $(BUILD)/tests -name '*.d' 2>/dev/null)

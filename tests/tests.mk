@@ -50,7 +50,7 @@ test-sanitized: | check-deps
 test-slurm: $(program)
 	$(pytest) tests/slurm
 
-$(BUILD)/portable: $(BUILD)/tests/install/portable.o $(call objects,base random model model/methods sim) \
+$(BUILD)/portable: $(BUILD)/tests/install/portable.o $(call objects,base random model sim) \
     $(kernel_objects)
 	$(call say,LD $@)$(CC) $(CFLAGS) $(LDFLAGS) $^ $(libraries) -o $@
 

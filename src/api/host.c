@@ -1,6 +1,6 @@
 #include "api/host.h"
 
-#include "model/openblas.h"
+#include "model/algebra/openblas.h"
 
 #include <pthread.h>
 

@@ -83,3 +83,25 @@ void index_free(hash_index *index)
     free(index->slots);
     *index = (hash_index){0};
 }
+
+_Static_assert(sizeof(size_t) == sizeof(double), "a memo keeps a double in place of a position");
+
+bool memo_find(const memo *m, uint64_t key, double *value)
+{
+    const size_t bits = index_find(&m->bits, key);
+    if (bits != NOT_FOUND)
+        memcpy(value, &bits, sizeof bits);
+    return bits != NOT_FOUND;
+}
+
+status memo_keep(memo *m, uint64_t key, double value)
+{
+    size_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return index_set(&m->bits, key, bits);
+}
+
+void memo_free(memo *m)
+{
+    index_free(&m->bits);
+}

@@ -4,6 +4,7 @@
 
 #include "base/status.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -23,3 +24,12 @@ typedef struct {
 size_t index_find(const hash_index *index, uint64_t key);
 status index_set(hash_index *index, uint64_t key, size_t position);
 void index_free(hash_index *index);
+
+/* Numbers that were costly to find, by a hash of what they depend on; zeroed means empty. */
+typedef struct {
+    hash_index bits;
+} memo;
+
+bool memo_find(const memo *m, uint64_t key, double *value);
+status memo_keep(memo *m, uint64_t key, double value);
+void memo_free(memo *m);

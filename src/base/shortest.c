@@ -14,18 +14,18 @@ enum { WIDEST = 290, DIGITS = 17 };
 
 typedef struct {
     double high, low;
-} wide;
+} double_double;
 
-static wide powers_of_ten[2 * WIDEST + 1];
+static double_double powers_of_ten[2 * WIDEST + 1];
 static char digit_pairs[100][2];
 
-static wide normalised(double high, double low)
+static double_double normalised(double high, double low)
 {
     const double sum = high + low;
-    return (wide){sum, low - (sum - high)};
+    return (double_double){sum, low - (sum - high)};
 }
 
-static wide times(wide a, double b)
+static double_double times(double_double a, double b)
 {
     const double product = a.high * b;
     return normalised(product, fma(a.high, b, -product) + a.low * b);
@@ -37,10 +37,10 @@ __attribute__((constructor)) static void fill_tables(void)
         digit_pairs[i][0] = (char)('0' + i / 10);
         digit_pairs[i][1] = (char)('0' + i % 10);
     }
-    wide *one = powers_of_ten + WIDEST;
-    *one = (wide){1, 0};
+    double_double *one = powers_of_ten + WIDEST;
+    *one = (double_double){1, 0};
     for (int k = 1; k <= WIDEST; k++) {
-        const wide above = one[1 - k];
+        const double_double above = one[1 - k];
         const double tenth = above.high / 10;
         one[k] = times(one[k - 1], 10);
         one[-k] = normalised(tenth, (fma(-tenth, 10, above.high) + above.low) / 10);
@@ -109,7 +109,7 @@ static char *format_quickly(double value, char *out)
         !(bits << 12)) /* a power of two has unequal gaps */
         return NULL;
     exponent += value * powers_of_ten[WIDEST + 16 - exponent].high >= 1e17;
-    const wide scale = powers_of_ten[WIDEST + 16 - exponent], scaled = times(scale, value);
+    const double_double scale = powers_of_ten[WIDEST + 16 - exponent], scaled = times(scale, value);
     const double below = (double)(int64_t)(scaled.low + 64) - 64;
     const uint64_t whole = (uint64_t)((int64_t)scaled.high + (int64_t)below);
     const double half_gap = scaled.high / (double)(bits << 11 >> 11 | UINT64_C(1) << 52) / 2;

@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "base/number.h"
 #include "base/stop.h"
-#include "cli/terminal.h"
+#include "cli/output/terminal.h"
 #include "job/plugins.h"
 #include "journal/folder.h"
 #include "report/report.h"

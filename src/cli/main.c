@@ -2,8 +2,8 @@
 #include "base/text.h"
 #include "base/version.h"
 #include "cli/command.h"
-#include "cli/terminal.h"
-#include "model/openblas.h"
+#include "cli/output/terminal.h"
+#include "model/algebra/openblas.h"
 #include "sweep/launcher.h"
 
 #include <signal.h>

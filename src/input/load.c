@@ -40,6 +40,11 @@ static status remember(input_cache *cache, const input_request *request, const m
     return index_set(&cache->by_request, request_key(request), cache->loaded.count - 1);
 }
 
+input_cache input_cache_for(const char *folder, model_cache *shared, notices *out, arena *pool)
+{
+    return (input_cache){.folder = folder, .shared = shared, .notices = out, .pool = pool};
+}
+
 status input_load(input_cache *cache, const input_request *request, const matrix **m)
 {
     const size_t known = index_find(&cache->by_request, request_key(request));

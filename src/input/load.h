@@ -4,7 +4,6 @@
 #include "input/decode.h"
 #include "model/cache.h"
 
-/* Set the first four fields, and zero the rest. */
 typedef struct {
     const char *folder;  /* that names are relative to */
     model_cache *shared; /* gets the numbers */
@@ -14,5 +13,6 @@ typedef struct {
     hash_index by_request;
 } input_cache;
 
+input_cache input_cache_for(const char *folder, model_cache *shared, notices *out, arena *pool);
 status input_load(input_cache *cache, const input_request *request, const matrix **m);
 void input_cache_free(input_cache *cache);

@@ -2,11 +2,12 @@
 
 #include "base/limits.h"
 #include "base/number.h"
-#include "model/link_step.h"
 #include "model/method.h"
-#include "model/theorem.h"
+#include "model/steps/link_step.h"
+#include "model/steps/theorem.h"
 #include "sim/cost.h"
 #include "sim/simulation.h"
+#include "sim/steps/moves.h"
 #include "tuning/tune.h"
 
 #include <math.h>
@@ -67,16 +68,14 @@ static status check_sizes(const config *c, key_id *culprit)
 static double step_work(const config *c)
 {
     const bool compounds = method_of(c)->plugged || (c->batch > 1 && !takes_one_gradient(c));
-    const bool orthogonalises =
-        c->directions == DIRECTIONS_ORTHOGONAL &&
-        (compounds || c->engine == ENGINE_DIRECT || c->select == SELECT_ALIGNED);
+
     const double batch = c->engine == ENGINE_REDUCED ? 1 : (double)c->batch, repeats = c->repeats;
     const double passes =
         !compounds ? 1
         : c->engine == ENGINE_COLLAPSED && !c->directions && !method_of(c)->plugged
             ? fmin(repeats, 2 * batch + repeats * batch / c->d)
             : repeats;
-    return (batch * passes + (orthogonalises ? repeats * repeats : 0)) * c->d;
+    return (batch * passes + (holds_directions(c) ? repeats * repeats : 0)) * c->d;
 }
 
 static status check_pace(const config *c, key_id *culprit)
@@ -134,7 +133,8 @@ static status check_engine(const config *c, const spectrum *sigma, key_id *culpr
          "fits only the linear model; with a link use sgd, fgd, afgd, mfgd or zo"},
         {0}};
     const obstacle why = explain_gaps(gaps, c, offline, "does not take ");
-    return gaps ? REFUSE(why.key, "%s %s", method_of(c)->name, why.text) : STATUS_OK;
+    const char *how = c->batch > 1 && !method_of(c)->plugged ? " with a batch" : "";
+    return gaps ? REFUSE(why.key, "%s%s %s", method_of(c)->name, how, why.text) : STATUS_OK;
 }
 
 static status check_link(const config *c, key_id *culprit)

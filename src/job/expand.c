@@ -282,8 +282,7 @@ static status expand(expansion *x, job *j)
     if (!j->shared) {
         TRY(cache_create(&j->shared));
         cache_set_room(j->shared, j->threads ? fmin(node_memory(), address_space_left()) / 8 : 0);
-        j->inputs = (input_cache){
-            .folder = j->folder, .shared = j->shared, .notices = &j->on_files, .pool = &j->pool};
+        j->inputs = input_cache_for(j->folder, j->shared, &j->on_files, &j->pool);
     }
     j->points.count = 0;
     j->has_hidden_points = false;

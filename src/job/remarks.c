@@ -1,7 +1,7 @@
 #include "job/remarks.h"
 
 #include "base/number.h"
-#include "model/schedule.h"
+#include "model/steps/schedule.h"
 
 #include <string.h>
 #include <strings.h>

@@ -188,8 +188,7 @@ status resolve_setting(scope *s, config *c, spectrum *sigma)
         return REJECT_AT(scope_place(s, KEY_RANK),
                          "rank is %" PRIu32 ", but the %s has rank %" PRIu32, c->rank,
                          has_spectrum ? "spectrum" : "file", sigma->rank);
-    c->has_unit_spectrum =
-        sigma->lambda_min == 1 && sigma->lambda_max == 1 && sigma->latent == sigma->rank;
+    c->has_unit_spectrum = spectrum_is_flat(sigma) && sigma->lambda_max == 1;
     if (!c->has_response)
         TRY(series_bind(s, KEY_THETA_STAR_SCALE, c->d, &c->scale_file));
     c->rank = sigma->rank;

@@ -2,9 +2,9 @@
 
 #include "base/version.h"
 #include "job/setting.h"
-#include "model/auto_step.h"
 #include "model/ids.h"
-#include "model/link_step.h"
+#include "model/steps/auto_step.h"
+#include "model/steps/link_step.h"
 
 #include <math.h>
 

@@ -3,8 +3,8 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "base/stop.h"
+#include "model/algebra/openblas.h"
 #include "model/ids.h"
-#include "model/openblas.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "base/number.h"
-#include "model/graded.h"
-#include "model/openblas.h"
+#include "model/algebra/graded.h"
+#include "model/algebra/openblas.h"
 #include "random/stream.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
 /* The geometry of the inputs: how X is made from Z, and the eigensystem of Sigma = E[X X']. */
 #pragma once
 
+#include "model/algebra/matrix.h"
 #include "model/config.h"
-#include "model/matrix.h"
 
 /* Rounded to nine digits, so that step sizes, and with them ids, survive a change of BLAS. */
 typedef struct {
@@ -14,6 +14,17 @@ typedef struct {
     bool identity;                       /* Sigma = I, and Z has d coordinates */
     bool is_graded;                      /* it has directions that only equilibrated columns show */
 } spectrum;
+
+static inline bool has_equal_eigenvalues(const spectrum *s)
+{
+    return s->lambda_min == s->lambda_max;
+}
+
+/* Whether U is a multiple of a matrix with orthonormal columns. */
+static inline bool spectrum_is_flat(const spectrum *s)
+{
+    return has_equal_eigenvalues(s) && s->latent == s->rank;
+}
 
 typedef struct {
     size_t d;

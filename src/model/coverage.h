@@ -12,11 +12,11 @@ typedef uint32_t coverage[PARAMETER_COUNT];
 
 #define ANY_VALUE (~0U)
 
-/* For engines that take their samples from sim/source.h. */
+/* For engines that take their samples from sim/sources/source.h. */
 #define WHAT_SOURCES_MAKE                                                                          \
     [KEY_DESIGN] = ANY_VALUE, [KEY_NOISE] = ANY_VALUE, [KEY_SAMPLING] = ANY_VALUE,                 \
     [KEY_EPOCHS] = ANY_VALUE, [KEY_EPOCH_ORDER] = ANY_VALUE
-/* For whoever takes step sizes from model/schedule.h. */
+/* For whoever takes step sizes from model/steps/schedule.h. */
 #define EVERY_SCHEDULE [KEY_SCHEDULE] = ANY_VALUE, [KEY_WARMUP] = ANY_VALUE
 
 #define BOUNDED_DESIGNS                                                                            \

@@ -2,11 +2,13 @@
  * trait or a law of repeats, and never for a name. */
 #pragma once
 
+#include <math.h>
+
 #include "fgdsweep_method.h"
 #include "model/covariance.h"
 
 #include "model/link.h"
-#include "model/schedule.h"
+#include "model/steps/schedule.h"
 
 typedef enum {
     TRAIT_ONLINE = 1,     /* updates on each sample, so it has repeats and an engine */
@@ -71,7 +73,7 @@ typedef struct {
 
 enum { MOST_PLUGGED_METHODS = 24 };
 
-/* A user's method, which sim/plugged.c runs. */
+/* A user's method, which sim/engines/plugged.c runs. */
 typedef struct {
     const fgdsweep_method *spec;
     const char *path;
@@ -127,6 +129,12 @@ static inline bool has_own_step(const config *c)
 static inline uint32_t compounding_repeats(const config *c)
 {
     return method_of(c)->law == REPEAT_AVERAGED ? 1 : c->repeats;
+}
+
+/* The mean update over alpha times the gradient: for afgd, E|z| of a standard normal z. */
+static inline double mean_pull(const config *c)
+{
+    return method_of(c)->law == REPEAT_SIGNED ? sqrt(2 / M_PI) : 1;
 }
 
 /* Whether a step sees its samples only through their gradient at its start. */

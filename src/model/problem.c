@@ -1,7 +1,7 @@
 #include "model/problem.h"
 
 #include "base/memory.h"
-#include "model/linalg.h"
+#include "model/algebra/linalg.h"
 #include "random/stream.h"
 
 #include <math.h>

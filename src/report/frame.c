@@ -62,7 +62,7 @@ static void fit(figure_axis *axis, extent data, const double given[2])
     axis->high = isnan(given[1]) ? data.high : given[1];
 }
 
-static void survey_mark(const figure *f, mark *m, extent *x, extent *y)
+static void measure_mark(const figure *f, mark *m, extent *x, extent *y)
 {
     include(x, m->x);
     if (f->y.logarithmic &&
@@ -114,7 +114,7 @@ void figure_frame(figure *f)
     for (trace *t = f->traces.items; t < f->traces.items + f->traces.count; t++)
         for (mark *m = f->marks.items + t->first; m < f->marks.items + t->first + t->count; m++) {
             if (can_show(&f->x, m->x) && can_show(&f->y, m->y) && !isnan(m->high)) {
-                survey_mark(f, m, &x, &y);
+                measure_mark(f, m, &x, &y);
                 t->visible++;
             } else {
                 m->y = NAN;

@@ -1,6 +1,6 @@
 #include "sim/cost.h"
 
-#include "sim/moves.h"
+#include "sim/steps/moves.h"
 
 #include <math.h>
 
@@ -61,11 +61,7 @@ double simulation_bytes(const config *c)
                         : covariance_is_dense(c)       ? 18 * TILE
                                                        : 4 * TILE + 8;
     const engine *e = engine_of(c);
-    const double directions =
-        c->directions == DIRECTIONS_ORTHOGONAL &&
-                (fewest_literal_updates(c) || (c->batch > 1 && !takes_one_gradient(c)))
-            ? c->repeats
-            : 0;
+    const double directions = holds_directions(c) ? c->repeats : 0;
     return 8 * ((rows + directions) * width + (e->doubles ? e->doubles(c) : 0) +
                 source_kept_doubles(c)) +
            3 * state_bytes(c);

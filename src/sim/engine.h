@@ -3,7 +3,7 @@
 #pragma once
 
 #include "sim/simulation.h"
-#include "sim/source.h"
+#include "sim/sources/source.h"
 
 /* What a replicate's state is made of. A saved state holds the parts in this order, so new ones go
  * at the end. */
@@ -44,29 +44,20 @@ typedef struct {
 } engine;
 
 extern const engine collapsed_engine, direct_engine, stepwise_engine, reference_engine,
-    plugged_engine, batch_engine, reduced_engine, reduced_wide_engine, reduced_modes_engine,
-    full_batch_engine, least_squares_engine;
+    plugged_engine, batch_engine, reduced_engine, reduced_extended_engine,
+    reduced_eigenbasis_engine, full_batch_engine, least_squares_engine;
 
 /* The fastest that covers the configuration; NULL where engine_gaps finds one. */
 const engine *engine_of(const config *c);
 
-typedef struct mover mover;
+typedef struct stepper stepper;
 
-/* Samples that share a factor of the schedule. */
-typedef struct {
-    double first, end, factor;
-} stage;
-
-/* Variates that are drawn before they are needed, since a single draw is mostly latency. */
-typedef struct {
-    alignas(64) double variates[8 * DRAW];
-    size_t left;
-} lookahead;
+typedef struct online_streams online_streams;
 
 struct simulation {
     source source;
     workspace work;
-    lookahead next_repeats, next_directions;
+
     update_rule rule;
     config config;
     problem problem;
@@ -77,25 +68,13 @@ struct simulation {
     bool loaded;                      /* the tile holds `sample` */
     double *state, *part[PART_COUNT]; /* NULL for a part that it lacks */
     size_t state_size, part_size[PART_COUNT];
-    double *estimate; /* room to measure in, where that is not the state itself */
-    stage stage;
-    void *own;
-    mover *mover; /* or NULL */
+    double *estimate;       /* room to measure in, where that is not the state itself */
+    void *own;              /* the engine's private fields */
+    online_streams *online; /* those of steps/online.c; or NULL */
+    stepper *stepper;       /* those of steps/moves.c; or NULL */
     bool borrows_problem;
     bool is_helper; /* the state is another simulation's */
 };
 
 /* The first numbers of the error, or their average where that is the estimate. */
 void simulation_estimate(const simulation *sim, double *error, size_t count);
-
-/* online.c: what the online engines share. */
-
-/* Sets the rule, and allocates this many rows of directions if the method draws any. */
-status online_create(simulation *sim, size_t direction_rows);
-void online_open_streams(simulation *sim);
-/* The next DRAW variates of a stream that is read in no other way. */
-const double *online_next_draw(simulation *sim, lookahead *ahead, stream *from, variate_law law);
-/* The step sizes of the tile that holds the next sample. */
-void online_set_rates(simulation *sim);
-/* Tiles before that one. An epoch's last and shorter tile counts as a whole one. */
-uint64_t online_tiles_done(const simulation *sim);

@@ -40,15 +40,12 @@ typedef struct {
     double smoothing, momentum;
 } update_rule;
 
-/* An online engine's random directions, and what it works out for a tile. An update is one long
- * chain of dependent operations, which leaves most of the core idle; so the collapsed engine's
- * pass over a row also replaces it with the next tile's. */
+/* An online engine's random directions, and what it works out for a tile. */
 typedef struct {
     stream directions;
     stream repeats; /* the collapse's scalar z */
     alignas(64) double rate[TILE];
     double q[TILE], x_dot_g[TILE];
-    double q_parts[TILE][LANES], x_dot_g_parts[TILE][LANES];
     /* A sample adds rho (along x + across g) to the error. */
     double along[TILE], across[TILE];
     /* Under smoothing the coefficients are not linear in rho: see collapse_smoothed. */
@@ -56,10 +53,18 @@ typedef struct {
     double *g;        /* a row per sample; in the direct engine one row, the next xi; or NULL */
     double *sum;      /* of the errors after each sample, while they are averaged; or NULL */
     double *velocity; /* or NULL */
-    size_t first_row, end_row; /* that x and g hold, from their start; mostly the whole tile */
-    size_t renewed;            /* rows that already belong to the next tile */
-    bool draws_ahead;          /* false where the next tile may be another thread's */
 } workspace;
+
+/* What the collapsed engine and its kernels keep to themselves. An update is one long chain of
+ * dependent operations, which leaves most of the core idle; so the pass over a row also replaces it
+ * with the next tile's. */
+typedef struct {
+    alignas(64) double q_parts[TILE][LANES];
+    double x_dot_g_parts[TILE][LANES];
+    size_t first_row, end_row; /* that x and g hold, from their start; mostly the whole tile */
+    size_t rows_drawn;         /* that already belong to the next tile */
+    bool draws_ahead;          /* false where the next tile may be another thread's */
+} collapsed_tile;
 
 enum { SPAN, OUTSIDE, SUBSPACES }; /* of the inputs */
 /* Beside the axes that are kept, x brings one, and g another. */
@@ -135,11 +140,11 @@ typedef struct {
     /* Takes folded_words(0); `run` names these among all that share `retries`. */
     void (*draw_chi_squares)(stream *source, stream *retries, uint64_t run, uint32_t freedom,
                              double out[DRAW]);
-    /* Draws the rows not yet renewed, and computes all that does not depend on theta. */
-    void (*prepare)(const update_rule *rule, tile *b, workspace *w);
+    /* Draws the rows not yet drawn, and computes all that does not depend on theta. */
+    void (*prepare)(const update_rule *rule, tile *b, workspace *w, collapsed_tile *own);
     /* Each applies samples [from, to) of a tile to the error theta - theta_star. */
-    void (*update_collapsed)(const update_rule *rule, tile *b, workspace *w, double *error,
-                             size_t from, size_t to);
+    void (*update_collapsed)(const update_rule *rule, tile *b, workspace *w, collapsed_tile *own,
+                             double *error, size_t from, size_t to);
     void (*update_direct)(const update_rule *rule, const tile *b, workspace *w, double *error,
                           size_t from, size_t to);
     /* sum += rho X. Rows that are left to the kernels are the next of the stream. */
@@ -149,7 +154,7 @@ typedef struct {
     void (*collapse_reduced)(const update_rule *rule, reduced_tile *r, workspace *w);
     /* For a law that is linear in rho, and two axes. */
     void (*update_reduced)(const reduced_group *group, size_t from, size_t to);
-    void (*update_wide)(const reduced_group *group, size_t from, size_t to);
+    void (*update_extended)(const reduced_group *group, size_t from, size_t to);
     /* For the theory: see kernels/forms.h. */
     void (*add_gram)(const double *rows, size_t count, size_t stride, const double *weights,
                      double *out);

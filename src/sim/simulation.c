@@ -6,12 +6,13 @@
 #include <math.h>
 #include <string.h>
 
+static const engine *const fastest_first[] = {
+    &collapsed_engine,          &direct_engine,     &reduced_engine,      &reduced_extended_engine,
+    &reduced_eigenbasis_engine, &plugged_engine,    &batch_engine,        &stepwise_engine,
+    &reference_engine,          &full_batch_engine, &least_squares_engine};
+
 const engine *engine_of(const config *c)
 {
-    static const engine *const fastest_first[] = {
-        &collapsed_engine,     &direct_engine,     &reduced_engine,      &reduced_wide_engine,
-        &reduced_modes_engine, &plugged_engine,    &batch_engine,        &stepwise_engine,
-        &reference_engine,     &full_batch_engine, &least_squares_engine};
     for (size_t i = 0; i < COUNT_OF(fastest_first); i++) {
         const engine *e = fastest_first[i];
         if ((!e->suits || e->suits(c)) && !unclaimed_keys(e->covers, c))
@@ -20,12 +21,19 @@ const engine *engine_of(const config *c)
     return NULL;
 }
 
+/* The one that covers most, among those for this kind of configuration. */
+static const engine *widest_engine(const config *c)
+{
+    if (!has_trait(c, TRAIT_ONLINE))
+        return has_trait(c, TRAIT_SOLVED) ? &least_squares_engine : &full_batch_engine;
+    if (c->engine == ENGINE_REDUCED)
+        return &reduced_eigenbasis_engine;
+    return method_of(c)->plugged ? &plugged_engine : &batch_engine;
+}
+
 key_mask engine_gaps(const config *c)
 {
-    const engine *widest = has_trait(c, TRAIT_SOLVED)       ? &least_squares_engine
-                           : has_trait(c, TRAIT_FULL_BATCH) ? &full_batch_engine
-                                                            : &reduced_modes_engine;
-    return engine_of(c) ? 0 : unclaimed_keys(widest->covers, c);
+    return engine_of(c) ? 0 : unclaimed_keys(widest_engine(c)->covers, c);
 }
 
 static status lay_out_state(simulation *s)
@@ -94,7 +102,8 @@ void simulation_destroy(simulation *sim)
     if (sim->own && sim->engine->destroy)
         sim->engine->destroy(sim);
     free(sim->own);
-    free(sim->mover);
+    free(sim->stepper);
+    free(sim->online);
     free(sim->is_helper ? NULL : sim->state);
     free(sim->work.g);
     free(sim->estimate);
@@ -132,13 +141,10 @@ void simulation_load(simulation *sim)
 {
     if (sim->loaded)
         return;
-    const uint64_t next = sim->sample / TILE + 1;
     source_enter_epoch(&sim->source, sim->epoch);
-    source_load(&sim->source, (next - 1) * samples_per_step(&sim->config));
+    source_load(&sim->source, sim->sample / TILE * samples_per_step(&sim->config));
     if (sim->engine->prepare)
         sim->engine->prepare(sim);
-    if (sim->work.draws_ahead)
-        source_aim(&sim->source, next * TILE < sim->config.n ? next * TILE : 0);
     sim->loaded = true;
 }
 

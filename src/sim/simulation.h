@@ -8,8 +8,8 @@
 
 typedef struct simulation simulation;
 
-/* The keys for which no engine can run the configuration. The reference engines take all that is
- * online, so only engine: reduced, gd and ols have any. */
+/* The keys for which no engine can run the configuration. The reference engine takes any key, but
+ * only for single samples and built-in online methods. */
 key_mask engine_gaps(const config *c);
 
 /* Whether ols solves this many samples in their own dimension. */

@@ -77,21 +77,21 @@ void sum_merge(exact_sum *sum, const exact_sum *other)
 /* high + low, to twice the precision of a double: a variance is a small difference of sums. */
 typedef struct {
     double high, low;
-} wide;
+} double_double;
 
-static wide two_sum(double a, double b)
+static double_double two_sum(double a, double b)
 {
     const double sum = a + b, b_part = sum - a;
-    return (wide){sum, (a - (sum - b_part)) + (b - b_part)};
+    return (double_double){sum, (a - (sum - b_part)) + (b - b_part)};
 }
 
-static wide wide_add(wide a, double b)
+static double_double double_double_add(double_double a, double b)
 {
-    const wide sum = two_sum(a.high, b);
+    const double_double sum = two_sum(a.high, b);
     return two_sum(sum.high, sum.low + a.low);
 }
 
-static wide wide_divide(wide a, double b)
+static double_double double_double_divide(double_double a, double b)
 {
     const double quotient = a.high / b;
     return two_sum(quotient, (fma(-quotient, b, a.high) + a.low) / b);
@@ -103,17 +103,17 @@ static int exponent_of(const exact_sum *sum)
 }
 
 /* The sum, in units of 2^unit. */
-static wide value_of(const exact_sum *sum, int unit)
+static double_double value_of(const exact_sum *sum, int unit)
 {
-    wide total = {0};
+    double_double total = {0};
     double scale = ldexp(1, exponent_of(sum) - unit);
     for (int i = 0; i < SUM_BINS; i++, scale *= 0x1p-32) {
         if (!sum->bins[i])
             continue;
         const int64_t low = sum->bins[i] % (INT64_C(1) << DIGIT_BITS);
 
-        total =
-            wide_add(wide_add(total, scale * (double)(sum->bins[i] - low)), scale * (double)low);
+        total = double_double_add(double_double_add(total, scale * (double)(sum->bins[i] - low)),
+                                  scale * (double)low);
     }
     return total;
 }
@@ -121,7 +121,7 @@ static wide value_of(const exact_sum *sum, int unit)
 double sum_mean(const exact_sum *sum, uint64_t count)
 {
     const int unit = exponent_of(sum);
-    return ldexp(wide_divide(value_of(sum, unit), (double)count).high, unit);
+    return ldexp(double_double_divide(value_of(sum, unit), (double)count).high, unit);
 }
 
 double sum_deviation(const exact_sum *sum, const exact_sum *squares, uint64_t count)
@@ -129,10 +129,12 @@ double sum_deviation(const exact_sum *sum, const exact_sum *squares, uint64_t co
     if (!squares->top)
         return 0;
     const int unit = exponent_of(squares) / 2;
-    const wide total = value_of(sum, unit), mean = wide_divide(total, (double)count);
+    const double_double total = value_of(sum, unit),
+                        mean = double_double_divide(total, (double)count);
     const double product = total.high * mean.high;
     const double rest =
         fma(total.high, mean.high, -product) + total.high * mean.low + total.low * mean.high;
-    const wide excess = wide_add(wide_add(value_of(squares, 2 * unit), -product), -rest);
+    const double_double excess =
+        double_double_add(double_double_add(value_of(squares, 2 * unit), -product), -rest);
     return ldexp(sqrt(fmax(excess.high, 0) / (double)(count - 1)), unit);
 }

@@ -13,7 +13,7 @@
 status dispatch_create(dispatcher *d, sweep *s, thread_team *team)
 {
     const placement *p = s->placement;
-    *d = (dispatcher){s, team, .schedule = {s, .threads = p->all_threads}};
+    *d = (dispatcher){s, team, .backlog = backlog_for(s, p->all_threads)};
     TRY(ALLOCATE(d->ranks, (size_t)comm_size()));
     TRY(ALLOCATE(d->assignments, (size_t)p->all_threads));
     /* Round by round, so that a few tasks still spread over all ranks. */
@@ -30,7 +30,7 @@ void dispatch_free(dispatcher *d)
         free(d->assignments[i].work.items);
     free(d->assignments);
     free(d->ranks);
-    schedule_free(&d->schedule);
+    backlog_free(&d->backlog);
 }
 
 static double speed_of(const dispatcher *d, int rank)
@@ -44,7 +44,7 @@ status dispatch_feed(dispatcher *d, assignment *a)
         return STATUS_OK;
     buffer task = {0};
     buffer_put_u64(&task, (uint64_t)(a - d->assignments));
-    status result = schedule_next(&d->schedule, speed_of(d, a->rank), &task, &a->work, &a->cost);
+    status result = backlog_next(&d->backlog, speed_of(d, a->rank), &task, &a->work, &a->cost);
     if (result == STATUS_OK && a->work.count && stop_requested())
         result = STATUS_STOPPED;
     if (result == STATUS_OK && a->work.count) {
@@ -69,7 +69,7 @@ void dispatch_release(dispatcher *d, assignment *a)
 static status repeat(dispatcher *d, assignment *a)
 {
     a->repeated = d->repeated_any = true;
-    return schedule_again(&d->schedule, &a->work, fmax(a->cost - a->cost_done, 0));
+    return backlog_again(&d->backlog, &a->work, fmax(a->cost - a->cost_done, 0));
 }
 
 /* A second copy starts from the last saved state. */

@@ -2,7 +2,7 @@
  * a second time; a replicate is a pure function, so either copy will do. */
 #pragma once
 
-#include "sweep/schedule.h"
+#include "sweep/backlog.h"
 #include "sweep/sweep.h"
 #include "sweep/team.h"
 
@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     sweep *sweep;
     thread_team *team;
-    schedule schedule;
+    backlog backlog;
     assignment *assignments; /* one for each thread */
     rank_record *ranks;
     size_t threads, active;

@@ -30,7 +30,7 @@ typedef struct {
     LIST(uint64_t) indices; /* its steps, then its checkpoints */
     const char *state;
     cohort group;
-    offer offer;
+    help_request help_request;
     double attended_at;
     LIST(double) values;              /* by replicate, step and metric */
     uint64_t replicate;               /* the first being simulated, from 0 */
@@ -154,7 +154,7 @@ static void begin_replicates(execution *x)
 /* Shared work ends on a block, and has several for each thread. */
 static uint64_t end_of_stretch(const execution *x, uint64_t stride)
 {
-    const uint64_t from = position_of(x), helpers = (uint64_t)x->offer.helpers;
+    const uint64_t from = position_of(x), helpers = (uint64_t)x->help_request.helpers;
     uint64_t end = from + stride * (1 + 4 * helpers);
     for (uint64_t blocks = 0; blocks < 8 * helpers; blocks++)
         end = simulation_block_end(x->group.members[0], end);
@@ -170,17 +170,17 @@ static status simulate_slice(execution *x)
     const double cost_per_sample = s->cost / (double)(s->count * MAX(samples, 1));
     TRY(RESERVE(x->values, s->count * s->step_count * METRIC_COUNT));
     TRY(cohort_create(&x->group, x->shared->models, &s->config, x->shared->kernels, s->count));
-    offer_post(&x->shared->offers, &x->offer, x->group.members[0],
-               s->cost > WORTH_HELP ? useful_threads(&s->config) : 1);
+    help_request_post(&x->shared->board, &x->help_request, x->group.members[0],
+                      s->cost > WORTH_HELP ? useful_threads(&s->config) : 1);
     for (; x->replicate < s->count; x->replicate += x->group.count, x->next_step = 0) {
         begin_replicates(x);
         for (uint64_t stride = 1 + (uint64_t)(POLL_SECONDS / rates.per_first_sample);
              x->next_step < s->step_count;) {
             TRY(attend(x));
             const uint64_t from = position_of(x), to = end_of_stretch(x, stride);
-            TRY(x->group.count > 1
-                    ? cohort_advance(&x->group, to)
-                    : offer_advance(&x->offer, (uint32_t)(s->first + x->replicate), to));
+            TRY(x->group.count > 1 ? cohort_advance(&x->group, to)
+                                   : help_request_advance(&x->help_request,
+                                                          (uint32_t)(s->first + x->replicate), to));
             if (stride < longest && to - from == stride &&
                 clock_seconds() - x->attended_at < POLL_SECONDS)
                 stride = MIN(2 * stride, longest);
@@ -200,7 +200,7 @@ static status run_simulation(execution *x)
 {
     x->replicate = x->first_unsaved = x->next_step = x->steps_saved = 0;
     const status result = simulate_slice(x);
-    offer_withdraw(&x->shared->offers, &x->offer);
+    help_request_withdraw(&x->shared->board, &x->help_request);
     commit_measurements(x);
     cohort_destroy(&x->group);
     return result;

@@ -17,7 +17,7 @@ typedef struct {
     tally *tallies;      /* by checkpoint */
     size_t checkpoints;
     pthread_mutex_t tally_lock;
-    offer_list offers;
+    help_board board;
 } rank_context;
 
 /* Takes the result over. */

@@ -90,7 +90,7 @@ static sweep_progress progress_of(const master *m)
     const sweep *s = m->sweep;
     const size_t questions = s->job->questions.count,
                  trajectories = s->results->progress.trajectories.count;
-    const double share = fmin(m->cost_done / m->dispatcher.schedule.total_cost, 1);
+    const double share = fmin(m->cost_done / m->dispatcher.backlog.total_cost, 1);
     if (!s->has_grid)
         return (sweep_progress){WORK_TUNING, questions - s->job->open_questions, questions, share};
     return (sweep_progress){s->results->predicted < trajectories ? WORK_THEORY : WORK_SIMULATION,
@@ -104,7 +104,7 @@ static void announce_theory(master *m)
     m->theory_announced = true;
     if (m->sweep->on_theory)
         m->sweep->on_theory(m->sweep->observer,
-                            m->dispatcher.schedule.total_cost / m->dispatcher.schedule.threads);
+                            m->dispatcher.backlog.total_cost / m->dispatcher.backlog.threads);
 }
 
 static void do_chores(master *m)
@@ -202,7 +202,7 @@ static status choose_steps(master *m)
     while (s->job->open_questions) {
         const size_t asked = s->job->questions.count;
         TRY(intake_recall(s));
-        TRY(schedule_prepare(&m->dispatcher.schedule));
+        TRY(backlog_prepare(&m->dispatcher.backlog));
         if (s->job->open_questions && s->on_tuning)
             s->on_tuning(s->observer);
         serve(m);
@@ -225,9 +225,9 @@ static status open_grid(master *m, rank_context *shared)
     s->has_grid = true;
     shared->tallies = s->results->tallies;
     send_grid(m, s->results->progress.checkpoint_count);
-    m->cost_done = m->dispatcher.schedule.total_cost = 0;
+    m->cost_done = m->dispatcher.backlog.total_cost = 0;
     TRY(intake_recall(s));
-    return schedule_prepare(&m->dispatcher.schedule);
+    return backlog_prepare(&m->dispatcher.backlog);
 }
 
 /* True if the job's precision asks for another round. */
@@ -239,7 +239,7 @@ static bool want_more(master *m)
         note(m, precision_refine(s->results, s->journal, &raised));
     if (raised) {
         note(m, manifest_write(s->results->job, s->folder));
-        note(m, schedule_prepare(&m->dispatcher.schedule));
+        note(m, backlog_prepare(&m->dispatcher.backlog));
     }
     return raised && !m->interrupted;
 }

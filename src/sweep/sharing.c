@@ -11,20 +11,20 @@ static void wait_a_moment(unsigned *waits)
         sched_yield();
 }
 
-static void lock_claims(offer *o)
+static void lock_claims(help_request *o)
 {
     for (unsigned waits = 0; atomic_flag_test_and_set_explicit(&o->claiming, memory_order_acquire);)
         wait_a_moment(&waits);
 }
 
-static void await_turn(const offer *o, uint64_t position)
+static void await_turn(const help_request *o, uint64_t position)
 {
     for (unsigned waits = 0; atomic_load_explicit(&o->turn, memory_order_acquire) != position;)
         wait_a_moment(&waits);
 }
 
 /* False if no block is left for now. The engines that are shared cannot fail. */
-static bool do_a_block(offer *o, simulation *helper)
+static bool do_a_block(help_request *o, simulation *helper)
 {
     lock_claims(o);
     const uint32_t replicate = o->replicate;
@@ -41,9 +41,10 @@ static bool do_a_block(offer *o, simulation *helper)
     return true;
 }
 
-void offer_post(offer_list *list, offer *o, simulation *leader, int most_threads)
+void help_request_post(help_board *list, help_request *o, simulation *leader, int most_threads)
 {
-    *o = (offer){.leader = leader, .most_helpers = most_threads - 1, .claiming = ATOMIC_FLAG_INIT};
+    *o = (help_request){
+        .leader = leader, .most_helpers = most_threads - 1, .claiming = ATOMIC_FLAG_INIT};
     if (!o->most_helpers)
         return;
     pthread_mutex_lock(&list->lock);
@@ -52,12 +53,12 @@ void offer_post(offer_list *list, offer *o, simulation *leader, int most_threads
     pthread_mutex_unlock(&list->lock);
 }
 
-void offer_withdraw(offer_list *list, offer *o)
+void help_request_withdraw(help_board *list, help_request *o)
 {
     if (!o->most_helpers)
         return;
     pthread_mutex_lock(&list->lock);
-    offer **link = &list->newest;
+    help_request **link = &list->newest;
     while (*link != o)
         link = &(*link)->older;
     *link = o->older;
@@ -69,7 +70,7 @@ void offer_withdraw(offer_list *list, offer *o)
     o->most_helpers = 0;
 }
 
-status offer_advance(offer *o, uint32_t replicate, uint64_t step)
+status help_request_advance(help_request *o, uint32_t replicate, uint64_t step)
 {
     const uint64_t position = simulation_position(o->leader);
     if (!o->helpers ||
@@ -89,11 +90,11 @@ status offer_advance(offer *o, uint32_t replicate, uint64_t step)
     return STATUS_OK;
 }
 
-static offer *join(offer_list *list)
+static help_request *join(help_board *list)
 {
-    offer *neediest = NULL;
+    help_request *neediest = NULL;
     pthread_mutex_lock(&list->lock);
-    for (offer *o = list->newest; o; o = o->older)
+    for (help_request *o = list->newest; o; o = o->older)
         if (o->helpers < o->most_helpers && (!neediest || o->helpers < neediest->helpers))
             neediest = o;
     if (neediest)
@@ -103,9 +104,9 @@ static offer *join(offer_list *list)
 }
 
 /* A thread without the memory to help just does not. */
-void offers_help(offer_list *list, const atomic_int *called_away)
+void help_others(help_board *list, const atomic_int *called_away)
 {
-    offer *o = join(list);
+    help_request *o = join(list);
     simulation *helper = NULL;
     if (!o)
         return;

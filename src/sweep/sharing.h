@@ -9,7 +9,7 @@
 #include <stdatomic.h>
 
 /* A simulation that would take help. */
-typedef struct offer {
+typedef struct help_request {
     simulation *leader, *own_helper;
     int most_helpers;
     atomic_int helpers, helpers_at_work; /* that have joined; that have applied a block */
@@ -18,19 +18,20 @@ typedef struct offer {
     uint32_t replicate;
     uint64_t next, end;
     _Atomic uint64_t turn; /* the samples applied so far */
-    struct offer *older;
-} offer;
+    struct help_request *older;
+} help_request;
 
 typedef struct {
     pthread_mutex_t lock;
-    offer *newest;
-} offer_list;
+    help_request *newest;
+} help_board;
 
-void offer_post(offer_list *list, offer *o, simulation *leader, int most_threads);
+void help_request_post(help_board *list, help_request *o, simulation *leader, int most_threads);
 /* Waits until the helpers have left. */
-void offer_withdraw(offer_list *list, offer *o);
+void help_request_withdraw(help_board *list, help_request *o);
 /* As simulation_advance, with the helpers that there are. */
-status offer_advance(offer *o, uint32_t replicate, uint64_t step);
+status help_request_advance(help_request *o, uint32_t replicate, uint64_t step);
 
-/* Helps with some offer, if there is one, until it is withdrawn or `called_away` is not 0. */
-void offers_help(offer_list *list, const atomic_int *called_away);
+/* Helps with some help_request, if there is one, until it is withdrawn or `called_away` is not 0.
+ */
+void help_others(help_board *list, const atomic_int *called_away);

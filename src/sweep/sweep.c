@@ -64,7 +64,7 @@ status sweep_run(sweep *s)
     shared = (rank_context){.kernels = s->kernels,
                             .save_seconds = s->save_seconds,
                             .tally_lock = PTHREAD_MUTEX_INITIALIZER,
-                            .offers.lock = PTHREAD_MUTEX_INITIALIZER};
+                            .board.lock = PTHREAD_MUTEX_INITIALIZER};
     thread_team *team = NULL;
     const status result = run(s, &shared, &team);
     if (!s->must_abandon)

@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "model/openblas.h"
+#include "model/algebra/openblas.h"
 
 #include <omp.h>
 #include <stdio.h>
@@ -76,7 +76,7 @@ static bool await_task(thread_team *team, buffer *task)
         if (!pthread_cond_timedwait(&team->tasks.filled, &team->lock, &soon) || team->plan.crowded)
             continue;
         pthread_mutex_unlock(&team->lock);
-        offers_help(&team->shared->offers, &team->tasks.length);
+        help_others(&team->shared->board, &team->tasks.length);
         pthread_mutex_lock(&team->lock);
     }
     return collect(team, &team->tasks, task);

@@ -4,7 +4,7 @@
 #include "base/version.h"
 #include "job/plugins.h"
 #include "journal/record.h"
-#include "model/openblas.h"
+#include "model/algebra/openblas.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,13 +1,13 @@
 #include "theory/predict.h"
 
 #include "model/method.h"
-#include "model/theorem.h"
-#include "theory/closure.h"
-#include "theory/cubature.h"
-#include "theory/moments.h"
-#include "theory/resolution.h"
-#include "theory/row_sums.h"
-#include "theory/selection.h"
+#include "model/steps/theorem.h"
+#include "theory/closed_forms.h"
+#include "theory/moments/cubature.h"
+#include "theory/moments/resolution.h"
+#include "theory/moments/row_sums.h"
+#include "theory/moments/selection.h"
+#include "theory/solver/closure.h"
 
 #define INDEPENDENT_SAMPLES                                                                        \
     [KEY_DESIGN] = BOUNDED_DESIGNS | BIT(DESIGN_GAUSSIAN), [KEY_NOISE] = SYMMETRIC_NOISES

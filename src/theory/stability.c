@@ -1,8 +1,8 @@
 #include "theory/stability.h"
 
 #include "base/stop.h"
-#include "model/linalg.h"
-#include "theory/repeats.h"
+#include "model/algebra/linalg.h"
+#include "theory/moments/repeats.h"
 
 #include <math.h>
 
@@ -59,25 +59,22 @@ static double size_at(int index)
     return exp2((double)index / SIZES_IN_OCTAVE);
 }
 
-static status rate_at(growth_rates *known, const config *c, const covariance *sigma, int index,
+static status rate_at(memo *known, const config *c, const covariance *sigma, int index,
                       double *rate)
 {
     const uint64_t key = hash_double(0, index);
-    if (index_find(&known->by_size, key) == NOT_FOUND) {
-        arena pool = {0};
-        const status result = find_rate(c, sigma, size_at(index), &pool, rate);
-        arena_free(&pool);
-        TRY(result);
-        TRY(APPEND(known->rates, *rate));
-        TRY(index_set(&known->by_size, key, known->rates.count - 1));
-    }
-    *rate = known->rates.items[index_find(&known->by_size, key)];
-    return STATUS_OK;
+    if (memo_find(known, key, rate))
+        return STATUS_OK;
+    arena pool = {0};
+    const status result = find_rate(c, sigma, size_at(index), &pool, rate);
+    arena_free(&pool);
+    TRY(result);
+    return memo_keep(known, key, *rate);
 }
 
 /* Step sizes are rounded up to a few in each octave, and the run is taken in stretches over which
  * they fall by little. */
-status prove_stable(growth_rates *known, const config *c, const covariance *sigma, bool *proved)
+status prove_stable(memo *known, const config *c, const covariance *sigma, bool *proved)
 {
     const double last = (double)config_steps(c);
     double growth = 0;
@@ -95,10 +92,4 @@ status prove_stable(growth_rates *known, const config *c, const covariance *sigm
     }
     *proved = growth <= log(MOST_GROWTH);
     return STATUS_OK;
-}
-
-void growth_rates_free(growth_rates *known)
-{
-    free(known->rates.items);
-    index_free(&known->by_size);
 }

@@ -14,11 +14,5 @@
 #include "base/memory.h"
 #include "model/covariance.h"
 
-/* The eigenvalues found so far, for one method and its repeats. Zeroed means empty. */
-typedef struct {
-    LIST(double) rates;
-    hash_index by_size;
-} growth_rates;
-
-status prove_stable(growth_rates *known, const config *c, const covariance *sigma, bool *proved);
-void growth_rates_free(growth_rates *known);
+/* `known` keeps the eigenvalues that were found, for one method and its repeats. */
+status prove_stable(memo *known, const config *c, const covariance *sigma, bool *proved);

@@ -1,6 +1,6 @@
 /* step_rule: best judges a step by its predicted mspe, to three digits. */
-#include "theory/closure.h"
 #include "theory/predict.h"
+#include "theory/solver/closure.h"
 #include "theory/stability.h"
 #include "tuning/lattice.h"
 #include "tuning/tune.h"
@@ -22,7 +22,7 @@ typedef struct {
     closure *closure;
     closure *exact; /* if set, a step must also have its prediction */
     bool needs_proof;
-    growth_rates rates;
+    memo rates;
 } search;
 
 config with_fresh_samples(config c)
@@ -131,27 +131,49 @@ static status refine(search *s, closure *cheap, trial *best)
     return STATUS_OK;
 }
 
-/* Data is searched with the diagonal approximation, which can miss what outlying rows do. On large
- * data its step stands if it is proved stable, or the whole matrix finds it so. Where that is too
- * dear, only proved steps will do. */
-static status confirm(search *s, trial *best)
+/* Judges by the whole second moment from now on. `diagonal` gets the closure that did so before. */
+static status switch_to_whole_matrix(search *s, trial *best, closure **diagonal)
 {
-    const covariance *sigma = s->walk.problem.sigma;
-    bool proved = false;
-    lattice_set(&s->walk, *best, &s->walk.config);
-    if (!is_small(sigma))
-        TRY(prove(s, &proved));
+    *diagonal = s->closure;
+    TRY(open_closure(s, true, true, &s->closure));
+    return lattice_evaluate(&s->walk, best);
+}
+
+/* On small data the step stands if the whole matrix predicts about the same error. */
+static status confirm_on_small_data(search *s, trial *best)
+{
+    const double approximate = best->mspe;
+    closure *diagonal;
+    TRY(switch_to_whole_matrix(s, best, &diagonal));
+    const bool agrees = fabs(log(best->mspe / approximate)) < CLOSE_ENOUGH;
+    return agrees ? STATUS_OK : refine(s, diagonal, best);
+}
+
+/* On large data it stands if it is proved stable, or else if the whole matrix finds it so. Where
+ * that matrix is too dear, the search starts again among proved steps. */
+static status confirm_on_large_data(search *s, trial *best)
+{
+    bool proved;
+    TRY(prove(s, &proved));
     if (proved)
         return STATUS_OK;
-    if ((s->needs_proof = data_work(&s->walk.config, sigma->data) > MOST_CONFIRMED_WORK))
+
+    if (data_work(&s->walk.config, s->walk.problem.sigma->data) > MOST_CONFIRMED_WORK) {
+        s->needs_proof = true;
         return scan(s, best);
-    const double approximate = best->mspe;
-    closure *diagonal = s->closure;
-    TRY(open_closure(s, true, true, &s->closure));
-    TRY(lattice_evaluate(&s->walk, best));
-    if (is_small(sigma) ? fabs(log(best->mspe / approximate)) < CLOSE_ENOUGH : isfinite(best->mspe))
-        return STATUS_OK;
-    return refine(s, diagonal, best);
+    }
+
+    closure *diagonal;
+    TRY(switch_to_whole_matrix(s, best, &diagonal));
+    return isfinite(best->mspe) ? STATUS_OK : refine(s, diagonal, best);
+}
+
+/* Data is searched with the diagonal approximation, which can miss what outlying rows do. */
+static status confirm(search *s, trial *best)
+{
+    lattice_set(&s->walk, *best, &s->walk.config);
+    return is_small(s->walk.problem.sigma) ? confirm_on_small_data(s, best)
+                                           : confirm_on_large_data(s, best);
 }
 
 /* The rough closure merges eigenvalues, and so may integrate a step that the exact one cannot. */
@@ -178,7 +200,7 @@ static status close_search(search *s, status result)
 {
     problem_close(&s->walk.problem);
     arena_free(&s->pool);
-    growth_rates_free(&s->rates);
+    memo_free(&s->rates);
     return result;
 }
 

@@ -19,18 +19,17 @@
 #define CAUTION 1.05
 
 enum { MOST_RETREATS = 10 };
-/* For each pilot: scouts, the samples of one, and those of all. Beside its pilots, a mean of scouts
- * may be higher by SCOUT_NOISE for no reason. */
-enum { MOST_SCOUTS = 64, SCOUT_LENGTH = 200, LEAST_SCOUTING = 12800 };
-#define SCOUT_NOISE 1.2
+/* For each pilot: short runs, the samples of one, and those of all. Beside its pilots, a mean of
+ * short runs may be higher by SHORT_NOISE for no reason. */
+enum { MOST_SHORT_RUNS = 64, SHORT_LENGTH = 200, LEAST_SHORT_SAMPLES = 12800 };
+#define SHORT_NOISE 1.2
 enum { MOST_LOOKS = 48 }; /* at a pilot, each after twice the samples */
 
 typedef struct {
     lattice_search walk;
     const kernel_table *kernels;
     double *totals, *best_totals; /* of the mspe, over the first one, two, ... pilots */
-    LIST(double) verdicts;
-    hash_index by_id;
+    memo verdicts;                /* by id */
 } search;
 
 static status advance(simulation *sim, uint64_t step, uint64_t stride)
@@ -63,21 +62,22 @@ static status fly(search *s, simulation *sim, uint32_t pilot, uint64_t length, d
 
 /* Large steps do their harm early, and often in one run of hundreds. So as many samples again go
  * to short pilots, and the mean is raised by what those show beyond the first few. */
-static status scout(search *s, simulation *sim, double baseline, double *factor)
+static status try_short_runs(search *s, simulation *sim, double baseline, double *factor)
 {
     const config *c = &s->walk.config;
-    const uint64_t length = MIN(config_steps(c), SCOUT_LENGTH + config_steps(c) / MOST_SCOUTS);
-    const uint32_t scouts =
-        c->pilots * (uint32_t)MIN(MAX(config_steps(c), LEAST_SCOUTING) / length, MOST_SCOUTS);
+    const uint64_t length = MIN(config_steps(c), SHORT_LENGTH + config_steps(c) / MOST_SHORT_RUNS);
+    const uint32_t short_runs =
+        c->pilots *
+        (uint32_t)MIN(MAX(config_steps(c), LEAST_SHORT_SAMPLES) / length, MOST_SHORT_RUNS);
     double sums[MOST_LOOKS] = {0}, total = 0, of_pilots = 0;
-    for (uint32_t i = 0; i < scouts && isfinite(total); i++) {
+    for (uint32_t i = 0; i < short_runs && isfinite(total); i++) {
         double last = INFINITY;
-        TRY(fly(s, sim, i, length, BLOW_UP * baseline * scouts, sums, &last));
+        TRY(fly(s, sim, i, length, BLOW_UP * baseline * short_runs, sums, &last));
         total += last;
         of_pilots = i < c->pilots ? total : of_pilots;
     }
     *factor = isinf(total)    ? INFINITY
-              : of_pilots > 0 ? fmax(1, total / scouts / (SCOUT_NOISE * of_pilots / c->pilots))
+              : of_pilots > 0 ? fmax(1, total / short_runs / (SHORT_NOISE * of_pilots / c->pilots))
                               : 1;
     return STATUS_OK;
 }
@@ -100,7 +100,7 @@ static status race(search *s, simulation *sim, double *mspe)
         }
     }
     double factor;
-    TRY(scout(s, sim, baseline, &factor));
+    TRY(try_short_runs(s, sim, baseline, &factor));
     *mspe = factor * total / c->pilots;
     for (uint32_t i = 0; factor * total < *best_total && i < c->pilots; i++)
         s->best_totals[i] = factor * s->totals[i];
@@ -111,18 +111,16 @@ static status judge(lattice_search *walk, double *mspe)
 {
     search *s = (search *)walk;
     const uint64_t id = config_id(&walk->config);
-    if (index_find(&s->by_id, id) == NOT_FOUND) {
-        simulation *sim = NULL;
-        status result = simulation_create(&sim, walk->problem.shared, &walk->config, s->kernels);
-        if (result == STATUS_OK)
-            result = race(s, sim, mspe);
-        simulation_destroy(sim);
-        TRY(result);
-        TRY(APPEND(s->verdicts, *mspe));
-        TRY(index_set(&s->by_id, id, s->verdicts.count - 1));
-    }
-    *mspe = s->verdicts.items[index_find(&s->by_id, id)];
-    return STATUS_OK;
+    if (memo_find(&s->verdicts, id, mspe))
+        return STATUS_OK;
+
+    simulation *sim = NULL;
+    status result = simulation_create(&sim, walk->problem.shared, &walk->config, s->kernels);
+    if (result == STATUS_OK)
+        result = race(s, sim, mspe);
+    simulation_destroy(sim);
+    TRY(result);
+    return memo_keep(&s->verdicts, id, *mspe);
 }
 
 static status back_off(lattice_search *walk, trial *best)
@@ -173,7 +171,6 @@ status tune_by_pilots(model_cache *shared, config *c)
     const status result = tune(&s, shared, c);
     problem_close(&s.walk.problem);
     free(s.totals);
-    free(s.verdicts.items);
-    index_free(&s.by_id);
+    memo_free(&s.verdicts);
     return result;
 }

@@ -1,8 +1,8 @@
 #include "tuning/tune.h"
 
 #include "base/memory.h"
-#include "model/auto_step.h"
-#include "model/link_step.h"
+#include "model/steps/auto_step.h"
+#include "model/steps/link_step.h"
 #include "sim/cost.h"
 #include "theory/predict.h"
 #include "tuning/lattice.h"

@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "job/job.h"
 #include "job/plugins.h"
-#include "model/linalg.h"
+#include "model/algebra/linalg.h"
 #include "sim/cohort.h"
 #include "theory/predict.h"
 

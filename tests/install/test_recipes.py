@@ -19,7 +19,7 @@ EDITS = [
     ("model/keys.h", "    KEY_PLUGGED,", "    KEY_SHRINK, KEY_PLUGGED,"),
     ("model/keys.c", "    [KEY_LABEL]",
      '[KEY_SHRINK] = {"shrink", TYPE_REAL, 0, 1, FIELD(shrink), .help = ""}, [KEY_LABEL]'),
-    ("sim/moves.c", "if (sim->config.normalize)",
+    ("sim/steps/moves.c", "if (sim->config.normalize)",
      "for (size_t j = 0; j < sim->config.d; j++)"
      " sim->part[PART_ERROR][j] *= 1 - sim->config.shrink; if (sim->config.normalize)"),
     ("model/method.c", "X(mfgd)", "X(mfgd) X(half)")]

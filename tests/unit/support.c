@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "model/openblas.h"
+#include "model/algebra/openblas.h"
 
 #include <stdio.h>
 

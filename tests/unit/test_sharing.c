@@ -9,19 +9,19 @@ enum { HELPERS = 3, REPLICATE = 2 };
 static void *help(void *list)
 {
     static const atomic_int never;
-    offers_help(list, &never);
+    help_others(list, &never);
     return NULL;
 }
 
 /* With helpers, `metrics` holds what one thread alone found. */
-static void share(const job *j, offer *o, double metrics[METRIC_COUNT], int helpers)
+static void share(const job *j, help_request *o, double metrics[METRIC_COUNT], int helpers)
 {
     const config *c = &j->points.items->config;
-    offer_list list = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    help_board list = {.lock = PTHREAD_MUTEX_INITIALIZER};
     pthread_t threads[HELPERS];
     simulation *sim = NULL;
     assert_ok(simulation_create(&sim, j->shared, c, best_kernels()));
-    offer_post(&list, o, sim, 1 + helpers);
+    help_request_post(&list, o, sim, 1 + helpers);
     for (int i = 0; i < helpers; i++)
         assert_int_equal(pthread_create(&threads[i], NULL, help, &list), 0);
     while (o->helpers < helpers)
@@ -32,7 +32,7 @@ static void share(const job *j, offer *o, double metrics[METRIC_COUNT], int help
         simulation_start(sim, REPLICATE);
         for (uint64_t step = 0; step < config_steps(c);) {
             step = MIN(step + 1777, config_steps(c));
-            assert_ok(offer_advance(o, REPLICATE, step));
+            assert_ok(help_request_advance(o, REPLICATE, step));
         }
         double found[METRIC_COUNT];
         assert_ok(simulation_measure(sim, found));
@@ -40,7 +40,7 @@ static void share(const job *j, offer *o, double metrics[METRIC_COUNT], int help
             assert_memory_equal(found, metrics, sizeof found);
         memcpy(metrics, found, sizeof found);
     }
-    offer_withdraw(&list, o);
+    help_request_withdraw(&list, o);
     for (int i = 0; i < helpers; i++)
         pthread_join(threads[i], NULL);
     simulation_destroy(sim);
@@ -54,7 +54,7 @@ TEST(three_helpers_each_apply_blocks_and_change_no_bit)
                                  "method: sgd, d: 60, rank: 40, n: 9000, step_rule: auto"};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         job j;
-        offer o;
+        help_request o;
         double metrics[METRIC_COUNT];
         open_config(&j, "%s", cases[i]);
         share(&j, &o, metrics, 0);

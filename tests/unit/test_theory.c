@@ -1,8 +1,8 @@
 #include "support.h"
 
-#include "theory/closure.h"
-#include "theory/moments.h"
+#include "theory/closed_forms.h"
 #include "theory/predict.h"
+#include "theory/solver/closure.h"
 
 static prediction predict_last(job *j)
 {

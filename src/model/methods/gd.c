@@ -1,4 +1,4 @@
-/* Gradient descent on the mean loss of all n samples; sim/full_batch.c is its loop. */
+/* Gradient descent on the mean loss of all n samples; sim/engines/full_batch.c is its loop. */
 #include "model/method.h"
 
 #include <math.h>

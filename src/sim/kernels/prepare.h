@@ -27,21 +27,21 @@ static void draw_tile(tile *b)
         mask_row(b, b->x + row * b->stride);
 }
 
-static void measure_row(const tile *b, workspace *w, size_t row)
+static void measure_row(const tile *b, workspace *w, collapsed_tile *own, size_t row)
 {
     const double *x = b->x + row * b->stride;
-    vd_store(w->q_parts[row], row_dot_parts(x, x, b->stride));
+    vd_store(own->q_parts[row], row_dot_parts(x, x, b->stride));
     if (w->g)
-        vd_store(w->x_dot_g_parts[row], row_dot_parts(x, w->g + row * b->stride, b->stride));
+        vd_store(own->x_dot_g_parts[row], row_dot_parts(x, w->g + row * b->stride, b->stride));
 }
 
 /* Draws a row of X, and of g if `directions` is given, and measures them while they are at hand. */
-INLINE void renew_x(const tile *b, workspace *w, generator *inputs, generator *directions,
-                    variate_law law, bool with_g, size_t row)
+INLINE void draw_row(const tile *b, workspace *w, collapsed_tile *own, generator *inputs,
+                     generator *directions, variate_law law, bool with_g, size_t row)
 {
     const size_t stride = b->stride;
-    double *x = b->x + (row - w->first_row) * stride;
-    double *g = with_g ? w->g + (row - w->first_row) * stride : x;
+    double *x = b->x + (row - own->first_row) * stride;
+    double *g = with_g ? w->g + (row - own->first_row) * stride : x;
     dot_sum q = dot_start(), x_dot_g = dot_start();
     for (size_t j = 0; j < stride; j += DRAW) {
         vd fresh[DRAW_VECTORS], direction[DRAW_VECTORS];
@@ -58,50 +58,51 @@ INLINE void renew_x(const tile *b, workspace *w, generator *inputs, generator *d
             load_vectors(direction, g + j);
         dot_add(&x_dot_g, fresh, direction);
     }
-    vd_store(w->q_parts[row], dot_parts(q));
-    vd_store(w->x_dot_g_parts[row], dot_parts(x_dot_g));
+    vd_store(own->q_parts[row], dot_parts(q));
+    vd_store(own->x_dot_g_parts[row], dot_parts(x_dot_g));
 }
 
 /* A function of its own, so that it has all the registers. */
-static __attribute__((noinline)) void renew_input_row(tile *b, workspace *w, size_t row)
+static __attribute__((noinline)) void draw_input_row(tile *b, workspace *w, collapsed_tile *own,
+                                                     size_t row)
 {
     generator inputs = generator_open(&b->inputs);
     if (b->law == LAW_UNIFORM && w->g)
-        renew_x(b, w, &inputs, NULL, LAW_UNIFORM, true, row);
+        draw_row(b, w, own, &inputs, NULL, LAW_UNIFORM, true, row);
     else
-        renew_x(b, w, &inputs, NULL, b->law, w->g, row);
+        draw_row(b, w, own, &inputs, NULL, b->law, w->g, row);
     generator_close(&inputs);
 }
 
-/* Renews the rows before `end` that no update has passed over. */
-static void renew_rows(tile *b, workspace *w, size_t end)
+/* Draws the rows before `end` that no update has passed over. */
+static void draw_rows_until(tile *b, workspace *w, collapsed_tile *own, size_t end)
 {
-    if (!FEW_REGISTERS && w->g && b->left_to_kernels && w->renewed < end) {
+    if (!FEW_REGISTERS && w->g && b->left_to_kernels && own->rows_drawn < end) {
         generator inputs = generator_open(&b->inputs), directions = generator_open(&w->directions);
-        for (; w->renewed < end; w->renewed++)
-            renew_x(b, w, &inputs, &directions, b->law, true, w->renewed);
+        for (; own->rows_drawn < end; own->rows_drawn++)
+            draw_row(b, w, own, &inputs, &directions, b->law, true, own->rows_drawn);
         generator_close(&inputs);
         generator_close(&directions);
     }
-    for (; w->renewed < end; w->renewed++) {
+    for (; own->rows_drawn < end; own->rows_drawn++) {
         if (w->g)
-            draw(&w->directions, LAW_NORMAL, 1, w->g + (w->renewed - w->first_row) * b->stride,
-                 b->stride);
+            draw(&w->directions, LAW_NORMAL, 1,
+                 w->g + (own->rows_drawn - own->first_row) * b->stride, b->stride);
         if (b->left_to_kernels)
-            renew_input_row(b, w, w->renewed);
+            draw_input_row(b, w, own, own->rows_drawn);
     }
 }
 
-static void prepare(const update_rule *rule, tile *b, workspace *w)
+static void prepare(const update_rule *rule, tile *b, workspace *w, collapsed_tile *own)
 {
-    renew_rows(b, w, w->end_row);
-    w->renewed = 0;
+    draw_rows_until(b, w, own, own->end_row);
+    own->rows_drawn = 0;
     for (size_t row = 0; !b->left_to_kernels && row < TILE; row++)
-        measure_row(b, w, row);
+        measure_row(b, w, own, row);
     for (size_t at = 0; at < TILE; at += LANES) {
-        vd_store(w->q + at, vd_totals(w->q_parts[at]));
+        vd_store(w->q + at, vd_totals(own->q_parts[at]));
         if (w->g)
-            vd_store(w->x_dot_g + at, vd_totals(w->x_dot_g_parts[at]));
+            vd_store(w->x_dot_g + at, vd_totals(own->x_dot_g_parts[at]));
     }
     collapse(rule, w);
 }

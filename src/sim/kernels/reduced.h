@@ -117,10 +117,8 @@ static void collapse_reduced(const update_rule *rule, reduced_tile *r, workspace
     }
     if (draws_sum_of_repeats(rule)) {
         alignas(64) double sums[TILE];
-        generator g = generator_open(&w->directions);
-        next_chi_squares(&g, &r->retries, r->tile_number * CHI_SQUARES + SUM_OF_REPEATS,
+        draw_chi_squares(&w->directions, &r->retries, r->tile_number * CHI_SQUARES + SUM_OF_REPEATS,
                          rule->repeats, sums);
-        generator_close(&g);
         vd t = vd_set(0);
         EACH_VECTOR (i)
             t = vd_max(t, vd_mul(vd_load(w->rate + i * LANES), vd_load(w->q + i * LANES)));

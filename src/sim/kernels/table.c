@@ -1,7 +1,7 @@
 /* Compiled once for each instruction set; the Makefile supplies the flags and the table's name. */
 #include "sim/kernels/forms.h"
 #include "sim/kernels/reduced.h"
-#include "sim/kernels/reduced_wide.h"
+#include "sim/kernels/reduced_extended.h"
 #include "sim/kernels/update.h"
 
 #if defined(KERNELS_AVX512)
@@ -39,7 +39,7 @@ const kernel_table TABLE = {
     .draw_reduced = draw_reduced,
     .collapse_reduced = collapse_reduced,
     .update_reduced = update_reduced,
-    .update_wide = update_wide,
+    .update_extended = update_extended,
     .ramp_rates = ramp_rates,
     .draw_chi_squares = draw_chi_squares,
 };

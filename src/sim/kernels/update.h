@@ -26,16 +26,16 @@ INLINE step collapsed_step(const workspace *w, repeat_law law, size_t i, vd rho)
 }
 
 /* What the pass over a row replaces with the next tile's. */
-typedef enum { RENEW_NOTHING, RENEW_G, RENEW_BOTH } renewal;
+typedef enum { REDRAW_NOTHING, REDRAW_G, REDRAW_BOTH } redrawing;
 
-/* One pass per sample: take the step, dot the new error with the next x, and renew the row. */
-INLINE void collapsed_rows(const update_rule *rule, tile *b, workspace *w, repeat_law law,
-                           renewal renews, size_t stride, double *velocity, double *error,
-                           size_t from, size_t to)
+/* One pass per sample: take the step, dot the new error with the next x, and draw the row anew. */
+INLINE void collapsed_rows(const update_rule *rule, tile *b, workspace *w, collapsed_tile *own,
+                           repeat_law law, redrawing redraws, size_t stride, double *velocity,
+                           double *error, size_t from, size_t to)
 {
     const bool with_g = law != REPEAT_GRADIENT;
     const variate_law input_law = b->law;
-    const size_t first_row = renews == RENEW_NOTHING ? w->first_row : 0;
+    const size_t first_row = redraws == REDRAW_NOTHING ? own->first_row : 0;
     double *const all_x = b->x, *const all_g = with_g ? w->g : b->x, *const sum = w->sum;
     generator inputs = generator_open(&b->inputs), directions = generator_open(&w->directions);
     vd x_dot_error = dot(all_x + (from - first_row) * stride, error, stride);
@@ -64,9 +64,9 @@ INLINE void collapsed_rows(const update_rule *rule, tile *b, workspace *w, repea
                 accumulate(sum + j, e);
             load_vectors(fresh_x, next_x + j);
             dot_add(&next_dot, fresh_x, e);
-            if (with_g && renews != RENEW_NOTHING)
+            if (with_g && redraws != REDRAW_NOTHING)
                 draw_into(&directions, LAW_NORMAL, g + j, fresh_g);
-            if (renews != RENEW_BOTH)
+            if (redraws != REDRAW_BOTH)
                 continue;
             next_variates(&inputs, input_law, fresh_x);
             if (j + DRAW == stride)
@@ -77,14 +77,14 @@ INLINE void collapsed_rows(const update_rule *rule, tile *b, workspace *w, repea
                 dot_add(&x_dot_g, fresh_x, fresh_g);
         } while ((j += DRAW) < stride);
         x_dot_error = vd_total(dot_parts(next_dot));
-        if (renews == RENEW_BOTH) {
-            vd_store(w->q_parts[i], dot_parts(q));
-            vd_store(w->x_dot_g_parts[i], dot_parts(x_dot_g));
+        if (redraws == REDRAW_BOTH) {
+            vd_store(own->q_parts[i], dot_parts(q));
+            vd_store(own->x_dot_g_parts[i], dot_parts(x_dot_g));
         }
     }
-    if (renews == RENEW_BOTH)
+    if (redraws == REDRAW_BOTH)
         generator_close(&inputs);
-    if (renews != RENEW_NOTHING)
+    if (redraws != REDRAW_NOTHING)
         generator_close(&directions);
 }
 
@@ -146,58 +146,63 @@ INLINE bool has_short_rows(const tile *b)
 }
 
 /* Each call below passes constants, and so is compiled as a loop of its own. */
-INLINE void collapsed_by_law(const update_rule *rule, tile *b, workspace *w, renewal renews,
-                             size_t stride, double *velocity, double *error, size_t from, size_t to)
+INLINE void collapsed_by_law(const update_rule *rule, tile *b, workspace *w, collapsed_tile *own,
+                             redrawing redraws, size_t stride, double *velocity, double *error,
+                             size_t from, size_t to)
 {
     if (rule->law == REPEAT_SMOOTHED)
-        collapsed_rows(rule, b, w, REPEAT_SMOOTHED, renews, stride, velocity, error, from, to);
+        collapsed_rows(rule, b, w, own, REPEAT_SMOOTHED, redraws, stride, velocity, error, from,
+                       to);
     else if (rule->law == REPEAT_GRADIENT)
-        collapsed_rows(rule, b, w, REPEAT_GRADIENT, renews, stride, velocity, error, from, to);
+        collapsed_rows(rule, b, w, own, REPEAT_GRADIENT, redraws, stride, velocity, error, from,
+                       to);
     else /* the other laws differ only in their coefficients */
-        collapsed_rows(rule, b, w, REPEAT_PROJECTED, renews, stride, velocity, error, from, to);
+        collapsed_rows(rule, b, w, own, REPEAT_PROJECTED, redraws, stride, velocity, error, from,
+                       to);
 }
 
 static __attribute__((noinline)) void apply_rows(const update_rule *rule, tile *b, workspace *w,
-                                                 double *error, size_t from, size_t to)
+                                                 collapsed_tile *own, double *error, size_t from,
+                                                 size_t to)
 {
-    collapsed_by_law(rule, b, w, RENEW_NOTHING, b->stride, w->velocity, error, from, to);
+    collapsed_by_law(rule, b, w, own, REDRAW_NOTHING, b->stride, w->velocity, error, from, to);
 }
 
-static __attribute__((noinline)) void apply_renewing_g(const update_rule *rule, tile *b,
-                                                       workspace *w, double *error, size_t from,
-                                                       size_t to)
+static __attribute__((noinline)) void apply_redrawing_g(const update_rule *rule, tile *b,
+                                                        workspace *w, collapsed_tile *own,
+                                                        double *error, size_t from, size_t to)
 {
-    collapsed_by_law(rule, b, w, RENEW_G, b->stride, w->velocity, error, from, to);
+    collapsed_by_law(rule, b, w, own, REDRAW_G, b->stride, w->velocity, error, from, to);
 }
 
 static __attribute__((noinline)) void apply_with_momentum(const update_rule *rule, tile *b,
-                                                          workspace *w, double *error, size_t from,
-                                                          size_t to)
+                                                          workspace *w, collapsed_tile *own,
+                                                          double *error, size_t from, size_t to)
 {
-    collapsed_by_law(rule, b, w, RENEW_BOTH, b->stride, w->velocity, error, from, to);
+    collapsed_by_law(rule, b, w, own, REDRAW_BOTH, b->stride, w->velocity, error, from, to);
 }
 
-static void update_collapsed(const update_rule *rule, tile *b, workspace *w, double *error,
-                             size_t from, size_t to)
+static void update_collapsed(const update_rule *rule, tile *b, workspace *w, collapsed_tile *own,
+                             double *error, size_t from, size_t to)
 {
-    if (!w->draws_ahead) {
-        apply_rows(rule, b, w, error, from, to);
+    if (!own->draws_ahead) {
+        apply_rows(rule, b, w, own, error, from, to);
         return;
     }
-    renew_rows(b, w, from); /* after resuming inside a tile */
+    draw_rows_until(b, w, own, from); /* after resuming inside a tile */
 
     if (!b->left_to_kernels || (FEW_REGISTERS && w->g && b->stride > 2 * (size_t)DRAW)) {
-        apply_renewing_g(rule, b, w, error, from, to);
+        apply_redrawing_g(rule, b, w, own, error, from, to);
         for (size_t row = from; b->left_to_kernels && row < to; row++)
-            renew_input_row(b, w, row);
+            draw_input_row(b, w, own, row);
     } else if (w->velocity) {
-        apply_with_momentum(rule, b, w, error, from, to);
+        apply_with_momentum(rule, b, w, own, error, from, to);
     } else if (has_short_rows(b)) {
-        collapsed_by_law(rule, b, w, RENEW_BOTH, DRAW, NULL, error, from, to);
+        collapsed_by_law(rule, b, w, own, REDRAW_BOTH, DRAW, NULL, error, from, to);
     } else {
-        collapsed_by_law(rule, b, w, RENEW_BOTH, b->stride, NULL, error, from, to);
+        collapsed_by_law(rule, b, w, own, REDRAW_BOTH, b->stride, NULL, error, from, to);
     }
-    w->renewed = to;
+    own->rows_drawn = to;
 }
 
 static void update_direct(const update_rule *rule, const tile *b, workspace *w, double *error,

@@ -1,0 +1,224 @@
+#include "cli/answers/answer.h"
+
+#include "cli/output/terminal.h"
+#include "journal/folder.h"
+#include "tables/columns.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+status answer_node(answer *a, flag_id flag, const node **place)
+{
+    node *n = NULL;
+    if (a->options->texts[flag]) {
+        TRY(ARENA_ALLOCATE(&a->pool, n, 1));
+        *n = (node){.text = a->options->texts[flag], .source = flags[flag].name};
+    }
+    *place = n;
+    return STATUS_OK;
+}
+
+static status read_word(answer *a, flag_id flag, const char *const *words, int *position)
+{
+    const node *given;
+    TRY(answer_node(a, flag, &given));
+    return given ? node_word(given, "it", words, position) : STATUS_OK;
+}
+
+static status load_rows(answer *a)
+{
+    const char *folder = a->options->operand, *x = a->options->texts[FLAG_X];
+    const node *given;
+    quantity where;
+    TRY(folder_require_results(folder));
+    TRY(results_table_load(&a->table, folder, "summary.csv"));
+    TRY(answer_node(a, FLAG_WHERE, &given));
+    TRY(quantity_parse(&where, &a->pool, given, "where", &a->table));
+    size_t along = NOT_FOUND;
+    const size_t step = table_column(&a->table, "step"), points = a->table.row_count;
+    if (x)
+        TRY(find_column(&a->table, &(node){.text = x, .source = "--x"}, x, &along));
+    if (quantity_names(&where, step) || along == step) {
+        table_free(&a->table);
+        TRY(results_table_load(&a->table, folder, "curves.csv"));
+        a->has_checkpoints = a->table.row_count > points;
+    }
+    for (size_t row = 0; row < a->table.row_count; row++)
+        if (!given || quantity_of(&where, &a->table, row, "_mean") != 0)
+            TRY(APPEND(a->rows, row));
+    return a->rows.count ? STATUS_OK : REJECT("no row meets --where");
+}
+
+static status open_answer(answer *a)
+{
+    static const char *const formats[] = {"text", "csv", "markdown", "latex", NULL};
+    int format = isatty(STDOUT_FILENO) ? FORMAT_TEXT : FORMAT_CSV, which = METRIC_MSE;
+    TRY(read_word(a, FLAG_FORMAT, formats, &format));
+    TRY(read_word(a, FLAG_METRIC, metric_names, &which));
+    a->format = (format_kind)format;
+    a->metric = (metric)which;
+    TRY(load_rows(a));
+    if (a->metric == METRIC_OVERLAP && !table_has_link(&a->table))
+        return REJECT("--metric: only a job with a link has an overlap");
+    return STATUS_OK;
+}
+
+static void end_cell(answer *a, bool is_text)
+{
+    listing *l = &a->cells;
+    if (!l->width)
+        l->failed |= APPEND(a->is_text, false) != STATUS_OK;
+    else if (!l->failed)
+        a->is_text.items[l->cells.count % l->width] |= is_text;
+    listing_put(l, buffer_text(&a->cell));
+    l->failed |= a->cell.failed;
+    buffer_truncate(&a->cell, 0);
+}
+
+void answer_text(answer *a, const char *text)
+{
+    if (a->format == FORMAT_CSV)
+        csv_put_text(&a->cell, text);
+    else
+        markup_text(&a->cell, a->format, text);
+    end_cell(a, text[0]);
+}
+
+static void put_number(answer *a, double value, double se, bool shows_se, int digits)
+{
+    if (a->format == FORMAT_CSV)
+        csv_put_number(&a->cell, value);
+    else
+        markup_number(&a->cell, a->format, value, se, shows_se, digits);
+    end_cell(a, false);
+}
+
+void answer_number(answer *a, double value, double se, bool shows_se)
+{
+    put_number(a, value, se, shows_se, 3);
+}
+
+void answer_count(answer *a, double value)
+{
+    put_number(a, a->format == FORMAT_CSV ? value : round(value), NAN, false, 6);
+}
+
+void answer_copy(answer *a, size_t row, size_t column)
+{
+    const table *t = &a->table;
+    const double value = table_number(t, row, column);
+    if (isnan(value) || column == table_column(t, "label"))
+        answer_text(a, table_text(t, row, column));
+    else
+        put_number(a, value, NAN, false, column < table_parameter_end(t) ? 6 : 3);
+}
+
+void answer_titles(answer *a, const column_set *columns, const char *const *own)
+{
+    for (size_t i = 0; i < columns->count; i++) {
+        const char *name = table_name(&a->table, columns->items[i]);
+        char renamed[64];
+        snprintf(renamed, sizeof renamed, "let_%s", name);
+        answer_text(a, word_is_listed(name, own) ? renamed : name);
+    }
+    for (; *own; own++)
+        answer_text(a, *own);
+    listing_end_row(&a->cells);
+}
+
+void answer_diverged(answer *a, const contrast *c)
+{
+    a->with_diverged += c->diverged > 0;
+    a->dominated += c->dominated;
+    answer_number(a, c->diverged || a->format == FORMAT_CSV ? (double)c->diverged : NAN, NAN,
+                  false);
+}
+
+static void put_row(buffer *out, const answer *a, size_t first, const bool *shown)
+{
+    const bool latex = a->format == FORMAT_LATEX, csv = a->format == FORMAT_CSV;
+    const char *before = a->format == FORMAT_MARKDOWN ? "| " : "";
+    for (size_t i = 0; i < a->cells.width; i++)
+        if (shown[i]) {
+            buffer_printf(out, "%s%s", before, a->cells.cells.items[first + i]);
+            before = latex ? " & " : csv ? "" : " | ";
+        }
+    if (csv)
+        csv_end_row(out);
+    else
+        buffer_put_text(out, latex ? " \\\\\n" : " |\n");
+}
+
+static void put_alignment(buffer *out, const answer *a, const bool *shown, const char *left,
+                          const char *right)
+{
+    for (size_t i = 0; i < a->cells.width; i++)
+        buffer_put_text(out, !shown[i] ? "" : a->is_text.items[i] ? left : right);
+}
+
+/* Only CSV keeps a column that is empty. */
+static status write_marked_up(answer *a, output *out)
+{
+    const listing *l = &a->cells;
+    buffer *text = &out->pending;
+    bool *shown;
+    TRY(ARENA_ALLOCATE(&a->pool, shown, l->width));
+    for (size_t i = 0; i < l->cells.count; i++)
+        shown[i % l->width] |= a->format == FORMAT_CSV || (i >= l->width && l->cells.items[i][0]);
+    if (a->format == FORMAT_LATEX) {
+        buffer_put_text(text, "% needs \\usepackage{booktabs}\n\\begin{tabular}{");
+        put_alignment(text, a, shown, "l", "r");
+        buffer_put_text(text, "}\n\\toprule\n");
+    }
+    put_row(text, a, 0, shown);
+    if (a->format == FORMAT_MARKDOWN)
+        put_alignment(text, a, shown, "|:--", "|--:");
+    buffer_put_text(text, a->format == FORMAT_LATEX      ? "\\midrule\n"
+                          : a->format == FORMAT_MARKDOWN ? "|\n"
+                                                         : "");
+    for (size_t first = l->width; first < l->cells.count; first += l->width) {
+        put_row(text, a, first, shown);
+        TRY(output_drain(out));
+    }
+    buffer_put_text(text, a->format == FORMAT_LATEX ? "\\bottomrule\n\\end{tabular}\n" : "");
+    return STATUS_OK;
+}
+
+static status print(answer *a)
+{
+    if (a->cells.failed)
+        return STATUS_FAILED;
+    if (a->with_diverged)
+        warn("replicates diverged in %zu row%s; the means leave them out, and so are too low",
+             a->with_diverged, plural((double)a->with_diverged));
+    if (a->dominated)
+        warn("in %zu row%s one replicate makes most of a mean, so the errors cannot be trusted; "
+             "see the medians",
+             a->dominated, plural((double)a->dominated));
+    if (a->raw.stored.journal.damaged_places)
+        warn("the journal is damaged, so replicates may be missing; a run recomputes them");
+    if (a->format == FORMAT_TEXT)
+        return listing_print(&a->cells);
+    output out;
+    output_to_stdout(&out);
+    return output_close(&out, write_marked_up(a, &out));
+}
+
+status answer_with(const options *o, status (*fill)(answer *a))
+{
+    answer a = {.options = o, .raw.folder = o->operand};
+    status result = open_answer(&a);
+    if (result == STATUS_OK)
+        result = fill(&a);
+    if (result == STATUS_OK)
+        result = print(&a);
+    table_free(&a.table);
+    raw_values_free(&a.raw);
+    arena_free(&a.pool);
+    listing_free(&a.cells);
+    buffer_free(&a.cell);
+    free(a.rows.items);
+    free(a.is_text.items);
+    return result;
+}

@@ -1,0 +1,41 @@
+/* What table, compare, rates and reach share: the rows that were asked about, and the table that is
+ * printed. */
+#pragma once
+
+#include "cli/command.h"
+#include "cli/output/listing.h"
+#include "cli/output/markup.h"
+#include "report/contrast.h"
+#include "report/quantity.h"
+
+typedef struct {
+    const options *options;
+    format_kind format;
+    metric metric;
+    table table;
+    bool has_checkpoints; /* the table is curves.csv */
+    row_list rows;        /* that meet --where */
+    raw_values raw;
+    arena pool;
+    listing cells;      /* marked up */
+    LIST(bool) is_text; /* by column */
+    buffer cell;
+    size_t with_diverged, dominated; /* rows of the answer */
+} answer;
+
+/* Opens the folder, lets `fill` put the cells, and prints them. */
+status answer_with(const options *o, status (*fill)(answer *a));
+
+/* A flag's value, as a place for errors and expressions. */
+status answer_node(answer *a, flag_id flag, const node **place);
+
+/* These put a cell. The first row holds the titles. */
+void answer_text(answer *a, const char *text);
+void answer_number(answer *a, double value, double se, bool shows_se);
+void answer_count(answer *a, double value);
+void answer_copy(answer *a, size_t row, size_t column);
+/* Titles for the columns and then the `own` ones, ended by NULL. A let with the name of one of
+ * those gets let_ before it. */
+void answer_titles(answer *a, const column_set *columns, const char *const *own);
+/* The last cell of a row that holds a contrast. */
+void answer_diverged(answer *a, const contrast *c);

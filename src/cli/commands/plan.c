@@ -1,0 +1,234 @@
+/* fgdsweep plan: the grid and what it will cost. */
+#include "base/number.h"
+#include "cli/experiment.h"
+#include "cli/output/listing.h"
+#include "cli/output/terminal.h"
+#include "cli/output/warnings.h"
+#include "journal/folder.h"
+#include "sim/cost.h"
+#include "sweep/threads.h"
+#include "tables/precision.h"
+#include "theory/predict.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* A plan comes at once, however large the grid. */
+#define THEORY_SECONDS 1.3
+#define ADVICE_SECONDS 0.6
+#define TABLE_ROW_BYTES 570
+#define TABLE_ROW_SECONDS 4e-6
+#define QUANTILE_SECONDS 2e-7 /* for each value */
+#define EXPORT_ROW_SECONDS 3e-7
+#define PROGRAM_BYTES 2e7
+
+static status put_spectrum(listing *l, const job *j, const config *c)
+{
+    spectrum s;
+    TRY(cache_spectrum(j->shared, c, &s));
+    listing_put_number(l, s.identity ? NAN : (double)s.rank, 4);
+    listing_put_number(l, s.identity ? NAN : s.trace / s.lambda_max, 4);
+    listing_put_number(l, s.identity ? NAN : s.lambda_max / s.lambda_min, 4);
+    return STATUS_OK;
+}
+
+static status print_fits(const job *j)
+{
+    hash_index seen = {0};
+    status result = STATUS_OK;
+    for (const point *p = j->points.items;
+         result == STATUS_OK && p < j->points.items + j->points.count; p++) {
+        const config *c = &p->config;
+        spectrum s;
+        if (!c->has_response || index_find(&seen, c->data_file) != NOT_FOUND)
+            continue;
+        if ((result = index_set(&seen, c->data_file, 0)) == STATUS_OK &&
+            (result = cache_spectrum(j->shared, c, &s)) == STATUS_OK)
+            say("least squares on %s%s%s: residual variance %s, %s%s", p->texts[KEY_DATA],
+                c->standardize ? ", standardized" : "", c->intercept ? "" : ", with no intercept",
+                number_brief(s.residual_variance, 6).text,
+                isnan(s.r_squared) ? "and no R², since the response is constant" : "R² ",
+                number_brief(s.r_squared, 4).text);
+    }
+    index_free(&seen);
+    return result;
+}
+
+/* Until its step is chosen, a point's constants and prediction are not its own. */
+static brief_cell untuned_cell(const table *t, size_t row, size_t column, const point *p)
+{
+    if (column == key_column(t, KEY_STEP_SCALE))
+        return (brief_cell){"to tune"};
+    const bool unknown = column == key_column(t, KEY_STEP_OFFSET) ||
+                         column == key_column(t, KEY_STEP_POWER) ||
+                         column > table_parameter_end(t) ||
+                         (column == key_column(t, KEY_STEP_RULE) && p->has_default_step);
+    return unknown ? (brief_cell){""} : table_brief(t, row, column);
+}
+
+/* What a run would still have to work out: all that the store lacks, though a plan may have found
+ * it. Returns its seconds on these threads. */
+static double print_findings(const experiment *s, int threads)
+{
+    const job *j = &s->job;
+    const progress *l = &s->results.progress;
+    double tuning = 0, theory = 0, longest = 0;
+    size_t questions = 0;
+    for (const step_question *q = j->questions.items; q < j->questions.items + j->questions.count;
+         q++)
+        if (!store_has(&s->store, q->key)) {
+            const double seconds = tune_seconds(j->shared, &q->config);
+            questions++;
+            tuning += seconds;
+            longest = fmax(longest, seconds);
+        }
+    for (const trajectory *t = l->trajectories.items;
+         t < l->trajectories.items + l->trajectories.count; t++)
+        if (!store_has(&s->store, trajectory_theory_key(t)))
+            theory += predict_seconds(j->shared, results_config(&s->results, t));
+    if (j->questions.count)
+        say("  tuning     %s of core time for %zu step%s; %zu are stored",
+            number_duration(tuning).text, questions, plural((double)questions),
+            j->questions.count - questions);
+    say("  theory     %s of core time", number_duration(theory).text);
+    return fmax(tuning / threads, longest) + theory / threads;
+}
+
+static status print_grid(const experiment *s, const table *t, const kernel_table *kernels)
+{
+    static const char *const leading[] = {"d", "n", "repeats", NULL};
+    static const char *const trailing[] = {"step_scale", "step_offset", "step_power", "mse_theory"};
+    static const char *const computed[] = {"rank", "effective_rank", "condition", "replicates",
+                                           "core_time"};
+    column_set named, columns = {0};
+    TRY(naming_columns(t, leading, &named));
+    for (size_t i = 0; i < named.count; i++)
+        if (named.items[i] != table_column(t, "rank"))
+            axes_add(&columns, named.items[i]);
+    for (size_t i = 0; i < COUNT_OF(trailing); i++)
+        axes_add(&columns, table_column(t, trailing[i]));
+    listing l = {0};
+    listing_put_names(&l, t, &columns);
+    for (size_t i = 0; i < COUNT_OF(computed); i++)
+        listing_put(&l, computed[i]);
+    listing_end_row(&l);
+    for (size_t row = 0; !l.failed && row < t->row_count; row++) {
+        const point *p = &s->job.points.items[row];
+        const double each = cost_of_replicate(cost_of(&p->config, kernels),
+                                              config_steps(&p->config), p->step_count);
+        for (size_t i = 0; i < columns.count; i++)
+            listing_put(&l, p->awaits_step ? untuned_cell(t, row, columns.items[i], p).text
+                                           : table_brief(t, row, columns.items[i]).text);
+        l.failed |= put_spectrum(&l, &s->job, &p->config) != STATUS_OK;
+        listing_put_number(&l, s->job.precision > 0 ? (double)p->replicates : NAN, 10);
+        listing_put(&l, number_duration(each * (double)p->replicates).text);
+    }
+    return listing_print(&l);
+}
+
+static void print_needs(const experiment *s, const kernel_table *kernels, int threads)
+{
+    const progress *l = &s->results.progress;
+    double runs = 0, values = 0, seconds = 0, longest = 0, rows = 0, state = 0;
+    for (const trajectory *t = l->trajectories.items;
+         t < l->trajectories.items + l->trajectories.count; t++) {
+        const double each = cost_of_replicate(cost_of(results_config(&s->results, t), kernels),
+                                              t->last_step, t->steps.count);
+        const double replicates = (double)l->wanted[t->first_checkpoint + t->steps.count - 1].end;
+        runs += replicates;
+        values += replicates * (double)t->steps.count;
+        seconds += replicates * each;
+        longest =
+            fmax(longest, each / MIN(threads, useful_threads(results_config(&s->results, t))));
+        state = fmax(state, state_bytes(results_config(&s->results, t)));
+    }
+    for (size_t i = 0; i < s->job.points.count; i++)
+        rows += 2 + (double)s->job.points.items[i].step_count;
+    const double journal =
+        values * 8 * metrics_kept(s->job.has_column[KEY_LINK]) + 100 * (double)l->checkpoint_count;
+    const memory_need need = experiment_need(s);
+    const double rank = PROGRAM_BYTES + need.per_rank + threads * need.per_thread;
+    const double under_way = fmin(threads, runs);
+    say("Estimates, good to a factor of about three:");
+    const double waiting = print_findings(s, threads);
+    say("  core time  %s to simulate, with %s kernels; the longest replicate %s",
+        number_duration(seconds).text, kernels->name, number_duration(longest).text);
+    say("  in all     %s on %d thread%s",
+        number_duration(waiting + fmax(seconds / threads, longest)).text, threads, plural(threads));
+    say("  tables     %s of core time to write; fgdsweep export would take %s",
+        number_duration(rows * TABLE_ROW_SECONDS + values * QUANTILE_SECONDS).text,
+        number_duration(values * EXPORT_ROW_SECONDS).text);
+    say("  memory     %s on rank 0, up to %s on each other",
+        number_bytes(rank + need.master_only).text, number_bytes(rank).text);
+    say("  disk       %s before figures, of which up to %s for the states of replicates under way",
+        number_bytes(journal + rows * TABLE_ROW_BYTES + 2 * under_way * state).text,
+        number_bytes(2 * under_way * state).text);
+}
+
+static status plan(experiment *s, table *t, const options *o)
+{
+    const thread_plan cores = plan_threads(o->threads);
+    const int threads = cores.threads;
+    const kernel_table *kernels;
+    TRY(experiment_open(s, o, &cores));
+    const memory_need need = experiment_need(s);
+    TRY(require_memory(need.per_rank + (o->threads ? threads : 1) * need.per_thread,
+                       "simulating the largest d"));
+    TRY(kernels_select(o->isa, &kernels));
+    TRY(experiment_predict(s, o, o->given[FLAG_FULL] ? INFINITY : THEORY_SECONDS));
+    if (s->job.has_hidden_points)
+        warn("grid points are left out whose keys depend on steps that are still to be tuned; "
+             "--full waits for them");
+    const size_t count = s->job.points.count,
+                 listed = o->given[FLAG_ALL] ? count : MIN(count, LISTED_ROWS);
+    if (!count)
+        return STATUS_OK;
+    precision_estimate(&s->results);
+    TRY(results_preview(&s->results, listed, t));
+    tell(&s->job.on_files);
+    tell(&s->job.on_grid);
+    warn_of_rules(&s->job);
+    TRY(print_fits(&s->job));
+    say("%s: %zu grid point%s, %" PRIu64 " replicate%s each, seed %" PRIu64, s->job.name, count,
+        plural((double)count), s->job.replicates, plural((double)s->job.replicates), s->job.seed);
+    say_blank();
+    TRY(print_grid(s, t, kernels));
+    if (listed < count)
+        say("... and %zu more, which --all lists", count - listed);
+    say_blank();
+    if (s->job.precision > 0)
+        say("The replicates for precision %s are estimated from the predicted spread. Where there "
+            "is none, as unless Sigma = I, they come from the rank and may be far too few.",
+            number_shortest(s->job.precision).text);
+    print_needs(s, kernels, threads);
+    experiment_suggest_engine(s, kernels);
+    if (s->job.open_questions || s->results.predicted < s->results.progress.trajectories.count)
+        say("Some steps or predictions would take longer than a plan; --full waits for them, and "
+            "run --tune-only stores them.");
+    warn_of_predictions(s, o->given[FLAG_FULL] ? INFINITY : ADVICE_SECONDS);
+    return STATUS_OK;
+}
+
+static status carry_out(const options *o)
+{
+    experiment s;
+    table t = {0};
+    const status result = plan(&s, &t, o);
+    table_free(&t);
+    experiment_free(&s);
+    return result;
+}
+
+const command plan_command = {
+    "plan",
+    "JOB",
+    "show the grid, its step sizes and what it will cost",
+    "Checks the job, and shows its grid points with their step sizes and predicted error, and the\n"
+    "time, memory and disk that it needs. Unless Sigma = I, it adds the rank, the effective rank\n"
+    "(trace / lambda_max) and the condition number of the inputs. It uses the steps that "
+    "the\nresults folder holds, and writes nothing.\n",
+    "fgdsweep plan jobs/paper/rank.yaml --set n=1e6",
+    TAKES(FLAG_OUT) | TAKES(FLAG_FULL) | TAKES(FLAG_SET) | TAKES(FLAG_PLUGIN) |
+        TAKES(FLAG_THREADS) | TAKES(FLAG_ISA) | TAKES(FLAG_ALL),
+    false,
+    carry_out};

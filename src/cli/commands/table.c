@@ -1,0 +1,115 @@
+/* fgdsweep table: some columns of the results, for people or for a paper. */
+#include "base/text.h"
+#include "cli/answers/answer.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+static size_t column_with(const table *t, const char *stem, size_t length, const char *suffix)
+{
+    char name[96];
+    snprintf(name, sizeof name, "%.*s%s", (int)length, stem, suffix);
+    return table_column(t, name);
+}
+
+/* A metric's bare name stands for its mean. */
+static status named_columns(answer *a, const node *list, column_set *columns)
+{
+    for (const char *next = list->text; *(next += strspn(next, ", "));) {
+        const size_t length = strcspn(next, ", ");
+        const char *name = arena_text(&a->pool, next, length);
+        size_t column = column_with(&a->table, next, length, "_mean");
+        if (!name)
+            return STATUS_FAILED;
+        if (column == NOT_FOUND || table_column(&a->table, name) != NOT_FOUND)
+            TRY(find_column(&a->table, list, name, &column));
+        axes_add(columns, column);
+        next += length;
+    }
+    return columns->count ? STATUS_OK : REJECT_AT(list, "name some columns, as in label,d,mse");
+}
+
+static bool ever_differ(const answer *a, const char *left, const char *right)
+{
+    const table *t = &a->table;
+    for (size_t i = 0; i < a->rows.count; i++)
+        if (strcmp(table_text(t, a->rows.items[i], table_column(t, left)),
+                   table_text(t, a->rows.items[i], table_column(t, right))) != 0)
+            return true;
+    return false;
+}
+
+static status default_columns(answer *a, column_set *columns)
+{
+    const table *t = &a->table;
+    const char *const measures[] = {"mse", ever_differ(a, "mse_mean", "mspe_mean") ? "mspe" : "mse",
+                                    "overlap", "overlap_abs"};
+    axes_add(columns, table_column(t, "label"));
+    TRY(axes_name_rows(t, &a->rows, columns));
+    if (a->has_checkpoints)
+        axes_add(columns, table_column(t, "step"));
+    axes_add(columns, table_column(t, "replicates"));
+    for (size_t i = 0; i < COUNT_OF(measures); i++) {
+        const char *const suffixes[] = {"_mean", a->format == FORMAT_CSV ? "_se" : "_mean",
+                                        "_median", "_theory"};
+        for (size_t k = 0; k < COUNT_OF(suffixes); k++) {
+            const size_t column = column_with(t, measures[i], strlen(measures[i]), suffixes[k]);
+            axes_add(columns, column > table_parameter_end(t) ? column : NOT_FOUND);
+        }
+    }
+    if (a->with_diverged)
+        axes_add(columns, table_column(t, "diverged"));
+    return STATUS_OK;
+}
+
+/* A mean shows its standard error, unless that has a column of its own. What it is set beside is
+ * rounded alike. */
+static void put_cell_of(answer *a, size_t row, size_t column, const column_set *columns)
+{
+    static const char *const rounded[] = {"_mean", "_se", "_theory", "_median", NULL};
+    const table *t = &a->table;
+    const char *name = table_name(t, column), *suffix = strrchr(name, '_');
+    if (column < table_parameter_end(t) || !suffix || !word_is_listed(suffix, rounded)) {
+        answer_copy(a, row, column);
+        return;
+    }
+    const size_t se = column_with(t, name, (size_t)(suffix - name), "_se");
+    const double value = table_number(t, row, column), error = table_number(t, row, se);
+    const bool is_own = !strcmp(suffix, "_mean") || !strcmp(suffix, "_se");
+    /* Beside a wild mean, that would leave a prediction or a median no digit. */
+    answer_number(a, value, is_own || error < fabs(value) ? error : NAN,
+                  !strcmp(suffix, "_mean") && !axes_has(columns, se));
+}
+
+static status fill(answer *a)
+{
+    const node *list;
+    column_set columns = {0};
+    for (size_t i = 0, diverged = table_column(&a->table, "diverged"); i < a->rows.count; i++)
+        a->with_diverged += table_number(&a->table, a->rows.items[i], diverged) > 0;
+    TRY(answer_node(a, FLAG_COLUMNS, &list));
+    TRY(list ? named_columns(a, list, &columns) : default_columns(a, &columns));
+    answer_titles(a, &columns, (const char *[]){NULL});
+    for (size_t i = 0; i < a->rows.count; i++)
+        for (size_t k = 0; k < columns.count; k++)
+            put_cell_of(a, a->rows.items[i], columns.items[k], &columns);
+    return STATUS_OK;
+}
+
+static status carry_out(const options *o)
+{
+    return answer_with(o, fill);
+}
+
+const command table_command = {
+    "table",
+    "DIR",
+    "print results as text, CSV, Markdown or LaTeX",
+    "Prints some columns of summary.csv. Except in CSV, each mean is rounded to the second digit "
+    "of\n"
+    "its standard error. The LaTeX is a tabular that needs the booktabs package.\n",
+    "fgdsweep table results/dimension --columns label,d,mse --where 'd > 50' --format latex",
+    TAKES(FLAG_COLUMNS) | TAKES(FLAG_WHERE) | TAKES(FLAG_FORMAT),
+    false,
+    carry_out};

@@ -1,0 +1,38 @@
+/* fgdsweep theory: predictions as CSV. */
+#include "cli/experiment.h"
+#include "cli/output/terminal.h"
+#include "cli/output/warnings.h"
+
+static status print_theory(experiment *s, const options *o)
+{
+    const thread_plan plan = plan_threads(o->threads);
+    TRY(experiment_open(s, o, &plan));
+    TRY(experiment_predict(s, o, INFINITY));
+    terminal_quiet(); /* standard output is the table */
+    tell(&s->job.on_files);
+    tell(&s->job.on_grid);
+    warn_of_rules(&s->job);
+    output out;
+    output_to_stdout(&out);
+    return output_close(&out, results_write_theory(&s->results, &out));
+}
+
+static status carry_out(const options *o)
+{
+    experiment s;
+
+    const status result = print_theory(&s, o);
+    experiment_free(&s);
+    return result;
+}
+
+const command theory_command = {
+    "theory",
+    "JOB",
+    "print predictions as CSV, without simulating",
+    "Prints the predicted mean, spread and bias of the error, and the paper's bounds, as CSV with\n"
+    "the column names of summary.csv: a row for each grid point and checkpoint.\n",
+    "fgdsweep theory jobs/paper/dimension.yaml --set n=1e8",
+    TAKES(FLAG_OUT) | TAKES(FLAG_SET) | TAKES(FLAG_PLUGIN) | TAKES(FLAG_THREADS),
+    false,
+    carry_out};

@@ -1,0 +1,130 @@
+#include "cli/output/outcome.h"
+
+#include "base/number.h"
+#include "cli/output/listing.h"
+#include "cli/output/terminal.h"
+#include "cli/output/warnings.h"
+#include "report/report.h"
+#include "tables/precision.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+typedef struct {
+    uint64_t diverged;
+    size_t diverged_points, failed_rows;
+    const point *first_diverged;
+    bool anisotropic;
+    size_t unpredicted;
+    theory_note why_unpredicted;
+} findings;
+
+static findings gather_findings(const experiment *s)
+{
+    const results *r = &s->results;
+    findings f = {.failed_rows = r->failed_rows};
+
+    for (size_t i = 0; i < r->job->points.count; i++) {
+        const point *p = &r->job->points.items[i];
+        const uint64_t diverged = tally_diverged(results_last_tally(r, i));
+        const theory_note note = results_last_prediction(&s->results, p)->note;
+        f.unpredicted += note >= NOTE_STEEP;
+        f.why_unpredicted = MAX(f.why_unpredicted, note);
+        f.diverged += diverged;
+        f.diverged_points += diverged > 0;
+        if (diverged && !f.first_diverged)
+            f.first_diverged = p;
+        f.anisotropic |= !has_plain_inputs(&p->config);
+    }
+    return f;
+}
+
+static status print_head(const experiment *s, const findings *f)
+{
+    const char *shown[16] = {"mse_mean", "mse_se", "mse_theory"};
+    size_t count = 3;
+    if (f->anisotropic) {
+        shown[count++] = "mspe_mean";
+        shown[count++] = "mspe_theory";
+        shown[count++] = "theory";
+    }
+    if (s->job.precision > 0)
+        shown[count++] = "replicates";
+    if (s->job.has_column[KEY_LINK]) {
+        shown[count++] = "overlap_mean";
+        shown[count++] = "overlap_abs_mean";
+    }
+    if (f->diverged)
+        shown[count++] = "diverged";
+    shown[count++] = "z";
+    shown[count] = "verdict";
+    table head;
+    say_blank();
+    status result = results_preview(&s->results, LISTED_ROWS, &head);
+    if (result == STATUS_OK)
+        result = print_table(&head, (const char *[]){NULL}, shown);
+    table_free(&head);
+    if (s->job.points.count > LISTED_ROWS)
+        say("... and %zu more in summary.csv", s->job.points.count - LISTED_ROWS);
+    say_blank();
+    return result;
+}
+
+static void name_imprecise(const experiment *s)
+{
+    enum { MOST_NAMED = 20 };
+    size_t missed = 0;
+    for (size_t i = 0; s->job.precision > 0 && i < s->job.points.count; i++) {
+        const tally *t = results_last_tally(&s->results, i);
+        const double reached = precision_reached(t);
+        if (reached <= s->job.precision || missed++ >= MOST_NAMED)
+            continue;
+        buffer name = {0};
+        point_describe(&name, &s->job.points.items[i], i);
+        warn("%s misses the precision: mspe_se / mspe_mean is %s after %" PRIu64 " replicates",
+             buffer_text(&name), isnan(reached) ? "unknown" : number_brief(reached, 3).text,
+             t->replicates);
+        buffer_free(&name);
+    }
+    if (missed > MOST_NAMED)
+        warn("%zu more miss it too; fgdsweep table --where 'mspe_se > %g * mspe_mean' lists them",
+             missed - MOST_NAMED, s->job.precision);
+}
+
+status print_outcome(const experiment *s)
+{
+    const findings f = gather_findings(s);
+    TRY(print_head(s, &f));
+    if (f.diverged) {
+        buffer first = {0};
+        point_describe(&first, f.first_diverged, (size_t)(f.first_diverged - s->job.points.items));
+        warn("%" PRIu64 " replicate%s diverged at %zu grid point%s (first at %s); the statistics "
+             "leave them out",
+             f.diverged, plural((double)f.diverged), f.diverged_points,
+             plural((double)f.diverged_points), buffer_text(&first));
+        buffer_free(&first);
+    }
+    warn_of_rises(s);
+    name_imprecise(s);
+    if (f.unpredicted)
+        say("%zu grid point%s got %s.", f.unpredicted, plural((double)f.unpredicted),
+            theory_notes[f.why_unpredicted]);
+    if (f.failed_rows)
+        warn("simulation and theory disagree in %zu row%s; fgdsweep validate shows where",
+             f.failed_rows, plural((double)f.failed_rows));
+    return STATUS_OK;
+}
+
+void draw_report(const char *folder)
+{
+    buffer notes = {0};
+    if (!report_can_draw())
+        say("No gnuplot here, so no figures. Where there is one, draw them with: fgdsweep report "
+            "%s",
+            folder);
+    else if (report_make(folder, &notes) != STATUS_OK)
+        warn("the report is incomplete: %s; try again with: fgdsweep report %s", error_message(),
+             folder);
+    say_lines(buffer_text(&notes));
+    buffer_free(&notes);
+}

@@ -1,0 +1,247 @@
+/* Runs a user's method: it is given theta and the batch, and whatever it adds to theta is the step
+ * that momentum, normalize and averaging then see. Its state and the positions of its two streams
+ * are part of the replicate's. */
+#include "base/memory.h"
+#include "sim/guard.h"
+#include "sim/steps/moves.h"
+#include "sim/steps/online.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { NORMALS, UNIFORMS, LAWS, DRAWN_AHEAD = 16 * DRAW };
+
+typedef struct {
+    alignas(64) double ahead[LAWS][DRAWN_AHEAD];
+    uint64_t held[LAWS]; /* which stretch of its stream */
+    fgdsweep_step step;
+    simulation *sim;
+    const plugged_method *method;
+    double parameters[FGDSWEEP_MOST_PARAMETERS];
+    double *theta, *copies[2], *rows, *y; /* one allocation */
+    size_t state_bytes;                   /* from which a whole row can be read */
+    guard_stack stack;
+} host;
+
+static host *host_of(const fgdsweep_step *step)
+{
+    return (host *)((char *)step - offsetof(host, step));
+}
+
+/* The kernels want their vectors aligned and padded. Those of the state are read where they are, if
+ * they can be: what follows them meets the zeros that pad X. */
+static const double *as_row(host *self, const double *v, size_t which)
+{
+    const uintptr_t offset = (uintptr_t)v - (uintptr_t)self->step.state;
+    const bool in_state = offset % 64 == 0 && offset < self->state_bytes;
+    return v == self->theta || in_state ? v
+                                        : memcpy(self->copies[which], v, self->step.d * sizeof *v);
+}
+
+static inline link_point residual_at(const host *self, size_t i, const double *theta)
+{
+    const link_point f = link_at(&self->sim->problem.link,
+                                 moves_dot(self->sim, self->step.x + i * self->step.stride, theta));
+    return (link_point){f.value - self->y[i], f.slope};
+}
+
+static double loss(const fgdsweep_step *step, const double *theta)
+{
+    host *self = host_of(step);
+    double sum = 0;
+    theta = as_row(self, theta, 0);
+    for (size_t i = 0; i < step->batch; i++) {
+        const double gap = residual_at(self, i, theta).value;
+        sum += gap * gap;
+    }
+    return sum / (2 * (double)step->batch);
+}
+
+static void gradient(const fgdsweep_step *step, const double *theta, double *out)
+{
+    host *self = host_of(step);
+    double *sum = memset(self->copies[1], 0, step->stride * sizeof *sum);
+    theta = as_row(self, theta, 0);
+    for (size_t i = 0; i < step->batch; i++) {
+        const link_point r = residual_at(self, i, theta);
+        self->sim->kernels->combine(1, sum, r.value * r.slope / (double)step->batch,
+                                    step->x + i * step->stride, step->stride);
+    }
+    memcpy(out, sum, step->d * sizeof *out);
+    memset(sum + step->d, 0, (step->stride - step->d) * sizeof *sum);
+}
+
+static double derivative(const fgdsweep_step *step, const double *theta, const double *direction)
+{
+    host *self = host_of(step);
+    double sum = 0;
+    theta = as_row(self, theta, 0);
+    direction = as_row(self, direction, 1);
+    for (size_t i = 0; i < step->batch; i++) {
+        const link_point r = residual_at(self, i, theta);
+        sum += r.value * r.slope * moves_dot(self->sim, step->x + i * step->stride, direction);
+    }
+    return step->batch == 1 ? sum : sum / (double)step->batch;
+}
+
+static void take_variates(host *self, size_t law, double *out, size_t count)
+{
+    simulation *sim = self->sim;
+    stream *source = law == NORMALS ? &sim->work.directions : &sim->work.repeats;
+    uint64_t at = (uint64_t)sim->part[PART_DRAWN][law];
+    sim->part[PART_DRAWN][law] += (double)count;
+    for (size_t now; count; count -= now, out += now, at += now) {
+        if (self->held[law] != at / DRAWN_AHEAD) {
+            self->held[law] = at / DRAWN_AHEAD;
+            sim->kernels->seek(source, self->held[law] * DRAWN_AHEAD);
+            sim->kernels->draw(source, law == NORMALS ? LAW_NORMAL : LAW_UNIFORM, 1,
+                               self->ahead[law], DRAWN_AHEAD);
+        }
+        now = MIN(count, DRAWN_AHEAD - at % DRAWN_AHEAD);
+        /* Knowing a bound, gcc would make memcpy a slow string instruction. */
+        memmove(out, self->ahead[law] + at % DRAWN_AHEAD, now * sizeof *out);
+    }
+}
+
+static void normals(const fgdsweep_step *step, double *out, size_t count)
+{
+    take_variates(host_of(step), NORMALS, out, count);
+}
+
+static void uniforms(const fgdsweep_step *step, double *out, size_t count)
+{
+    take_variates(host_of(step), UNIFORMS, out, count);
+    for (size_t i = 0; i < count; i++)
+        out[i] = 0.5 + out[i] / sqrt(12);
+}
+
+static status create(simulation *sim)
+{
+    const config *c = &sim->config;
+    const size_t stride = padded(c->d);
+    host *self;
+    TRY(ALLOCATE_ALIGNED(self, 1));
+    sim->own = self;
+    self->sim = sim;
+    self->method = method_of(c)->plugged;
+    TRY(moves_create(sim, 0));
+    TRY(ALLOCATE_ALIGNED(self->theta, (3 + c->batch) * stride + c->batch));
+    self->copies[0] = self->theta + stride;
+    self->copies[1] = self->theta + 2 * stride;
+    self->rows = self->theta + 3 * stride;
+    self->y = self->rows + c->batch * stride;
+    for (size_t i = 0; i < self->method->parameter_count; i++)
+        self->parameters[i] = key_get(&keys[self->method->keys[i]], c);
+    sim->part_size[PART_OWN] = padded(plugged_state_size(c));
+    if (sim->part_size[PART_OWN] >= stride)
+        self->state_bytes = (sim->part_size[PART_OWN] - stride + 1) * sizeof(double);
+    sim->part_size[PART_DRAWN] = LAWS;
+    guard_stack_open(&self->stack);
+    return STATUS_OK;
+}
+
+static void destroy(simulation *sim)
+{
+    host *self = sim->own;
+    guard_stack_close(&self->stack);
+    free(self->theta);
+}
+
+static void seek(simulation *sim)
+{
+    const config *c = &sim->config;
+    host *self = sim->own;
+    online_open_streams(sim);
+    self->held[NORMALS] = self->held[UNIFORMS] = UINT64_MAX;
+    self->step = (fgdsweep_step){.d = c->d,
+                                 .batch = c->batch,
+                                 .stride = padded(c->d),
+                                 .theta = self->theta,
+                                 .x = self->rows,
+                                 .y = self->y,
+                                 .update = steps_taken(c, sim->position) * c->repeats,
+                                 .repeats = c->repeats,
+                                 .state = sim->part[PART_OWN],
+                                 .parameters = self->parameters,
+                                 .loss = loss,
+                                 .gradient = gradient,
+                                 .derivative = derivative,
+                                 .normals = normals,
+                                 .uniforms = uniforms};
+}
+
+static const double *take_sample(simulation *sim, uint64_t number, double *y)
+{
+    const double *target = sim->stepper->target;
+    learner l = {0};
+    const double *x = sim->config.select ? choose_sample(sim, number, &l)
+                                         : source_row(&sim->source, number, &l.y);
+    const bool has_signal = sim->config.select && sim->config.link;
+    *y = l.y + (has_signal ? 0 : link_at(&sim->problem.link, moves_dot(sim, x, target)).value);
+    return x;
+}
+
+static void step(simulation *sim, double rate)
+{
+    host *self = sim->own;
+    fgdsweep_step *s = &self->step;
+    double *error = sim->part[PART_ERROR];
+    for (size_t i = 0; i < s->batch; i++) {
+        const double *x = take_sample(sim, sim->sample - s->batch + i, &self->y[i]);
+        if (s->batch == 1)
+            s->x = x;
+        else
+            memcpy(self->rows + i * s->stride, x, s->stride * sizeof *x);
+    }
+    sim->kernels->add_rows(self->theta, error, 1, sim->stepper->target, s->stride);
+    s->alpha = rate;
+    s->sample = sim->position;
+    guarded_method = self->method;
+    for (s->repeat = 0; s->repeat < s->repeats; s->repeat++) {
+        s->update++;
+        self->method->spec->update(s);
+    }
+    guarded_method = NULL;
+    double *moved = sim->work.velocity ? self->theta : error;
+    sim->kernels->add_rows(moved, self->theta, -1, sim->stepper->target, s->stride);
+    if (sim->work.velocity) {
+        sim->kernels->add_rows(moved, moved, -1, error, s->stride);
+        moves_coast(sim);
+        moves_add(sim, 1, moved);
+    }
+    moves_end(sim);
+}
+
+/* A guess, at a few passes for each update. */
+static double nanoseconds(const config *c, double k)
+{
+    (void)k;
+    return 10 + c->repeats * (20 + (0.2 + 0.6 / (double)c->batch) * (double)padded(c->d));
+}
+
+static double doubles(const config *c)
+{
+    return (double)c->batch * (double)padded(c->d);
+}
+
+static bool suits(const config *c)
+{
+    return method_of(c)->plugged && c->engine != ENGINE_REDUCED;
+}
+
+const engine plugged_engine = {.covers = {[KEY_METHOD] = BIT(REPEAT_UNKNOWN),
+                                          WHAT_SOURCES_MAKE,
+                                          EVERY_SCHEDULE,
+                                          [KEY_BATCH] = ANY_VALUE,
+                                          [KEY_LINK] = ANY_VALUE,
+                                          [KEY_SELECT] = ANY_VALUE,
+                                          [KEY_MOMENTUM] = ANY_VALUE,
+                                          [KEY_NORMALIZE] = ANY_VALUE,
+                                          [KEY_AVERAGE_FROM] = ANY_VALUE},
+                               .suits = suits,
+                               .create = create,
+                               .destroy = destroy,
+                               .seek = seek,
+                               .step = step,
+                               .nanoseconds = nanoseconds,
+                               .doubles = doubles};

@@ -1,0 +1,71 @@
+/* Where a replicate's samples come from, a tile at a time. Nothing here depends on the method, the
+ * step size or n, and any tile can be reached at once, so epochs store nothing unless
+ * their order changes. */
+#pragma once
+
+#include "model/covariance.h"
+#include "sim/kernels.h"
+#include "sim/sources/shuffle.h"
+
+typedef struct source source;
+
+/* A kind of source makes X in blocks of whole tiles. */
+typedef struct {
+    /* Sets block_rows, and allocates `own`. */
+    status (*create)(source *s);
+    void (*fill_block)(source *s, uint64_t block_number);
+} source_kind;
+
+extern const source_kind drawn_source, file_source;
+
+struct source {
+    tile tile;
+    stream noise;
+    const source_kind *kind;
+    const config *config;
+    const covariance *sigma;
+    const kernel_table *kernels;
+    bool plain; /* X is the variates as they are drawn */
+    size_t block_rows;
+    double *block;
+    uint64_t block_held, tile_held, epoch;
+    double residuals[TILE]; /* of a file's rows in the block */
+    void *own;              /* the kind's working memory, one allocation */
+    /* For epoch_order: a tile, and then all rows of the first epoch; the noise of each. */
+    double *kept, *kept_noise;
+    bool has_kept;
+    shuffle *order;
+};
+
+/* Free it even on failure. */
+status source_create(source *s, const config *c, const covariance *sigma,
+                     const kernel_table *kernels, bool noise_only);
+void source_free(source *s);
+
+void source_start(source *s, uint32_t replicate);
+/* Names the sample that comes next, for kernels that draw X themselves. */
+void source_aim(source *s, uint64_t sample);
+void source_load(source *s, uint64_t tile_number);
+
+static inline void source_enter_epoch(source *s, uint64_t epoch)
+{
+    if (s->kept && epoch != s->epoch)
+        s->tile_held = UINT64_MAX;
+    s->epoch = epoch;
+}
+
+static inline void source_hold(source *s, uint64_t tile_number)
+{
+    if (s->tile_held != tile_number)
+        source_load(s, tile_number);
+}
+
+static inline const double *source_row(source *s, uint64_t number, double *noise)
+{
+    source_hold(s, number / TILE);
+    *noise = s->tile.noise[number % TILE];
+    return s->tile.x + number % TILE * s->tile.stride;
+}
+
+/* The doubles that epoch_order holds. */
+double source_kept_doubles(const config *c);

@@ -1,0 +1,45 @@
+/* Cuts what is missing into tasks: the steps to tune, and once there is a grid, theory, so that its
+ * warnings come early, then simulation.
+ * That goes over the grid in several passes, so that a stopped sweep covers it, and in each pass
+ * the costliest replicates go first. Tasks shrink as the end nears, so that all threads finish
+ * together. */
+#pragma once
+
+#include "sim/cost.h"
+#include "sweep/sweep.h"
+
+/* A question, which `replicates` then numbers; a trajectory's theory; or some of its replicates. */
+typedef struct {
+    work_kind kind;
+    const trajectory *trajectory;
+    span replicates;
+} work;
+
+typedef LIST(work) work_list;
+
+typedef struct {
+    const sweep *sweep;
+    int threads;
+
+    struct ranked_trajectory *order;
+    LIST(struct ranked_finding) findings; /* the questions or the theory that is missing */
+    size_t next_finding, pass, next_in_pass;
+    work_list again; /* goes before the rest */
+    work current;
+    LIST(uint64_t) steps, checkpoints; /* of the slice in hand */
+    buffer state;
+    double total_cost, unassigned_cost;
+} backlog;
+
+/* An empty one, for this many threads in all ranks. */
+backlog backlog_for(const sweep *s, int threads);
+/* Lists what is missing. Call it again when more is wanted. */
+status backlog_prepare(backlog *s);
+void backlog_free(backlog *s);
+
+/* Appends slices to the task, and lists them; none when all is handed out. `speed` is the thread's
+ * estimated seconds of work in a real second. */
+status backlog_next(backlog *s, double speed, buffer *task, work_list *listed, double *cost);
+bool work_is_missing(const sweep *s, const work *w);
+/* Hands out again whatever of this work is still missing when its turn comes. */
+status backlog_again(backlog *s, const work_list *listed, double cost);
