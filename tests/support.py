@@ -47,6 +47,13 @@ def wait_until(condition, seconds=60, pause=0.005):
         time.sleep(pause)
 
 
+def rank_pid(launcher, rank):
+    for task in Path(f"/proc/{launcher.pid}/task").glob("*/children"):
+        for pid in task.read_text().split():
+            if f"OMPI_COMM_WORLD_RANK={rank}\0" in Path(f"/proc/{pid}/environ").read_text():
+                return int(pid)
+
+
 class Bench:
     """A folder to work in, with one job file, job.yaml."""
 

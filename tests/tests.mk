@@ -1,4 +1,5 @@
 # make test             unit and end-to-end tests
+# make test-long        the end-to-end tests that loop over seeds, or wait for time-outs
 # make test-documents   report.html in Chromium, and the tables in LaTeX
 # make test-sanitized   unit tests, readers and report under ASan and UBSan; shared replicates under TSan
 # make test-slurm       against a private SLURM; needs root
@@ -21,7 +22,7 @@ c_files = $(shell find src include tests jobs -name '*.[ch]' -not -path 'tests/d
 scripts = $(wildcard .ci/run) jobs/sweep.sbatch src/packaging/deps.sh src/packaging/completion.bash \
     tests/slurm/local-cluster
 
-.PHONY: test test-documents test-unit test-sanitized test-readers test-slurm test-install bench fuzz run-fuzzers lint
+.PHONY: test test-long test-documents test-unit test-sanitized test-readers test-slurm test-install bench fuzz run-fuzzers lint
 
 $(BUILD)/unit: $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/*.c)) $(reader_objects) \
     $(BUILD)/src/sweep/sharing.o
@@ -31,14 +32,17 @@ test-unit: $(BUILD)/unit
 	$(BUILD)/unit
 
 test: all test-unit
-	$(pytest) $(in_parallel) tests/system
+	$(pytest) $(in_parallel) -m 'not long' tests/system
+
+test-long: all
+	$(pytest) $(in_parallel) -m long tests/system
 
 test-documents: $(program)
 	$(pytest) tests/documents
 
 test-readers: $(program)
-	$(pytest) $(in_parallel) tests/system/test_{grid,bad_jobs,yaml,data,formats,expressions,figures}.py
-test-readers: SHELL := bash
+	$(pytest) $(in_parallel) -m 'not long' tests/system/jobs tests/system/files \
+	    tests/system/answers/test_figures.py
 
 test-sanitized: | check-deps
 	$(MAKE) -j$(JOBS) BUILD=$(BUILD)/sanitized CFLAGS='-O1 -g $(sanitizers)' \

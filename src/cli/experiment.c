@@ -34,8 +34,8 @@ memory_need experiment_need(const experiment *s)
         const matrix *file = cache_file_at(s->job.shared, i);
         need.per_rank += 8.0 * (double)(file->rows * file->columns);
     }
-    need.per_rank += rows * sizeof(tally);
-    need.master_only -= rows * sizeof(tally);
+    need.per_rank += rows * (double)tally_bytes(s->job.metrics);
+    need.master_only -= rows * (double)tally_bytes(s->job.metrics);
     return need;
 }
 

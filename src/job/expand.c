@@ -6,6 +6,7 @@
 #include "model/ids.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 /* A grid with some cases laid over it. */
@@ -90,6 +91,7 @@ static status add_point(expansion *x, double product)
         return reject_size(x, x->rows + to_come * (double)p.step_count,
                            "rows (points * checkpoints)", LIMIT_ROWS);
     x->rows += (double)p.step_count;
+    s->job->metrics |= metrics_of(&p.config);
     TRY(remark_on_point(&x->usage, s, &p));
     return APPEND(s->job->points, p);
 }
@@ -145,8 +147,10 @@ static status branch(expansion *x, int slot, double product)
 static status lay_axis(expansion *x, layer *l, int slot, const node *values)
 {
     const key_spec let = {slot_name(x->scope.job, slot), TYPE_REAL, -1e100, .most = 1e100};
-    if (slot < KEY_COUNT)
+    if (slot < KEY_COUNT) {
         x->scope.job->has_column[slot] = true;
+        x->scope.job->metrics |= metrics_brought_by(KEY_BIT(slot));
+    }
     if (!l->axes[slot])
         l->order[l->axis_count++] = slot;
     return parse_axis(&x->parser, values, slot < KEY_COUNT ? keys[slot] : let, &l->axes[slot]);
@@ -251,6 +255,21 @@ static status note_duplicates(job *j)
     return result;
 }
 
+static status check_metric_shadows(const job *j, const node *grid)
+{
+    static const char *const endings[] = {"", "_mean", "_se"};
+    EACH_METRIC (m, j->metrics)
+        for (size_t i = 0; i < COUNT_OF(endings); i++) {
+            char name[2 * LONGEST_METRIC_NAME];
+            snprintf(name, sizeof name, "%s%s", metric_name(m), endings[i]);
+            if (slot_find(j, name) >= SLOT_FIRST_LET)
+                return REJECT_AT(grid,
+                                 "in a job with %s, '%s' belongs to it; give your let another name",
+                                 metric_specs[m].needs, name);
+        }
+    return STATUS_OK;
+}
+
 /* A let may have a later name, unless the job uses the key that gives the name its meaning. */
 static status check_shadows(const job *j, const node *grid)
 {
@@ -258,9 +277,7 @@ static status check_shadows(const job *j, const node *grid)
         key_id key;
         const char *name;
     } companions[] = {{KEY_LINK, "degree"},
-                      {KEY_LINK, "overlap"},
-                      {KEY_LINK, "overlap_mean"},
-                      {KEY_LINK, "overlap_se"},
+
                       {KEY_SELECT, "candidates"}};
     for (size_t i = 0; i < COUNT_OF(companions); i++)
         if (j->has_column[companions[i].key] && slot_find(j, companions[i].name) >= SLOT_FIRST_LET)
@@ -299,6 +316,7 @@ static status expand(expansion *x, job *j)
     if (!j->points.count && !j->has_hidden_points)
         return REJECT_AT(grid, "the grid is empty: 'where' rules out every point");
     TRY(check_shadows(j, grid));
+    TRY(check_metric_shadows(j, grid));
     if (!j->has_hidden_points)
         remark_on_keys(&x->usage, j);
     return j->open_questions ? STATUS_OK : note_duplicates(j);

@@ -7,6 +7,7 @@
 #include "job/names.h"
 #include "job/point.h"
 #include "model/cache.h"
+#include "model/metrics.h"
 #include "tuning/tune.h"
 
 /* A step that some point needs chosen. */
@@ -33,6 +34,7 @@ typedef struct {
     const char *let_names[LIMIT_LET_NAMES];
     size_t let_count;
     bool has_column[KEY_COUNT];
+    metric_set metrics; /* that its tables have */
     LIST(point) points;
     model_cache *shared;
     input_cache inputs;

@@ -89,7 +89,8 @@ static status check_header(journal *j, bool *recognised)
                         "untouched. Upgrade, or choose another folder",
                         j->path.text, format, JOURNAL_FORMAT);
     }
-    j->format = size == HEADER_SIZE && load_u64(header + MAGIC_SIZE) == 2 ? 2 : 1;
+    const uint64_t stated = size == HEADER_SIZE ? load_u64(header + MAGIC_SIZE) : 1;
+    j->format = stated >= 1 && stated <= JOURNAL_FORMAT ? stated : 1;
     make_header(expected, j->format);
     j->header_intact = size == HEADER_SIZE && !memcmp(header, expected, size);
     *recognised = !memcmp(header, expected, MIN(size, MAGIC_SIZE)) ||
@@ -144,8 +145,8 @@ static status count_gap(journal *j, uint64_t end)
 /* The header then waits for journal_repair. */
 static void allow_for(journal *j, record_kind kind)
 {
-    if (kind == RECORD_VALUES_WITH_OVERLAP && j->format == 1) {
-        j->format = 2;
+    if (j->format < format_needed(kind)) {
+        j->format = format_needed(kind);
         j->header_intact = false;
     }
 }

@@ -160,7 +160,7 @@ bool progress_lacks(const progress *l, const trajectory *t, span among)
 
 typedef struct {
     progress *progress;
-    tally *tallies;
+    const tally_list *tallies;
 } replay;
 
 /* A replicate may be in the journal twice, say after its checkpoints changed. It counts once. */
@@ -175,7 +175,7 @@ static status replay_checkpoint(const replay *context, const record *r, size_t s
         for (; !known && replicate < MIN(until, end); replicate++) {
             double metrics[METRIC_COUNT];
             record_metrics(r, replicate, step_index, metrics);
-            tally_add(&context->tallies[checkpoint], metrics);
+            tallies_add(context->tallies, checkpoint, metrics);
         }
     }
     return r->count ? add_span(&l->finished[checkpoint], (span){r->first, r->first + r->count})
@@ -220,7 +220,7 @@ static status replay_record(void *context, const record *r, uint64_t offset)
     return STATUS_OK;
 }
 
-status progress_replay(progress *l, journal *j, tally *tallies)
+status progress_replay(progress *l, journal *j, const tally_list *tallies)
 {
     replay context = {l, tallies};
     for (size_t i = 0; i < l->checkpoint_count; i++)

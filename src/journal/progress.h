@@ -54,7 +54,7 @@ void progress_free(progress *l);
 
 /* Marks what the journal holds, forgetting what was marked, and adds the wanted part to `tallies`
  * (by checkpoint) unless that is NULL. */
-status progress_replay(progress *l, journal *j, tally *tallies);
+status progress_replay(progress *l, journal *j, const tally_list *tallies);
 
 /* Marks one more record of values. */
 status progress_note(progress *l, const record *r);

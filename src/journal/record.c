@@ -24,20 +24,49 @@ static void finish(buffer *out, size_t start)
         buffer_put_u64(out, hash_bytes(HASH_SEED, out->bytes + start, out->size - start));
 }
 
-void record_put_values(buffer *out, bool with_overlap, uint64_t trajectory, uint64_t first,
+static const metric_set with_overlap = FIRST_METRICS | BIT(METRIC_OVERLAP);
+
+/* A name ends with a NUL, and is padded with more to whole words. */
+static size_t words_of_name(const char *name)
+{
+    return strlen(name) / 8 + 1;
+}
+
+static void put_names(buffer *out, metric_set kept)
+{
+    static const char zeros[8];
+    buffer_put_u64(out, metrics_in(kept));
+    EACH_METRIC (m, kept) {
+        buffer_put_text(out, metric_name(m));
+        buffer_put(out, zeros, 8 - strlen(metric_name(m)) % 8);
+    }
+}
+
+void record_put_values(buffer *out, metric_set kept, uint64_t trajectory, uint64_t first,
                        size_t count, const uint64_t *steps, size_t step_count, const double *values)
 {
-    const size_t start = out->size, kept = metrics_kept(with_overlap);
-    begin(out, with_overlap ? RECORD_VALUES_WITH_OVERLAP : RECORD_VALUES,
-          4 + step_count + count * step_count * kept);
+    const record_kind kind = kept == FIRST_METRICS  ? RECORD_VALUES
+                             : kept == with_overlap ? RECORD_VALUES_WITH_OVERLAP
+                                                    : RECORD_NAMED_VALUES;
+    const size_t start = out->size;
+    size_t name_words = 1;
+    EACH_METRIC (m, kept)
+        name_words += words_of_name(metric_name(m));
+
+    begin(out, kind,
+          4 + (kind == RECORD_NAMED_VALUES ? name_words : 0) + step_count +
+              count * step_count * metrics_in(kept));
     buffer_put_u64(out, trajectory);
     buffer_put_u64(out, first);
     buffer_put_u64(out, count);
     buffer_put_u64(out, step_count);
+    if (kind == RECORD_NAMED_VALUES)
+        put_names(out, kept);
     for (size_t i = 0; i < step_count; i++)
         buffer_put_u64(out, steps[i]);
     for (size_t i = 0; i < count * step_count; i++)
-        buffer_put_doubles(out, values + i * METRIC_COUNT, kept);
+        EACH_METRIC (m, kept)
+            buffer_put_doubles(out, values + i * METRIC_COUNT + m, 1);
     finish(out, start);
 }
 
@@ -68,9 +97,24 @@ record_kind record_kind_of(const char *head)
     return (record_kind)(load_u64(head + 8) >> KIND_SHIFT);
 }
 
-static size_t metrics_in(const record *r)
+static bool read_metrics(reader *in, record *r)
 {
-    return metrics_kept(r->kind == RECORD_VALUES_WITH_OVERLAP);
+    if (r->kind == RECORD_VALUES || r->kind == RECORD_VALUES_WITH_OVERLAP) {
+        EACH_METRIC (m, r->kind == RECORD_VALUES ? FIRST_METRICS : with_overlap)
+            r->metrics[r->width++] = (uint8_t)m;
+        return true;
+    }
+
+    const uint64_t width = reader_u64(in);
+    if (r->kind != RECORD_NAMED_VALUES || !width || width > METRIC_COUNT)
+        return false;
+    while (r->width < width) {
+        const char *name = in->next;
+        if (!memchr(name, '\0', in->left) || !reader_skip(in, words_of_name(name), 8))
+            return false;
+        r->metrics[r->width++] = (uint8_t)metric_find(name);
+    }
+    return true;
 }
 
 bool record_decode(const char *bytes, size_t size, record *r)
@@ -86,11 +130,12 @@ bool record_decode(const char *bytes, size_t size, record *r)
     if (r->kind == RECORD_STATE) {
         r->position = reader_u64(&in);
         r->numbers = reader_skip(&in, r->count, 8);
-    } else if (r->kind == RECORD_VALUES || r->kind == RECORD_VALUES_WITH_OVERLAP) {
+    } else {
         r->step_count = reader_u64(&in);
-        if (!r->step_count || !(r->steps = reader_skip(&in, r->step_count, 8)))
+        if (!r->step_count || !read_metrics(&in, r) ||
+            !(r->steps = reader_skip(&in, r->step_count, 8)))
             return false;
-        r->numbers = reader_skip(&in, r->count, r->step_count * metrics_in(r) * 8);
+        r->numbers = reader_skip(&in, r->count, r->step_count * r->width * 8);
     }
     return r->numbers && !in.left && r->first <= UINT32_MAX;
 }
@@ -98,7 +143,9 @@ bool record_decode(const char *bytes, size_t size, record *r)
 void record_metrics(const record *r, uint64_t replicate, size_t step_index,
                     double metrics[METRIC_COUNT])
 {
-    const size_t at = ((replicate - r->first) * r->step_count + step_index) * metrics_in(r);
-    for (size_t i = 0; i < METRIC_COUNT; i++)
-        metrics[i] = i < metrics_in(r) ? load_double(r->numbers + 8 * (at + i)) : NAN;
+    const size_t at = ((replicate - r->first) * r->step_count + step_index) * r->width;
+    metrics_clear(metrics);
+    for (size_t i = 0; i < r->width; i++)
+        if (r->metrics[i] != NO_METRIC)
+            metrics[r->metrics[i]] = load_double(r->numbers + 8 * (at + i));
 }

@@ -3,11 +3,23 @@
 
 #include "base/buffer.h"
 #include "model/config.h"
+#include "model/metrics.h"
 
-enum { JOURNAL_FORMAT = 2, RECORD_HEAD = 24, RECORD_TAIL = 8 };
+enum { JOURNAL_FORMAT = 3, RECORD_HEAD = 24, RECORD_TAIL = 8 };
 
-/* A journal has format 1 until it gets its first record with an overlap. */
-typedef enum { RECORD_VALUES = 1, RECORD_STATE = 2, RECORD_VALUES_WITH_OVERLAP = 3 } record_kind;
+/* The two older kinds of values imply their metrics, and are still written where they fit. */
+typedef enum {
+    RECORD_VALUES = 1,
+    RECORD_STATE = 2,
+    RECORD_VALUES_WITH_OVERLAP = 3,
+    RECORD_NAMED_VALUES = 4,
+} record_kind;
+
+/* The oldest format that has this kind. A journal keeps its format until it needs a newer one. */
+static inline uint64_t format_needed(record_kind kind)
+{
+    return kind == RECORD_NAMED_VALUES ? 3 : kind == RECORD_VALUES_WITH_OVERLAP ? 2 : 1;
+}
 
 /* A decoded record. It points into the bytes it came from. */
 typedef struct {
@@ -17,13 +29,15 @@ typedef struct {
     uint64_t count;    /* values: of replicates; state: of numbers */
     uint64_t position; /* state */
     uint64_t step_count;
+    size_t width;                  /* values for each replicate and step */
+    uint8_t metrics[METRIC_COUNT]; /* what those are; NO_METRIC for a name that is unknown here */
     const char *steps, *numbers;
     const char *bytes; /* the whole record */
     size_t size;
 } record;
 
 /* `values` is indexed by replicate, then step, then metric. */
-void record_put_values(buffer *out, bool with_overlap, uint64_t trajectory, uint64_t first,
+void record_put_values(buffer *out, metric_set kept, uint64_t trajectory, uint64_t first,
                        size_t count, const uint64_t *steps, size_t step_count,
                        const double *values);
 void record_put_state(buffer *out, uint64_t trajectory, uint64_t replicate, uint64_t position,

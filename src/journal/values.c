@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* Values held at once while they are put in order. */
-enum { WINDOW_VALUES = 1 << 17 };
+enum { WINDOW_VALUES = 1 << 16 };
 
 struct record_place {
     uint64_t trajectory, first, end, offset;
@@ -70,13 +70,13 @@ static status take_value(found_value *s, const journal *from, const record *r, u
     if (s->last_from == from)
         return STATUS_OK;
     record_metrics(r, replicate, step_index, s->first_from ? metrics : s->metrics);
-    for (size_t m = 0; s->first_from && m < METRIC_COUNT; m++)
+    for (metric m = 0; s->first_from && m < METRIC_COUNT; m++)
         if (metrics[m] != s->metrics[m] && !(isnan(metrics[m]) && isnan(s->metrics[m])))
             return REJECT("%s and %s conflict: replicate %" PRIu64 " of trajectory t%016" PRIx64
                           " has %s %.17g in one and %.17g in the other at step %" PRIu64
                           ". Were they made by different builds or BLAS kernels?",
                           s->first_from->path.text, from->path.text, replicate, r->trajectory,
-                          metric_names[m], s->metrics[m], metrics[m], record_step(r, step_index));
+                          metric_name(m), s->metrics[m], metrics[m], record_step(r, step_index));
     s->first_from = s->first_from ? s->first_from : from;
     s->last_from = from;
     return STATUS_OK;

@@ -9,4 +9,3 @@ const char *const start_names[] = {"zero", "gaussian", NULL};
 const char *const noise_names[] = {"gaussian", "uniform", "rademacher", NULL};
 const char *const engine_names[] = {"collapsed", "direct", "reduced", NULL};
 const char *const step_rule_names[] = {"auto", "theorem", "best", "search", NULL};
-const char *const metric_names[] = {"mse", "mspe", "bias", "overlap", NULL};

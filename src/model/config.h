@@ -77,22 +77,14 @@ typedef struct {
     uint32_t pilots;
 } config;
 
-typedef enum { METRIC_MSE, METRIC_MSPE, METRIC_BIAS, METRIC_OVERLAP, METRIC_COUNT } metric;
-
 /* The words for each kind, in enum order and ended by NULL; files have no word. */
 typedef const char *const word_list[];
 extern word_list design_names, factor_names, target_names, start_names, noise_names, engine_names,
-    step_rule_names, metric_names;
+    step_rule_names;
 
 static inline uint64_t config_steps(const config *c)
 {
     return c->n * c->epochs;
-}
-
-/* Only a link has an overlap. */
-static inline metric metrics_kept(bool has_link)
-{
-    return has_link ? METRIC_COUNT : METRIC_OVERLAP;
 }
 
 static inline uint64_t samples_per_step(const config *c)

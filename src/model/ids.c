@@ -81,7 +81,14 @@ uint64_t config_trajectory(const config *c)
         unclaimed_keys(has_prefixes, c) & ~(method_of(c)->plugged ? KEY_BIT(KEY_METHOD) : 0);
     const bool n_matters = alone || c->epochs > 1 || has_trait(c, TRAIT_FULL_BATCH);
     const uint64_t words[] = {alone ? c->epochs : 0, n_matters ? c->n : 0, c->seed};
-    return hash_words(hash_all_but_length(c), words, COUNT_OF(words));
+    uint64_t hash = hash_words(hash_all_but_length(c), words, COUNT_OF(words));
+
+    /* A stored replicate that lacks some metric must not count as finished. */
+    const metric_set later = metrics_of(c) & ~(FIRST_METRICS | BIT(METRIC_OVERLAP));
+    uint64_t names = 0;
+    EACH_METRIC (m, later)
+        names += hash_text(0, metric_name(m));
+    return later ? hash_u64(hash, names) : hash;
 }
 
 uint64_t config_covariance_key(const config *c)

@@ -8,6 +8,7 @@
 #include "model/covariance.h"
 
 #include "model/link.h"
+#include "model/metrics.h"
 #include "model/steps/schedule.h"
 
 typedef enum {

@@ -135,12 +135,14 @@ void problem_measure(const problem *p, double *error, double metrics[METRIC_COUN
 void problem_metrics(const problem *p, error_products e, double metrics[METRIC_COUNT])
 {
     const double mse = e.nearest_squared, mspe = e.risk, bias = e.with_start / p->initial_mse;
-    const bool finite = isfinite(mse) && isfinite(mspe);
-    metrics[METRIC_MSE] = finite ? mse : NAN;
-    metrics[METRIC_MSPE] = finite ? mspe : NAN;
-    metrics[METRIC_BIAS] = finite && isfinite(bias) ? bias : NAN;
+    metrics_clear(metrics);
+    if (!isfinite(mse) || !isfinite(mspe))
+        return;
+    metrics[METRIC_MSE] = mse;
+    metrics[METRIC_MSPE] = mspe;
+    metrics[METRIC_BIAS] = isfinite(bias) ? bias : NAN;
     const double length = sqrt(p->target_squared + 2 * e.with_target + e.squared);
     const double cosine =
         length > 0 ? (p->target_squared + e.with_target) / (length * sqrt(p->target_squared)) : 0;
-    metrics[METRIC_OVERLAP] = finite && p->link.kind ? fmax(-1, fmin(cosine, 1)) : NAN;
+    metrics[METRIC_OVERLAP] = p->link.kind ? fmax(-1, fmin(cosine, 1)) : NAN;
 }

@@ -3,6 +3,7 @@
 
 #include "model/cache.h"
 #include "model/link.h"
+#include "model/metrics.h"
 
 typedef struct {
     model_cache *shared;

@@ -33,7 +33,7 @@ packages_for() {
     (($# > 1)) || set -- test
     for goal; do
         case $goal in
-        test) echo "libcmocka-dev $python python3-scipy python3-pandas python3-sklearn poppler-utils" \
+        test | test-long) echo "libcmocka-dev $python python3-scipy python3-pandas python3-sklearn poppler-utils" \
             libopenblas0-pthread libopenblas0-openmp ;;
         test-documents) echo "$python chromium poppler-utils texlive-latex-recommended" ;;
         test-slurm) echo "$python slurm-wlm slurm-wlm-basic-plugins munge libpmix-dev iproute2" ;;

@@ -25,7 +25,7 @@ static status add_to_mean(void *context, uint64_t replicate, size_t step_index,
     const estimation *e = context;
     row_mean *m = &e->means[e->first_term + step_index];
     const double value = metrics[e->which];
-    e->diverged[replicate] |= isnan(metrics[METRIC_MSE]);
+    e->diverged[replicate] |= has_diverged(metrics);
     if (isfinite(value)) {
         m->mean += (value - m->mean) / ++m->count;
         m->largest = fmax(m->largest, value);

@@ -112,7 +112,7 @@ static status add_line(figure *f, line l, raw_values *raw, hash_index *drawn_gui
         TRY(add_replicates(f, l, raw));
     else if (p->band == BAND_QUANTILES)
         TRY(add_quantile_band(f, l));
-    else if (p->band != BAND_NONE && p->y.value.metric != METRIC_COUNT)
+    else if (p->band != BAND_NONE && p->y.value.metric != NO_METRIC)
         TRY(add_column_trace(f, l, ROLE_BAND, "_mean"));
     if (p->theory)
         TRY(add_column_trace(f, l, ROLE_THEORY, "_theory"));

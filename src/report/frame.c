@@ -102,7 +102,7 @@ static double ceiling(const figure *f)
         diverges |= e.high > limit && t->role != ROLE_GUIDE;
     }
 
-    return diverges && top > 0 && f->plot->y.value.metric != METRIC_COUNT
+    return diverges && top > 0 && f->plot->y.value.metric != NO_METRIC
                ? top * (f->y.logarithmic ? 30 : 1.5)
                : INFINITY;
 }

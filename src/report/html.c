@@ -1,6 +1,7 @@
 #include "report/html.h"
 
 #include "tables/axes.h"
+#include "tables/columns.h"
 #include "theory/verdict.h"
 
 #include <string.h>
@@ -76,14 +77,29 @@ static void put_json_names(buffer *out, const table *t, const column_set *column
     buffer_put_char(out, ']');
 }
 
-/* A list of the naming columns, then the header, then the rows. */
+static void add_results(const table *t, column_set *shown)
+{
+    static const char *const suffixes[] = {"_mean", "_se", "_theory"};
+    const metric_set metrics = table_metrics(t) & ~BIT(METRIC_BIAS);
+    axes_add(shown, table_column(t, "replicates"));
+    axes_add(shown, table_column(t, "diverged"));
+    EACH_METRIC (m, metrics)
+        for (size_t i = 0; i < COUNT_OF(suffixes); i++)
+            axes_add(shown, metric_column(t, m, suffixes[i]));
+    axes_add(shown, table_column(t, "theory"));
+    axes_add(shown, table_column(t, "z"));
+    axes_add(shown, table_column(t, "verdict"));
+}
+
+/* A list of the columns that are shown at first, then the header, then the rows. */
 static status put_rows(output *out, const table *t)
 {
     buffer *text = &out->pending;
-    column_set naming = {{table_column(t, "label")}, 1};
-    TRY(axes_name_all(t, &naming));
+    column_set shown = {{table_column(t, "label")}, 1};
+    TRY(axes_name_all(t, &shown));
+    add_results(t, &shown);
     buffer_put_text(text, "<script type=\"application/json\" id=\"data\">[");
-    put_json_names(text, t, &naming);
+    put_json_names(text, t, &shown);
     for (size_t line = 0; line <= MIN(t->row_count, MOST_ROWS); line++) {
         for (size_t column = 0; column < t->column_count; column++) {
             buffer_put_text(text, column ? "," : ",\n[");

@@ -1,10 +1,8 @@
 // The summary table. Only one page of rows is ever in the document, so size costs little.
 "use strict";
 const PAGE = 50;
-const RESULTS = ["replicates", "diverged", "mse_mean", "mse_se", "mse_median", "mse_theory",
-                 "mspe_mean", "mspe_theory", "overlap_mean", "theory", "z", "verdict"];
 const element = id => document.getElementById(id);
-const [naming, names, ...rows] = JSON.parse(element("data").textContent);
+const [shownAtFirst, names, ...rows] = JSON.parse(element("data").textContent);
 const view = {rows, first: 0, sortedBy: -1, direction: 1};
 
 const numberOf = text => text === "" ? NaN : Number(text.replace("Inf", "Infinity"));
@@ -13,7 +11,7 @@ const isText = names.map((name, column) =>
 const isFilled = names.map((_, column) => rows.some(row => row[column] !== ""));
 
 function shownColumns() {
-    const wanted = element("every").checked ? names : [...naming, ...RESULTS];
+    const wanted = element("every").checked ? names : shownAtFirst;
     return wanted.map(name => names.indexOf(name)).filter(column => isFilled[column]);
 }
 

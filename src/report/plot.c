@@ -64,7 +64,8 @@ static status default_label(arena *pool, const quantity *q, const char **label)
     TRY(ARENA_COPY(pool, text, q->source->text));
     const char *name = NULL;
     for (size_t i = 0; i < q->expression.name_count; i++)
-        name = q->metrics[i] < METRIC_BIAS ? q->expression.names[i] : name;
+        name = q->metrics[i] == METRIC_MSE || q->metrics[i] == METRIC_MSPE ? q->expression.names[i]
+                                                                           : name;
     char *found = name ? strstr(text, name) : NULL;
     for (size_t i = 0; found && name[i]; i++)
         found[i] = (char)toupper((unsigned char)found[i]);
@@ -169,15 +170,17 @@ status plot_parse(plot *p, arena *pool, const node *given, const table *t)
         TRY(quantity_parse(&p->guides[i], pool, node_item(guides, i), "a guide", t));
         TRY(default_label(pool, &p->guides[i], &p->guide_labels[i]));
     }
-    if (p->band == BAND_QUANTILES && p->y.value.metric >= METRIC_BIAS)
-        return REJECT_AT(p->y.value.source, "band: quantiles needs mse or mspe in y");
+    if (p->band == BAND_QUANTILES &&
+        (p->y.value.metric == NO_METRIC || !metric_has(p->y.value.metric, STAT_MEDIAN)))
+        return REJECT_AT(p->y.value.source,
+                         "band: quantiles needs an error in y, such as mse or mspe");
     if (p->band == BAND_QUANTILES && table_column(t, "mse_median") == NOT_FOUND)
         return REJECT_AT(node_get(given, "band"),
                          "these tables have no quantiles yet; running the job again adds them");
     if ((p->theory || p->bounds || p->lines == LINES_REPLICATES) &&
-        p->y.value.metric == METRIC_COUNT)
+        p->y.value.metric == NO_METRIC)
         return REJECT_AT(p->y.value.source,
-                         "theory, bounds and replicates need mse, mspe or bias in y");
+                         "theory, bounds and replicates need a metric in y, such as mse or mspe");
     return STATUS_OK;
 }
 

@@ -7,6 +7,26 @@
 #include <stdio.h>
 #include <string.h>
 
+static suggestion suggest_metric(const table *t, const char *name)
+{
+    const metric_set present = table_metrics(t);
+    suggestion hint = suggestion_for(name);
+    EACH_METRIC (m, present)
+        suggestion_offer(&hint, metric_name(m));
+    return hint;
+}
+
+status find_metric(const table *t, const node *place, const char *name, metric *found)
+{
+    if ((*found = metric_find(name)) == NO_METRIC)
+        return REJECT_AT(place, "the tables have no metric '%.80s'%s", name,
+                         suggest_metric(t, name).text);
+    if (metric_column(t, *found, "_mean") == NOT_FOUND)
+        return REJECT_AT(place, "only a job with %s has the metric %s", metric_specs[*found].needs,
+                         metric_name(*found));
+    return STATUS_OK;
+}
+
 status find_column(const table *t, const node *place, const char *name, size_t *column)
 {
     *column = table_column(t, name);
@@ -14,7 +34,7 @@ status find_column(const table *t, const node *place, const char *name, size_t *
         *column = table_column(t, "step");
     if (*column != NOT_FOUND)
         return STATUS_OK;
-    suggestion hint = suggest_among(name, metric_names);
+    suggestion hint = suggest_metric(t, name);
     for (size_t i = 0; i < t->column_count; i++)
         suggestion_offer(&hint, table_name(t, i));
     return REJECT_AT(place, "the tables have no column '%.80s'%s", name, hint.text);
@@ -35,17 +55,16 @@ static bool is_known_text(const table *t, const char *name)
 static status bind_name(quantity *q, size_t i, const table *t, bool of_replicates)
 {
     const char *name = q->expression.names[i];
-    const int named = table_column(t, name) == NOT_FOUND ? word_position(name, metric_names) : -1;
-    if (named == METRIC_OVERLAP && !table_has_link(t))
-        return REJECT_AT(q->source, "only a job with a link has an overlap");
+    const bool is_metric = table_column(t, name) == NOT_FOUND && metric_find(name) != NO_METRIC;
     q->columns[i] = NOT_FOUND;
-    q->metrics[i] = named < 0 ? METRIC_COUNT : (metric)named;
-    if (named >= 0 && q->metric != METRIC_COUNT && !of_replicates)
-        return REJECT_AT(q->source,
-                         "'%.80s' has two of mse, mspe and bias; for their means, write %s_mean",
-                         q->source->text, metric_names[named]);
-    if (named >= 0) {
-        q->metric = (metric)named;
+    q->metrics[i] = NO_METRIC;
+    if (is_metric && q->metric != NO_METRIC && !of_replicates)
+        return REJECT_AT(q->source, "'%.80s' has two metrics; for their means, write %s_mean",
+                         q->source->text, name);
+
+    if (is_metric) {
+        TRY(find_metric(t, q->source, name, &q->metrics[i]));
+        q->metric = q->metrics[i];
 
     } else if (table_column(t, name) == NOT_FOUND &&
                (name[0] == '"' || is_key_word(name) || is_known_text(t, name))) {
@@ -60,7 +79,7 @@ status quantity_parse(quantity *q, arena *pool, const node *source, const char *
                       const table *t)
 {
     *q = (quantity){
-        .source = source, .metric = METRIC_COUNT, .is_condition = !strcmp(what, "where")};
+        .source = source, .metric = NO_METRIC, .is_condition = !strcmp(what, "where")};
     if (!source)
         return STATUS_OK;
     const char *text;
@@ -74,7 +93,7 @@ status quantity_parse(quantity *q, arena *pool, const node *source, const char *
 double quantity_at(quantity *q, const table *t, size_t row, double value)
 {
     for (size_t i = 0; i < q->expression.name_count; i++) {
-        if (q->metrics[i] != METRIC_COUNT)
+        if (q->metrics[i] != NO_METRIC)
             q->expression.values[i] = value;
         if (q->columns[i] == NOT_FOUND)
             continue;
@@ -90,7 +109,7 @@ bool quantity_holds_for(quantity *q, size_t step_column, double step,
                         const double metrics[METRIC_COUNT])
 {
     for (size_t i = 0; i < q->expression.name_count; i++)
-        if (q->metrics[i] != METRIC_COUNT)
+        if (q->metrics[i] != NO_METRIC)
             q->expression.values[i] = metrics[q->metrics[i]];
         else if (q->columns[i] == step_column)
             q->expression.values[i] = step;
@@ -99,11 +118,7 @@ bool quantity_holds_for(quantity *q, size_t step_column, double step,
 
 double quantity_metric(const quantity *q, const table *t, size_t row, const char *suffix)
 {
-    if (q->metric == METRIC_COUNT)
-        return NAN;
-    char name[32];
-    snprintf(name, sizeof name, "%s%s", metric_names[q->metric], suffix);
-    return table_number(t, row, table_column(t, name));
+    return table_number(t, row, metric_column(t, q->metric, suffix));
 }
 
 double quantity_of(quantity *q, const table *t, size_t row, const char *suffix)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/config.h"
+#include "model/metrics.h"
 #include "tables/table.h"
 #include "yaml/expression.h"
 
@@ -9,7 +10,7 @@ typedef struct {
     const node *source; /* NULL if the plot leaves it out */
     expression expression;
     size_t columns[MOST_NAMES]; /* by name; NOT_FOUND for a metric or a word */
-    metric metric;              /* the one that it names, or METRIC_COUNT */
+    metric metric;              /* the one that it names, or NO_METRIC */
     metric metrics[MOST_NAMES]; /* by name, likewise */
     bool is_condition;
 } quantity;
@@ -30,3 +31,6 @@ bool quantity_names(const quantity *q, size_t column);
 
 /* Rejects a name that is no column, with the nearest that is. */
 status find_column(const table *t, const node *place, const char *name, size_t *column);
+
+/* The same for a metric that the table lacks. */
+status find_metric(const table *t, const node *place, const char *name, metric *found);

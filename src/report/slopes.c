@@ -103,7 +103,7 @@ static status fit(const figure *f, trace *t, const placed_row *rows, raw_values 
     for (contrast_term *term = terms->items; term < terms->items + terms->count; term++)
         term->weight *= elasticity(f, term->row);
     contrast c; /* tables without their journal still give a figure */
-    if (y->metric != METRIC_COUNT && f->plot->band != BAND_QUANTILES &&
+    if (y->metric != NO_METRIC && f->plot->band != BAND_QUANTILES &&
         contrast_find(raw, f->table, terms, y->metric, &c) == STATUS_OK)
         t->slope_se = c.se;
     return STATUS_OK;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/coverage.h"
+#include "model/metrics.h"
 #include "model/problem.h"
 #include "sim/kernels.h"
 

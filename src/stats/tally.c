@@ -1,6 +1,10 @@
 #include "stats/tally.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
 
 static void widen(metric_tally *m, double least, double most)
 {
@@ -8,31 +12,58 @@ static void widen(metric_tally *m, double least, double most)
     m->most = m->count && m->most >= most ? m->most : most;
 }
 
-void tally_add(tally *t, const double metrics[METRIC_COUNT])
+status tallies_create(tally_list *list, metric_set metrics, size_t count)
 {
+    *list = (tally_list){metrics, count, allocate(count, tally_bytes(metrics))};
+    return list->bytes ? STATUS_OK : STATUS_FAILED;
+}
+
+void tallies_clear(const tally_list *list)
+{
+    memset(list->bytes, 0, list->count * tally_bytes(list->metrics));
+}
+
+void tallies_free(tally_list *list)
+{
+    free(list->bytes);
+    *list = (tally_list){0};
+}
+
+static void add_value(metric_tally *m, metric which, double value)
+{
+    widen(m, value, value);
+    m->count++;
+    sum_add(&m->sum, value);
+    sum_add_square(&m->squares, value);
+    if (metric_has(which, STAT_GEOMEAN) && value > 0)
+        sum_add(&m->transformed, log(value));
+    else if (metric_has(which, STAT_ABS_MEAN))
+        sum_add(&m->transformed, fabs(value));
+}
+
+void tallies_add(const tally_list *list, size_t position, const double values[METRIC_COUNT])
+{
+    tally *t = tally_at(list, position);
+    t->metrics = list->metrics;
     t->replicates++;
-    for (int i = 0; i < METRIC_COUNT; i++) {
-        metric_tally *m = &t->metrics[i];
-        const double value = metrics[i];
-        if (!isfinite(value))
-            continue;
-        widen(m, value, value);
-        m->count++;
-        sum_add(&m->sum, value);
-        sum_add_square(&m->squares, value);
-        if (i < METRIC_BIAS && value > 0)
-            sum_add(&m->transformed, log(value));
-        else if (i == METRIC_OVERLAP)
-            sum_add(&m->transformed, fabs(value));
+    t->diverged += has_diverged(values);
+
+    metric_tally *next = t->of;
+    EACH_METRIC (m, t->metrics) {
+        if (isfinite(values[m]))
+            add_value(next, m, values[m]);
+        next++;
     }
 }
 
 void tally_merge(tally *t, const tally *other)
 {
+    t->metrics |= other->metrics;
     t->replicates += other->replicates;
-    for (int i = 0; i < METRIC_COUNT; i++) {
-        metric_tally *m = &t->metrics[i];
-        const metric_tally *o = &other->metrics[i];
+    t->diverged += other->diverged;
+    for (size_t i = 0; i < metrics_in(other->metrics); i++) {
+        metric_tally *m = &t->of[i];
+        const metric_tally *o = &other->of[i];
         if (!o->count)
             continue;
         widen(m, o->least, o->most);
@@ -45,25 +76,29 @@ void tally_merge(tally *t, const tally *other)
 
 statistics tally_statistics(const tally *t, metric which)
 {
-    const metric_tally *m = &t->metrics[which];
-    statistics s = {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
-    if (!m->count)
+    statistics s;
+    for (statistic i = 0; i < STAT_COUNT; i++)
+        s.of[i] = NAN;
+    const metric_tally *m = &t->of[metrics_in(t->metrics & (BIT(which) - 1))];
+    if (!(t->metrics & BIT(which)) || !m->count)
         return s;
+
     const bool constant = m->least == m->most;
-    s.least = m->least;
-    s.most = m->most;
-    s.mean = sum_mean(&m->sum, m->count);
-    if (which < METRIC_BIAS)
-        s.geomean = constant || m->least == 0 ? m->least : exp(sum_mean(&m->transformed, m->count));
-    if (m->count > 1) {
-        s.sd = constant ? 0 : sum_deviation(&m->sum, &m->squares, m->count);
-        s.se = s.sd / sqrt((double)m->count);
-    }
-    if (which == METRIC_OVERLAP) {
-        s.size_mean = sum_mean(&m->transformed, m->count);
-        s.size_se = m->count > 1 ? sum_deviation(&m->transformed, &m->squares, m->count) /
-                                       sqrt((double)m->count)
-                                 : NAN;
-    }
+    const double root = sqrt((double)m->count);
+    s.of[STAT_MIN] = m->least;
+    s.of[STAT_MAX] = m->most;
+    s.of[STAT_MEAN] = sum_mean(&m->sum, m->count);
+    if (metric_has(which, STAT_GEOMEAN))
+        s.of[STAT_GEOMEAN] =
+            constant || m->least == 0 ? m->least : exp(sum_mean(&m->transformed, m->count));
+    if (metric_has(which, STAT_ABS_MEAN))
+        s.of[STAT_ABS_MEAN] = sum_mean(&m->transformed, m->count);
+    if (m->count == 1)
+        return s;
+
+    s.of[STAT_SD] = constant ? 0 : sum_deviation(&m->sum, &m->squares, m->count);
+    s.of[STAT_SE] = s.of[STAT_SD] / root;
+    if (metric_has(which, STAT_ABS_SE))
+        s.of[STAT_ABS_SE] = sum_deviation(&m->transformed, &m->squares, m->count) / root;
     return s;
 }

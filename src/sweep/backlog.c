@@ -143,8 +143,8 @@ static void size_slice(const backlog *s, const trajectory *t, uint64_t end, doub
     const uint64_t samples = s->steps.items[s->steps.count - 1] - out->position;
     const double each =
         cost_of_replicate(cost_of(&out->config, s->sweep->kernels), samples, s->steps.count);
-    const double fitting =
-        fmin(budget / each, byte_budget / (8.0 * METRIC_COUNT * (double)s->steps.count));
+    const double bytes_each = 8.0 * (double)(metrics_in(metrics_of(&out->config)) * s->steps.count);
+    const double fitting = fmin(budget / each, byte_budget / bytes_each);
     const uint64_t left = end - out->first, fits = (uint64_t)fmax(1, fmin(fitting, (double)left));
     const uint64_t wanted = state ? 1 : MIN(in_whole_cohorts(s, t, each, fits), left);
     if (!t->has_states)
@@ -207,7 +207,8 @@ status backlog_next(backlog *s, double speed, buffer *task, work_list *listed, d
         TRY(APPEND(*listed,
                    (work){from.kind, from.trajectory, {piece.first, piece.first + piece.count}}));
         *cost += piece.cost;
-        bytes += (double)(sizeof piece + piece.step_count * (piece.count + 4) * METRIC_COUNT * 8);
+        bytes += (double)(sizeof piece + piece.step_count * (piece.count + 4) *
+                                             metrics_in(metrics_of(&piece.config)) * 8);
     }
     s->unassigned_cost -= *cost;
     return STATUS_OK;

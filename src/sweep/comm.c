@@ -169,24 +169,27 @@ void comm_node_sums(const int *values, int *total, int *before, int count)
 /* NOLINTNEXTLINE(readability-non-const-parameter): MPI fixes the signature. */
 static void merge_tallies(void *from, void *into, int *count, MPI_Datatype *type)
 {
-    (void)type;
-    for (int i = 0; i < *count; i++)
-        tally_merge((tally *)into + i, (const tally *)from + i);
+    int size;
+    MPI_Type_size(*type, &size);
+    for (size_t at = 0; at < (size_t)*count * (size_t)size; at += (size_t)size)
+        tally_merge((tally *)((char *)into + at), (const tally *)((const char *)from + at));
 }
 
-bool comm_reduce_tallies(tally *tallies, size_t count, double patience)
+bool comm_reduce_tallies(const tally_list *tallies, double patience)
 {
+    const size_t count = tallies->count;
     if (world.size == 1)
         return true;
     MPI_Datatype type;
     MPI_Op merge;
-    MPI_Type_contiguous(sizeof(tally), MPI_BYTE, &type);
+    MPI_Type_contiguous((int)tally_bytes(tallies->metrics), MPI_BYTE, &type);
     MPI_Type_commit(&type);
     MPI_Op_create(merge_tallies, true, &merge);
     // NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): await polls, and may give up
     for (size_t done = 0; done < count; done += REDUCE_CHUNK) {
         MPI_Request request;
-        MPI_Ireduce(world.rank ? tallies + done : MPI_IN_PLACE, world.rank ? NULL : tallies + done,
+        MPI_Ireduce(world.rank ? tally_at(tallies, done) : MPI_IN_PLACE,
+                    world.rank ? NULL : tally_at(tallies, done),
                     (int)MIN(count - done, REDUCE_CHUNK), type, merge, 0, MPI_COMM_WORLD, &request);
         if (!await(&request, world.rank ? INFINITY : patience))
             return false;

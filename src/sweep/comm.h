@@ -29,4 +29,4 @@ void comm_gather(const void *mine, void *all, size_t size);
 void comm_node_sums(const int *values, int *total, int *before, int count);
 /* Merges every rank's tallies into rank 0's. There it is false, and the tallies are spoiled, if the
  * others take more than `patience` seconds over a step. */
-bool comm_reduce_tallies(tally *tallies, size_t count, double patience);
+bool comm_reduce_tallies(const tally_list *tallies, double patience);

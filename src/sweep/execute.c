@@ -32,10 +32,11 @@ typedef struct {
     cohort group;
     help_request help_request;
     double attended_at;
-    LIST(double) values;              /* by replicate, step and metric */
-    uint64_t replicate;               /* the first being simulated, from 0 */
-    size_t next_step;                 /* of those */
-    uint64_t first_unsaved;           /* replicate */
+    tally_list part;        /* one, in which values are summed before the rank's tally is locked */
+    LIST(double) values;    /* by replicate, step and metric */
+    uint64_t replicate;     /* the first being simulated, from 0 */
+    size_t next_step;       /* of those */
+    uint64_t first_unsaved; /* replicate */
     size_t partly_saved, steps_saved; /* so many from that one on have these steps in the journal */
 } execution;
 
@@ -72,15 +73,15 @@ static void commit(execution *x, uint64_t first, uint64_t count, size_t from, si
     if (!count || from == to)
         return;
     const uint64_t *steps = x->indices.items, *checkpoints = steps + x->slice.step_count;
-    record_put_values(&x->payload, x->slice.config.link, config_trajectory(&x->slice.config),
-                      x->slice.first + first, count, steps + from, to - from,
-                      values_at(x, first, from));
+    record_put_values(&x->payload, metrics_of(&x->slice.config),
+                      config_trajectory(&x->slice.config), x->slice.first + first, count,
+                      steps + from, to - from, values_at(x, first, from));
     for (size_t k = from; k < to; k++) {
-        tally part = {0};
+        tallies_clear(&x->part);
         for (uint64_t r = first; r < first + count; r++)
-            tally_add(&part, values_at(x, r, k));
+            tallies_add(&x->part, 0, values_at(x, r, k));
         pthread_mutex_lock(&x->shared->tally_lock);
-        tally_merge(&x->shared->tallies[checkpoints[k]], &part);
+        tally_merge(tally_at(&x->shared->tallies, checkpoints[k]), tally_at(&x->part, 0));
         pthread_mutex_unlock(&x->shared->tally_lock);
     }
 }
@@ -168,6 +169,8 @@ static status simulate_slice(execution *x)
     const cost rates = cost_of(&s->config, x->shared->kernels);
     const uint64_t longest = 1 + (uint64_t)(POLL_SECONDS / rates.per_sample);
     const double cost_per_sample = s->cost / (double)(s->count * MAX(samples, 1));
+    if (!x->part.count)
+        TRY(tallies_create(&x->part, x->shared->tallies.metrics, 1));
     TRY(RESERVE(x->values, s->count * s->step_count * METRIC_COUNT));
     TRY(cohort_create(&x->group, x->shared->models, &s->config, x->shared->kernels, s->count));
     help_request_post(&x->shared->board, &x->help_request, x->group.members[0],
@@ -270,4 +273,5 @@ void execute_task(rank_context *shared, const buffer *task, result_sink deliver,
     buffer_free(&x.payload);
     free(x.indices.items);
     free(x.values.items);
+    tallies_free(&x.part);
 }

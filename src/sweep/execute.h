@@ -14,8 +14,7 @@ typedef struct {
     model_cache *models;
     const kernel_table *kernels;
     double save_seconds; /* between saves of a running replicate */
-    tally *tallies;      /* by checkpoint */
-    size_t checkpoints;
+    tally_list tallies;  /* by checkpoint */
     pthread_mutex_t tally_lock;
     help_board board;
 } rank_context;

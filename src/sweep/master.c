@@ -185,6 +185,7 @@ static void send_grid(master *m, size_t checkpoints)
             continue;
         buffer message = {0};
         buffer_put_u64(&message, checkpoints);
+        buffer_put_u64(&message, m->sweep->job->metrics);
         for (size_t i = 0; i < fresh; i++) {
             const matrix *file = cache_file_at(models, i);
             buffer_put(&message, file, sizeof *file);
@@ -281,14 +282,14 @@ static status gather_tallies(master *m)
                exact = simulated && !s->must_abandon && !m->dispatcher.repeated_any;
     tell_workers(m, exact ? TAG_REDUCE : TAG_LEAVE);
     const double patience = stop_requested() ? ANSWER_GRACE : fmin(s->worker_timeout, 10);
-    if (exact &&
-        comm_reduce_tallies(s->results->tallies, s->results->progress.checkpoint_count, patience))
+    if (exact && comm_reduce_tallies(&s->results->tallies, patience))
         return STATUS_OK;
     s->must_abandon |= exact;
     if (!simulated || m->fault != STATUS_OK)
         return STATUS_OK;
     if (s->must_abandon)
-        TRY(ALLOCATE(s->results->tallies, s->results->progress.checkpoint_count));
+        TRY(tallies_create(&s->results->tallies, s->job->metrics,
+                           s->results->progress.checkpoint_count));
     return results_recount(s->results, s->journal);
 }
 

@@ -14,7 +14,8 @@ typedef enum {
     TAG_ALIVE, /* also stands for each early part of a long message */
     TAG_READY, /* answers TAG_END */
     TAG_BUILD,
-    TAG_GRID, /* the checkpoints, 0 until they are known; then the files that are new to the grid */
+    TAG_GRID, /* the checkpoints, 0 until they are known; the metrics; the files that are new to the
+                 grid */
 } message_tag;
 
 /* Takes the message over; NULL is an empty one. */

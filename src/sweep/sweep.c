@@ -54,7 +54,7 @@ static status run(sweep *s, rank_context *shared, thread_team **team)
     if (master)
         return master_run(s, *team, shared);
     if (worker_run(s, *team, shared))
-        comm_reduce_tallies(shared->tallies, shared->checkpoints, 0);
+        comm_reduce_tallies(&shared->tallies, 0);
     return STATUS_OK;
 }
 
@@ -71,7 +71,7 @@ status sweep_run(sweep *s)
         team_dismiss(team);
     if (comm_rank() != 0) {
         cache_destroy(shared.models);
-        free(shared.tallies);
+        tallies_free(&shared.tallies);
     }
     return result;
 }

@@ -21,9 +21,10 @@ static bool is_last(const buffer *result)
 
 static status take_grid(rank_context *shared, reader in)
 {
-    shared->checkpoints = reader_u64(&in);
-    if (shared->checkpoints)
-        TRY(ALLOCATE(shared->tallies, shared->checkpoints)); /* untouched pages cost nothing */
+    const size_t checkpoints = reader_u64(&in);
+    const metric_set metrics = (metric_set)reader_u64(&in);
+    if (checkpoints)
+        TRY(tallies_create(&shared->tallies, metrics, checkpoints));
     while (in.left) {
         matrix m;
         reader_get(&in, &m, sizeof m);

@@ -3,53 +3,96 @@
 #include "base/csv.h"
 #include "model/ids.h"
 
+#include <stdio.h>
 #include <string.h>
 
-const char *const result_names[COLUMN_COUNT + 1] = {
-    "step",         "replicates",     "diverged",         "mse_mean",        "mse_sd",
-    "mse_se",       "mse_geomean",    "mse_min",          "mse_max",         "mspe_mean",
-    "mspe_sd",      "mspe_se",        "mspe_geomean",     "mspe_min",        "mspe_max",
-    "bias_mean",    "bias_se",        "theory",           "mse_theory",      "mse_theory_sd",
-    "mspe_theory",  "bias_theory",    "mse_bound",        "mspe_bound",      "z",
-    "verdict",      "bias_theory_sd", "bias_z",           "mse_theory_note", "mse_median",
-    "mse_q10",      "mse_q90",        "mspe_median",      "mspe_q10",        "mspe_q90",
-    "overlap_mean", "overlap_se",     "overlap_abs_mean", "overlap_abs_se",  NULL};
+static const char *const fixed_names[FIXED_COLUMNS] = {
+    "step",           "replicates",  "diverged",       "theory",     "mse_theory", "mse_theory_sd",
+    "mspe_theory",    "bias_theory", "mse_bound",      "mspe_bound", "z",          "verdict",
+    "bias_theory_sd", "bias_z",      "mse_theory_note"};
 
-result_row result_row_of(uint64_t step, const tally *t, const spread *s, const prediction *p,
-                         double threshold)
+column_title result_name(result_column column)
 {
-    const statistics mse = tally_statistics(t, METRIC_MSE), mspe = tally_statistics(t, METRIC_MSPE);
-    const statistics bias = tally_statistics(t, METRIC_BIAS),
-                     overlap = tally_statistics(t, METRIC_OVERLAP);
-    const observation o = {(double)t->replicates,
-                           (double)tally_diverged(t),
-                           mse.mean,
-                           mse.sd,
-                           mspe.mean,
-                           mspe.sd,
-                           bias.mean,
-                           bias.se,
-                           mse.geomean,
-                           (double)step};
+    column_title name;
+    const size_t place = column - FIXED_COLUMNS;
+    if (column < FIXED_COLUMNS)
+        snprintf(name.text, sizeof name.text, "%s", fixed_names[column]);
+    else
+        snprintf(name.text, sizeof name.text, "%s%s", metric_name((metric)(place / STAT_COUNT)),
+                 statistic_suffixes[place % STAT_COUNT]);
+    return name;
+}
+
+static bool needs_simulation(result_column c)
+{
+    return c == COLUMN_REPLICATES || c == COLUMN_DIVERGED || c == COLUMN_Z || c == COLUMN_VERDICT ||
+           c == COLUMN_BIAS_Z;
+}
+
+static void add_fixed(result_layout *layout, result_column first, result_column end,
+                      bool theory_only)
+{
+    for (result_column c = first; c < end; c++)
+        if (!theory_only || !needs_simulation(c))
+            layout->columns[layout->count++] = c;
+}
+
+static void add_statistics(result_layout *layout, metric_set metrics, statistic first,
+                           statistic end)
+{
+    EACH_METRIC (m, metrics & layout->metrics)
+        for (statistic s = first; s < end; s++)
+            if (metric_has(m, s))
+                layout->columns[layout->count++] = statistic_column(m, s);
+}
+
+/* Each release has added its columns at the end. */
+result_layout layout_for(metric_set metrics, bool theory_only)
+{
+    result_layout layout = {.metrics = theory_only ? 0 : metrics};
+    add_fixed(&layout, COLUMN_STEP, COLUMN_THEORY, theory_only);
+    add_statistics(&layout, FIRST_METRICS, STAT_MEAN, STAT_MEDIAN);
+    add_fixed(&layout, COLUMN_THEORY, FIXED_COLUMNS, theory_only);
+    add_statistics(&layout, FIRST_METRICS, STAT_MEDIAN, STAT_COUNT);
+    add_statistics(&layout, ~FIRST_METRICS, STAT_MEAN, STAT_COUNT);
+    return layout;
+}
+
+static void fill_statistics(result_row *row, metric m, const tally *t, const spread *s)
+{
+    statistics found = tally_statistics(t, m);
+    if (s && metric_has(m, STAT_MEDIAN))
+        memcpy(&found.of[STAT_MEDIAN], s->of[m].at, sizeof s->of[m].at);
+    for (statistic i = 0; i < STAT_COUNT; i++)
+        row->cells[statistic_column(m, i)] = (cell){NULL, found.of[i]};
+}
+
+static double statistic_in(const result_row *row, metric m, statistic s)
+{
+    return row->cells[statistic_column(m, s)].number;
+}
+
+void result_row_fill(result_row *row, metric_set metrics, uint64_t step, const tally *t,
+                     const spread *s, const prediction *p, double threshold)
+{
+    EACH_METRIC (m, metrics | FIRST_METRICS)
+        fill_statistics(row, m, t, s);
+
+    const observation o = {.replicates = (double)t->replicates,
+                           .diverged = (double)t->diverged,
+                           .mse_mean = statistic_in(row, METRIC_MSE, STAT_MEAN),
+                           .mse_sd = statistic_in(row, METRIC_MSE, STAT_SD),
+                           .mspe_mean = statistic_in(row, METRIC_MSPE, STAT_MEAN),
+                           .mspe_sd = statistic_in(row, METRIC_MSPE, STAT_SD),
+                           .bias_mean = statistic_in(row, METRIC_BIAS, STAT_MEAN),
+                           .bias_se = statistic_in(row, METRIC_BIAS, STAT_SE),
+                           .mse_geomean = statistic_in(row, METRIC_MSE, STAT_GEOMEAN),
+                           .step = (double)step};
     const judgement j = judge(&o, p, threshold);
-    const double numbers[COLUMN_COUNT] = {
+    const double numbers[FIXED_COLUMNS] = {
         [COLUMN_STEP] = (double)step,
         o.replicates,
         o.diverged,
-        [COLUMN_MSE_MEAN] = mse.mean,
-        mse.sd,
-        mse.se,
-        mse.geomean,
-        mse.least,
-        mse.most,
-        [COLUMN_MSPE_MEAN] = mspe.mean,
-        mspe.sd,
-        mspe.se,
-        mspe.geomean,
-        mspe.least,
-        mspe.most,
-        [COLUMN_BIAS_MEAN] = bias.mean,
-        bias.se,
         [COLUMN_MSE_THEORY] = p->mse,
         p->mse_sd,
         p->mspe,
@@ -59,28 +102,12 @@ result_row result_row_of(uint64_t step, const tally *t, const spread *s, const p
         [COLUMN_Z] = j.z,
         [COLUMN_BIAS_THEORY_SD] = p->bias_sd,
         j.bias_z,
-        [COLUMN_OVERLAP_MEAN] = overlap.mean,
-        overlap.se,
-        overlap.size_mean,
-        overlap.size_se,
     };
-    result_row row;
-    for (int i = 0; i < COLUMN_COUNT; i++)
-        row.cells[i] = (cell){NULL, numbers[i]};
-    for (size_t i = 0; i <= COLUMN_MSPE_Q90 - COLUMN_MSE_MEDIAN; i++)
-        row.cells[COLUMN_MSE_MEDIAN + i].number =
-            s ? s->of[i / QUANTILE_COUNT].at[i % QUANTILE_COUNT] : NAN;
-    row.cells[COLUMN_THEORY].text = theory_kind_name(p->kind);
-    row.cells[COLUMN_THEORY_NOTE].text = theory_notes[p->note];
-    row.cells[COLUMN_VERDICT].text = verdict_names[j.verdict];
-    return row;
-}
-
-bool column_is_theory(result_column column)
-{
-    return column == COLUMN_STEP || column == COLUMN_THEORY_NOTE ||
-           column == COLUMN_BIAS_THEORY_SD ||
-           (column >= COLUMN_THEORY && column <= COLUMN_MSPE_BOUND);
+    for (result_column c = 0; c < FIXED_COLUMNS; c++)
+        row->cells[c] = (cell){NULL, numbers[c]};
+    row->cells[COLUMN_THEORY].text = theory_kind_name(p->kind);
+    row->cells[COLUMN_THEORY_NOTE].text = theory_notes[p->note];
+    row->cells[COLUMN_VERDICT].text = verdict_names[j.verdict];
 }
 
 void put_cell(buffer *out, cell c)
@@ -120,9 +147,45 @@ size_t key_column(const table *t, key_id key)
     return column < table_column(t, keys[0].name) ? NOT_FOUND : column;
 }
 
+size_t metric_column(const table *t, metric m, const char *suffix)
+{
+    if (m == NO_METRIC || !metric_name(m))
+        return NOT_FOUND;
+    column_title name;
+    snprintf(name.text, sizeof name.text, "%s%s", metric_name(m), suffix);
+    const size_t column = table_column(t, name.text);
+    return column < table_parameter_end(t) ? NOT_FOUND : column;
+}
+
+metric_set table_metrics(const table *t)
+{
+    metric_set found = 0;
+    for (metric m = 0; m < METRIC_COUNT; m++)
+        found |= metric_column(t, m, "_mean") == NOT_FOUND ? 0 : BIT(m);
+    return found;
+}
+
+/* Whatever a plug-in has added ends with its maximum. */
+static void learn_metrics(const table *t)
+{
+    for (size_t column = table_parameter_end(t); column < t->column_count; column++) {
+        column_title name;
+        snprintf(name.text, sizeof name.text, "%s", table_name(t, column));
+        char *suffix = strrchr(name.text, '_');
+        if (suffix && !strcmp(suffix, statistic_suffixes[STAT_MAX])) {
+            *suffix = '\0';
+            metric_add(name.text);
+        }
+    }
+}
+
 status results_table_load(table *t, const char *folder, const char *name)
 {
-    const char *required[FIRST_LATER_COLUMN + 1] = {NULL};
-    memcpy(required, result_names, FIRST_LATER_COLUMN * sizeof *required);
-    return table_load(t, folder, name, required);
+    /* The tables of the first release end before the note. */
+    const result_layout layout = layout_for(FIRST_METRICS, false);
+    TRY(table_load(t, folder, name, (const char *[]){NULL}));
+    for (size_t i = 0; layout.columns[i] != COLUMN_THEORY_NOTE; i++)
+        TRY(table_require(t, (const char *[]){result_name(layout.columns[i]).text, NULL}));
+    learn_metrics(t);
+    return STATUS_OK;
 }

@@ -7,25 +7,11 @@
 #include "tables/table.h"
 #include "theory/verdict.h"
 
-/* What follows a point's parameters, in order. */
+/* The results that are no statistic of a metric. */
 typedef enum {
     COLUMN_STEP,
     COLUMN_REPLICATES,
     COLUMN_DIVERGED,
-    COLUMN_MSE_MEAN,
-    COLUMN_MSE_SD,
-    COLUMN_MSE_SE,
-    COLUMN_MSE_GEOMEAN,
-    COLUMN_MSE_MIN,
-    COLUMN_MSE_MAX,
-    COLUMN_MSPE_MEAN,
-    COLUMN_MSPE_SD,
-    COLUMN_MSPE_SE,
-    COLUMN_MSPE_GEOMEAN,
-    COLUMN_MSPE_MIN,
-    COLUMN_MSPE_MAX,
-    COLUMN_BIAS_MEAN,
-    COLUMN_BIAS_SE,
     COLUMN_THEORY,
     COLUMN_MSE_THEORY,
     COLUMN_MSE_THEORY_SD,
@@ -38,31 +24,39 @@ typedef enum {
     COLUMN_BIAS_THEORY_SD,
     COLUMN_BIAS_Z,
     COLUMN_THEORY_NOTE,
-    COLUMN_MSE_MEDIAN,
-    COLUMN_MSE_Q10,
-    COLUMN_MSE_Q90,
-    COLUMN_MSPE_MEDIAN,
-    COLUMN_MSPE_Q10,
-    COLUMN_MSPE_Q90,
-    COLUMN_OVERLAP_MEAN, /* these four only in jobs that use a link */
-    COLUMN_OVERLAP_SE,
-    COLUMN_OVERLAP_ABS_MEAN,
-    COLUMN_OVERLAP_ABS_SE,
-    COLUMN_COUNT,
-    FIRST_LATER_COLUMN = COLUMN_THEORY_NOTE, /* the tables of the first release end before it */
+    FIXED_COLUMNS,
+    RESULT_CELLS = FIXED_COLUMNS + METRIC_COUNT * STAT_COUNT,
 } result_column;
 
-extern const char *const result_names[COLUMN_COUNT + 1];
+static inline result_column statistic_column(metric m, statistic s)
+{
+    return (result_column)(FIXED_COLUMNS + m * STAT_COUNT + s);
+}
 
 typedef struct {
-    cell cells[COLUMN_COUNT];
+    char text[2 * LONGEST_METRIC_NAME];
+} column_title;
+
+column_title result_name(result_column column);
+
+/* What follows a point's parameters, in order. */
+typedef struct {
+    metric_set metrics;
+    size_t count;
+    result_column columns[RESULT_CELLS];
+} result_layout;
+
+/* With `theory_only`, just the step and the predictions, which need no simulation. */
+result_layout layout_for(metric_set metrics, bool theory_only);
+
+/* By column; only those of the layout's metrics are set. */
+typedef struct {
+    cell cells[RESULT_CELLS];
 } result_row;
 
 /* `s` may be NULL. */
-result_row result_row_of(uint64_t step, const tally *t, const spread *s, const prediction *p,
-                         double threshold);
-/* The step and the predictions: the columns that need no simulation. */
-bool column_is_theory(result_column column);
+void result_row_fill(result_row *row, metric_set metrics, uint64_t step, const tally *t,
+                     const spread *s, const prediction *p, double threshold);
 
 /* id, label, the let names, the parameters and the seed. */
 void put_point_names(buffer *out, const job *j);
@@ -71,12 +65,11 @@ void put_cell(buffer *out, cell c);
 
 /* The column of a key, and never that of a let with its name. */
 size_t key_column(const table *t, key_id key);
+/* Likewise that of a metric with a suffix such as "_mean". */
+size_t metric_column(const table *t, metric m, const char *suffix);
+/* Those that summary.csv or curves.csv has columns for. */
+metric_set table_metrics(const table *t);
 
-static inline bool table_has_link(const table *t)
-{
-    return key_column(t, KEY_LINK) != NOT_FOUND;
-}
-
-/* Loads summary.csv or curves.csv, of this or an earlier release. Free the table even on failure.
- */
+/* Loads summary.csv or curves.csv, of this or an earlier release, and makes its metrics known. Free
+ * the table even on failure. */
 status results_table_load(table *t, const char *folder, const char *name);

@@ -5,8 +5,10 @@
 status curves_load(curves *c, const char *folder)
 {
     TRY(results_table_load(&c->table, folder, "curves.csv"));
-    for (result_column column = 0; column < COLUMN_COUNT; column++)
-        c->columns[column] = table_column(&c->table, result_names[column]);
+    const result_layout layout = layout_for(FIRST_METRICS, false);
+    for (size_t i = 0; i < layout.count; i++)
+        c->columns[layout.columns[i]] =
+            table_column(&c->table, result_name(layout.columns[i]).text);
     return STATUS_OK;
 }
 
@@ -36,9 +38,14 @@ prediction curves_prediction(const curves *c, size_t row)
 
 observation curves_observation(const curves *c, size_t row)
 {
-    return (observation){number(c, row, COLUMN_REPLICATES),  number(c, row, COLUMN_DIVERGED),
-                         number(c, row, COLUMN_MSE_MEAN),    number(c, row, COLUMN_MSE_SD),
-                         number(c, row, COLUMN_MSPE_MEAN),   number(c, row, COLUMN_MSPE_SD),
-                         number(c, row, COLUMN_BIAS_MEAN),   number(c, row, COLUMN_BIAS_SE),
-                         number(c, row, COLUMN_MSE_GEOMEAN), number(c, row, COLUMN_STEP)};
+    return (observation){.replicates = number(c, row, COLUMN_REPLICATES),
+                         .diverged = number(c, row, COLUMN_DIVERGED),
+                         .mse_mean = number(c, row, statistic_column(METRIC_MSE, STAT_MEAN)),
+                         .mse_sd = number(c, row, statistic_column(METRIC_MSE, STAT_SD)),
+                         .mspe_mean = number(c, row, statistic_column(METRIC_MSPE, STAT_MEAN)),
+                         .mspe_sd = number(c, row, statistic_column(METRIC_MSPE, STAT_SD)),
+                         .bias_mean = number(c, row, statistic_column(METRIC_BIAS, STAT_MEAN)),
+                         .bias_se = number(c, row, statistic_column(METRIC_BIAS, STAT_SE)),
+                         .mse_geomean = number(c, row, statistic_column(METRIC_MSE, STAT_GEOMEAN)),
+                         .step = number(c, row, COLUMN_STEP)};
 }

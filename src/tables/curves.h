@@ -5,7 +5,7 @@
 
 typedef struct {
     table table;
-    size_t columns[COLUMN_COUNT];
+    size_t columns[RESULT_CELLS];
 } curves;
 
 /* Free the table even on failure. */

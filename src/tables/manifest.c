@@ -8,11 +8,46 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* Earlier releases did not list the metrics, since a job's keys told them. */
+static metric_set implied_metrics(bool has_link)
+{
+    return FIRST_METRICS | (has_link ? BIT(METRIC_OVERLAP) : 0);
+}
+
+static void put_metrics(buffer *out, metric_set metrics)
+{
+    EACH_METRIC (m, metrics)
+        buffer_printf(out, "%s%c", metric_name(m), metrics >> m > 1 ? ' ' : ',');
+}
+
+static status read_metrics(manifest *m)
+{
+    table *t = &m->table;
+    const size_t last = t->column_count - 1;
+    m->metrics = implied_metrics(key_column(t, KEY_LINK) != NOT_FOUND);
+    if (strcmp(table_name(t, last), "metrics") != 0)
+        return STATUS_OK;
+
+    char *list, *rest;
+    TRY(ARENA_COPY(&t->pool, list, table_text(t, 0, last)));
+    for (const char *name = strtok_r(list, " ", &rest); name; name = strtok_r(NULL, " ", &rest)) {
+        const metric found = metric_add(name);
+        if (found == NO_METRIC)
+            return FAIL(
+                "%s: its list of metrics is damaged; running the job again rewrites this file",
+                t->path.text);
+        m->metrics |= BIT(found);
+    }
+    return STATUS_OK;
+}
+
 static status write_rows(const job *j, output *out)
 {
+    const bool lists_metrics = j->metrics != implied_metrics(j->has_column[KEY_LINK]);
     buffer *text = &out->pending;
     put_point_names(text, j);
     buffer_put_text(text, "replicates,trajectory,steps,");
+    buffer_put_text(text, lists_metrics ? "metrics," : "");
     csv_end_row(text);
     for (size_t i = 0; i < j->points.count; i++) {
         const point *p = &j->points.items[i];
@@ -21,6 +56,11 @@ static status write_rows(const job *j, output *out)
         csv_put_text(text, format_id('t', config_trajectory(&p->config)).text);
         for (size_t k = 0; k < p->step_count; k++)
             buffer_printf(text, "%" PRIu64 " ", p->steps[k]);
+        if (lists_metrics) {
+            buffer_truncate(text, text->size - 1);
+            buffer_put_char(text, ',');
+            put_metrics(text, j->metrics);
+        }
         csv_end_row(text);
         TRY(output_drain(out));
     }
@@ -68,7 +108,7 @@ status manifest_load(manifest *m, const char *folder)
     for (size_t row = 0; row < t->row_count; row++)
         TRY(read_entry(t, row, table_text(t, row, key), table_text(t, row, steps),
                        &m->entries[row]));
-    return STATUS_OK;
+    return read_metrics(m);
 }
 
 uint64_t manifest_replicates(const manifest *m)

@@ -4,6 +4,7 @@
 
 #include "job/job.h"
 #include "journal/values.h"
+#include "model/metrics.h"
 #include "tables/table.h"
 
 status manifest_write(const job *j, const char *folder);
@@ -11,6 +12,7 @@ status manifest_write(const job *j, const char *folder);
 typedef struct {
     table table;
     value_request *entries; /* by row */
+    metric_set metrics;
 } manifest;
 
 /* Free it even on failure. */

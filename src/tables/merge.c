@@ -170,7 +170,8 @@ static status write_folder(merger *m, buffer *notes)
                              .blas_kernels = "",
                              .merged = buffer_text(&m->names),
                              .started = time(NULL),
-                             .reused = finished};
+                             .reused = finished,
+                             .journal_format = m->journal.format};
     buffer grid = {0};
     status result = file_read(m->manifest.table.path.text, INFINITY, &grid);
     if (result == STATUS_OK)

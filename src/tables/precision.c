@@ -5,24 +5,24 @@
 double precision_reached(const tally *t)
 {
     const statistics s = tally_statistics(t, METRIC_MSPE);
-    return s.se == 0 ? 0 : s.se / s.mean;
+    return s.of[STAT_SE] == 0 ? 0 : s.of[STAT_SE] / s.of[STAT_MEAN];
 }
 
 /* More replicates are no use where all have diverged. */
 static bool needs_more(const job *j, const point *p, const tally *t)
 {
     return t->replicates == p->replicates && p->replicates < j->max_replicates &&
-           tally_diverged(t) < t->replicates && !(precision_reached(t) <= j->precision);
+           t->diverged < t->replicates && !(precision_reached(t) <= j->precision);
 }
 
 static status refine_point(results *r, const value_index *values, size_t position, bool *raised)
 {
     point *p = &r->job->points.items[position];
-    tally *t = &r->last_tallies[position];
+    const tally *t = tally_at(&r->last_tallies, position);
     while (t->replicates < p->replicates) {
         const value_request last = {config_trajectory(&p->config), p->replicates,
                                     p->steps + p->step_count - 1, 1};
-        TRY(spread_tally(values, last, t));
+        TRY(spread_tally(values, last, &r->last_tallies, position));
         if (!needs_more(r->job, p, t))
             break;
         p->replicates = MIN(2 * p->replicates, r->job->max_replicates);

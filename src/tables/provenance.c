@@ -87,7 +87,8 @@ status provenance_write_run(const job *j, const run_facts *facts, const char *fo
         buffer_put_text(&out, i ? ", " : "");
         put_quoted(&out, j->overrides[i], strlen(j->overrides[i]));
     }
-    buffer_printf(&out, "]\nstate: %s\njournal_format: %d\n", facts->state, JOURNAL_FORMAT);
+    buffer_printf(&out, "]\nstate: %s\njournal_format: %" PRIu64 "\n", facts->state,
+                  facts->journal_format);
     if (facts->under_way[0])
         put_field(&out, "under_way", facts->under_way);
     put_field(&out, "version", version_number);

@@ -13,7 +13,7 @@ typedef struct {
     int ranks, threads;
     time_t started;
     double seconds, sweep_seconds;
-    uint64_t tasks, reused;
+    uint64_t tasks, reused, journal_format;
     char under_way[64]; /* the steps or predictions so far, while some are missing */
 } run_facts;
 

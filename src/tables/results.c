@@ -9,7 +9,7 @@ double results_bytes(const job *j)
     double rows = 0;
     for (size_t i = 0; i < j->points.count; i++)
         rows += (double)j->points.items[i].step_count;
-    return rows * (sizeof(tally) + sizeof(prediction) + 80) +
+    return rows * ((double)tally_bytes(j->metrics) + sizeof(prediction) + 80) +
            (double)j->points.count * (sizeof(point) + 200);
 }
 
@@ -27,7 +27,7 @@ size_t results_point_checkpoint(const results *r, value_request point, size_t st
                                  point.steps[step_index]);
 }
 
-static status make_room(results *r)
+static status make_room(results *r, metric_set metrics)
 {
     uint64_t replicates = 0;
     bool uneven = r->job && r->job->precision > 0;
@@ -40,11 +40,11 @@ static status make_room(results *r)
     TRY(progress_seal(&r->progress, replicates));
     if (uneven) {
         results_update_wanted(r);
-        TRY(ALLOCATE(r->last_tallies, r->point_count));
+        TRY(tallies_create(&r->last_tallies, metrics, r->point_count));
     }
-    TRY(ALLOCATE(r->tallies, r->progress.checkpoint_count));
+    TRY(tallies_create(&r->tallies, metrics, r->progress.checkpoint_count));
     TRY(ALLOCATE(r->predictions, r->progress.checkpoint_count));
-    prefer_huge_pages(r->tallies, r->progress.checkpoint_count * sizeof *r->tallies);
+    prefer_huge_pages(r->tallies.bytes, r->tallies.count * tally_bytes(metrics));
     prefer_huge_pages(r->predictions, r->progress.checkpoint_count * sizeof *r->predictions);
     for (size_t i = 0; i < r->progress.checkpoint_count; i++)
         r->predictions[i] = NO_PREDICTION;
@@ -55,26 +55,26 @@ status results_create(results *r, const job *j)
 {
     *r = (results){.job = j, .point_count = j->points.count};
     TRY(require_memory(results_bytes(j), "a grid with this many points and checkpoints"));
-    return make_room(r);
+    return make_room(r, j->metrics);
 }
 
 status results_from_manifest(results *r, const manifest *m)
 {
     *r = (results){.manifest = m, .point_count = m->table.row_count};
-    return make_room(r);
+    return make_room(r, m->metrics);
 }
 
 status results_recount(results *r, journal *j)
 {
-    memset(r->tallies, 0, r->progress.checkpoint_count * sizeof *r->tallies);
-    return progress_replay(&r->progress, j, r->tallies);
+    tallies_clear(&r->tallies);
+    return progress_replay(&r->progress, j, &r->tallies);
 }
 
 void results_free(results *r)
 {
     progress_free(&r->progress);
-    free(r->tallies);
-    free(r->last_tallies);
+    tallies_free(&r->tallies);
+    tallies_free(&r->last_tallies);
     free(r->predictions);
 }
 
@@ -103,8 +103,9 @@ double results_threshold(const results *r)
 const tally *results_last_tally(const results *r, size_t position)
 {
     const value_request p = results_point(r, position);
-    return r->last_tallies ? &r->last_tallies[position]
-                           : &r->tallies[results_point_checkpoint(r, p, p.step_count - 1)];
+    return r->last_tallies.count
+               ? tally_at(&r->last_tallies, position)
+               : tally_at(&r->tallies, results_point_checkpoint(r, p, p.step_count - 1));
 }
 
 void results_update_wanted(results *r)

@@ -11,10 +11,10 @@ typedef struct {
     const manifest *manifest;
     size_t point_count;
     progress progress;
-    tally *tallies; /* by checkpoint */
+    tally_list tallies; /* by checkpoint */
     /* Where points differ in their replicates, a shared tally will not do: each has its own for its
-     * last step, and the tables recount the rest. Otherwise NULL. */
-    tally *last_tallies;
+     * last step, and the tables recount the rest. Otherwise empty. */
+    tally_list last_tallies;
     prediction *predictions; /* by checkpoint */
     size_t predicted;        /* trajectories */
     int threads;             /* for writing tables; 0 is one */

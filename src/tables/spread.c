@@ -4,10 +4,12 @@
 #include <string.h>
 
 /* These bound the memory, whatever the replicates. */
-enum { MOST_HELD = 1 << 19, MOST_SIEVED_STEPS = 96, SPREAD_METRICS = METRIC_BIAS };
+enum { MOST_HELD = 1 << 19, MOST_SIEVED_STEPS = 96 };
 
 /* For some steps, by step and then metric: the values themselves, or else sieves. */
 typedef struct {
+    metric metrics[METRIC_COUNT];
+    size_t width; /* their number */
     uint64_t first, room;
     double *values;
     size_t *counts;
@@ -28,7 +30,8 @@ static status gather(void *context, uint64_t replicate, size_t step_index,
                      const double metrics[METRIC_COUNT])
 {
     const gathering *g = context;
-    for (size_t m = 0, at = step_index * SPREAD_METRICS; m < SPREAD_METRICS; m++, at++) {
+    for (size_t i = 0, at = step_index * g->width; i < g->width; i++, at++) {
+        const metric m = g->metrics[i];
         if (replicate < g->first || !isfinite(metrics[m]))
             continue;
         if (g->sieves)
@@ -41,19 +44,19 @@ static status gather(void *context, uint64_t replicate, size_t step_index,
 
 static status by_sorting(gathering *g, const value_index *values, value_request part, spread *out)
 {
-    const size_t series = part.step_count * SPREAD_METRICS;
+    const size_t series = part.step_count * g->width;
     TRY(ALLOCATE(g->values, series * g->room));
     TRY(ALLOCATE(g->counts, series));
     TRY(visit_in_turn(values, part, gather, g));
     for (size_t i = 0; i < series; i++)
-        out[i / SPREAD_METRICS].of[i % SPREAD_METRICS] =
+        out[i / g->width].of[g->metrics[i % g->width]] =
             quantiles_of(g->values + i * g->room, g->counts[i]);
     return STATUS_OK;
 }
 
 static status by_sieving(gathering *g, const value_index *values, value_request part, spread *out)
 {
-    const size_t series = part.step_count * SPREAD_METRICS;
+    const size_t series = part.step_count * g->width;
     TRY(ALLOCATE(g->sieves, series));
     for (int pass = 0; pass < SIEVE_PASSES; pass++) {
         TRY(visit_in_turn(values, part, gather, g));
@@ -61,12 +64,13 @@ static status by_sieving(gathering *g, const value_index *values, value_request 
             sieve_end_pass(&g->sieves[i]);
     }
     for (size_t i = 0; i < series; i++)
-        out[i / SPREAD_METRICS].of[i % SPREAD_METRICS] = sieve_quantiles(&g->sieves[i]);
+        out[i / g->width].of[g->metrics[i % g->width]] = sieve_quantiles(&g->sieves[i]);
     return STATUS_OK;
 }
 
 /* Whichever way reads the journal less often. */
-status spread_find(const value_index *values, value_request point, uint64_t first, spread *out)
+status spread_find(const value_index *values, value_request point, uint64_t first,
+                   metric_set metrics, spread *out)
 {
     const uint64_t room = MAX(point.replicates - first, 1);
     const size_t sortable = MOST_HELD / room;
@@ -77,6 +81,9 @@ status spread_find(const value_index *values, value_request point, uint64_t firs
         const value_request part = {point.trajectory, point.replicates, point.steps + at,
                                     MIN(width, point.step_count - at)};
         gathering g = {.first = first, .room = room};
+        EACH_METRIC (m, metrics)
+            if (metric_has(m, STAT_MEDIAN))
+                g.metrics[g.width++] = m;
         result = (sorts ? by_sorting : by_sieving)(&g, values, part, out + at);
         free(g.values);
         free(g.counts);
@@ -85,16 +92,23 @@ status spread_find(const value_index *values, value_request point, uint64_t firs
     return result;
 }
 
-static status count(void *tallies, uint64_t replicate, size_t step_index,
+typedef struct {
+    const tally_list *tallies;
+    size_t at;
+} counting;
+
+static status count(void *context, uint64_t replicate, size_t step_index,
                     const double metrics[METRIC_COUNT])
 {
+    const counting *c = context;
     (void)replicate;
-    tally_add((tally *)tallies + step_index, metrics);
+    tallies_add(c->tallies, c->at + step_index, metrics);
     return STATUS_OK;
 }
 
-status spread_tally(const value_index *values, value_request point, tally *out)
+status spread_tally(const value_index *values, value_request point, const tally_list *out,
+                    size_t at)
 {
-    memset(out, 0, point.step_count * sizeof *out);
-    return visit_in_turn(values, point, count, out);
+    memset(tally_at(out, at), 0, point.step_count * tally_bytes(out->metrics));
+    return visit_in_turn(values, point, count, &(counting){out, at});
 }

@@ -6,10 +6,13 @@
 #include "stats/tally.h"
 
 typedef struct {
-    quantiles of[METRIC_BIAS]; /* mse and mspe */
+    quantiles of[METRIC_COUNT]; /* set for those that were asked for, and have quantiles */
 } spread;
 
-/* Each fills one element of `out` for each step, from the replicates `first` and later. Threads
- * may call them at the same time. */
-status spread_find(const value_index *values, value_request point, uint64_t first, spread *out);
-status spread_tally(const value_index *values, value_request point, tally *out);
+/* Fills one element of `out` for each step, from the replicates `first` and later. Threads may call
+ * both functions at the same time. */
+status spread_find(const value_index *values, value_request point, uint64_t first,
+                   metric_set metrics, spread *out);
+/* Counts them afresh, into the tallies from position `at` on. */
+status spread_tally(const value_index *values, value_request point, const tally_list *out,
+                    size_t at);

@@ -40,7 +40,7 @@ status table_parse(table *t)
     return t->row_count ? STATUS_OK : FAIL("%s has no rows", t->path.text);
 }
 
-static status require_columns(const table *t, const char *const *names)
+status table_require(const table *t, const char *const *names)
 {
     for (; *names; names++)
         if (table_column(t, *names) == NOT_FOUND)
@@ -56,8 +56,8 @@ status table_load(table *t, const char *folder, const char *name, const char *co
     if (file_read(t->path.text, INFINITY, &t->content) != STATUS_OK)
         return FAIL("%s; a run writes it when it finishes or stops", error_message());
     TRY(table_parse(t));
-    TRY(require_columns(t, (const char *[]){"id", "label", "seed", NULL}));
-    return require_columns(t, required);
+    TRY(table_require(t, (const char *[]){"id", "label", "seed", NULL}));
+    return table_require(t, required);
 }
 
 void table_free(table *t)

@@ -18,6 +18,8 @@ status table_load(table *t, const char *folder, const char *name, const char *co
 /* The same for text already in t->content, with the rest of *t zeroed. */
 status table_parse(table *t);
 void table_free(table *t);
+/* Fails unless it has these columns, which end with NULL. */
+status table_require(const table *t, const char *const *names);
 
 /* NOT_FOUND if there is none; such a column reads as empty. */
 size_t table_column(const table *t, const char *name);

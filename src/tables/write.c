@@ -8,57 +8,48 @@
 
 enum { ROWS_AT_ONCE = 1024, MOST_WRITERS = 32 };
 
-static result_column column_end(const results *r)
-{
-    const bool has_link =
-        r->job ? r->job->has_column[KEY_LINK] : table_has_link(&r->manifest->table);
-    return has_link ? COLUMN_COUNT : COLUMN_OVERLAP_MEAN;
-}
-
-static void put_header(buffer *out, const results *r, bool theory_only)
+static void put_header(buffer *out, const results *r, const result_layout *layout)
 {
     if (r->job)
         put_point_names(out, r->job);
     else
         manifest_put_point(out, r->manifest, NOT_FOUND);
-    for (result_column c = 0; c < column_end(r); c++)
-        if (!theory_only || column_is_theory(c))
-            csv_put_text(out, result_names[c]);
+    for (size_t i = 0; i < layout->count; i++)
+        csv_put_text(out, result_name(layout->columns[i]).text);
 }
 
 /* The mse column that a mspe column repeats when Sigma = I; otherwise the column itself. */
 static result_column twin_of(result_column c)
 {
-    if (c >= COLUMN_MSPE_MEAN && c <= COLUMN_MSPE_MAX)
-        return c - (COLUMN_MSPE_MEAN - COLUMN_MSE_MEAN);
-    if (c >= COLUMN_MSPE_MEDIAN && c <= COLUMN_MSPE_Q90)
-        return c - (COLUMN_MSPE_MEDIAN - COLUMN_MSE_MEDIAN);
+    const result_column first = statistic_column(METRIC_MSPE, 0);
+    if (c >= first && c < first + STAT_COUNT)
+        return statistic_column(METRIC_MSE, (statistic)(c - first));
     return c == COLUMN_MSPE_THEORY ? COLUMN_MSE_THEORY : c;
 }
 
 /* Finding a number's digits is most of the work, so those of an equal twin are copied. */
-static void put_results(buffer *out, const result_row *row, result_column end, bool theory_only)
+static void put_results(buffer *out, const result_row *row, const result_layout *layout)
 {
-    size_t starts[COLUMN_COUNT];
-    for (result_column c = 0; c < end; c++) {
-        const result_column twin = twin_of(c);
+    size_t starts[RESULT_CELLS], lengths[RESULT_CELLS];
+    for (size_t i = 0; i < layout->count; i++) {
+        const result_column c = layout->columns[i], twin = twin_of(c);
         starts[c] = out->size;
-        if (theory_only && !column_is_theory(c))
-            continue;
         if (twin == c || row->cells[twin].number != row->cells[c].number) {
             put_cell(out, row->cells[c]);
+            lengths[c] = out->size - starts[c];
             continue;
         }
-        const size_t length = starts[twin + 1] - starts[twin];
-        char *copy = buffer_extend(out, length);
+        // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): a twin comes first in every layout
+        char *copy = buffer_extend(out, lengths[twin]);
         if (copy)
-            memcpy(copy, out->bytes + starts[twin], length);
+            memcpy(copy, out->bytes + starts[twin], lengths[twin]);
     }
 }
 
 typedef struct {
     const results *results;
     bool theory_only;
+    result_layout layout;
     value_index values;
     output *curves, *summary; /* summary may be NULL */
     double threshold;
@@ -71,7 +62,7 @@ typedef struct {
 typedef struct {
     buffer prefix, curves, summary;
     LIST(spread) spreads; /* of the point in hand, by step */
-    LIST(tally) tallies;
+    tally_list tallies;
     size_t failed_rows;
 } draft;
 
@@ -81,11 +72,14 @@ static status read_values(const table_writer *w, value_request p, draft *d)
     const span share = r->progress.wanted[results_point_checkpoint(r, p, 0)];
     p.replicates = MIN(p.replicates, share.end);
     TRY(RESERVE(d->spreads, p.step_count));
-    TRY(spread_find(&w->values, p, share.first, d->spreads.items));
-    if (!r->last_tallies)
+    TRY(spread_find(&w->values, p, share.first, w->layout.metrics, d->spreads.items));
+    if (!r->last_tallies.count)
         return STATUS_OK;
-    TRY(RESERVE(d->tallies, p.step_count));
-    return spread_tally(&w->values, p, d->tallies.items);
+    if (d->tallies.count < p.step_count) {
+        tallies_free(&d->tallies);
+        TRY(tallies_create(&d->tallies, r->tallies.metrics, p.step_count));
+    }
+    return spread_tally(&w->values, p, &d->tallies, 0);
 }
 
 static status draft_point(const table_writer *w, size_t position, draft *d)
@@ -99,18 +93,19 @@ static status draft_point(const table_writer *w, size_t position, draft *d)
         put_point_cells(&d->prefix, r->job, &r->job->points.items[position]);
     else
         manifest_put_point(&d->prefix, r->manifest, position);
-    const result_column end = column_end(r);
+
     size_t last_row = 0;
     for (size_t k = 0; k < p.step_count; k++) {
         const size_t at = results_point_checkpoint(r, p, k);
-        const tally *t = d->tallies.items ? &d->tallies.items[k] : &r->tallies[at];
-        const result_row row =
-            result_row_of(p.steps[k], t, w->theory_only ? NULL : &d->spreads.items[k],
-                          &r->predictions[at], w->threshold);
+        const tally *t = d->tallies.count ? tally_at(&d->tallies, k) : tally_at(&r->tallies, at);
+        result_row row;
+        result_row_fill(&row, w->layout.metrics, p.steps[k], t,
+                        w->theory_only ? NULL : &d->spreads.items[k], &r->predictions[at],
+                        w->threshold);
         d->failed_rows += row.cells[COLUMN_VERDICT].text == verdict_names[VERDICT_FAIL];
         last_row = d->curves.size;
         buffer_put(&d->curves, d->prefix.bytes, d->prefix.size);
-        put_results(&d->curves, &row, end, w->theory_only);
+        put_results(&d->curves, &row, &w->layout);
         csv_end_row(&d->curves);
     }
     TRY(buffer_status(&d->prefix));
@@ -140,13 +135,13 @@ static void free_draft(draft *d)
     buffer_free(&d->curves);
     buffer_free(&d->summary);
     free(d->spreads.items);
-    free(d->tallies.items);
+    tallies_free(&d->tallies);
 }
 
 static status write_header(table_writer *w)
 {
     draft d = {0};
-    put_header(&d.curves, w->results, w->theory_only);
+    put_header(&d.curves, w->results, &w->layout);
     csv_end_row(&d.curves);
     buffer_put(&d.summary, d.curves.bytes, d.curves.size);
     const status result = d.curves.failed || d.summary.failed ? STATUS_FAILED : write_draft(w, &d);
@@ -160,6 +155,7 @@ static status write_rows(table_writer *w)
     const size_t points = 1 + ROWS_AT_ONCE / results_point(r, 0).step_count;
     const size_t drafts = (r->point_count + points - 1) / points;
     w->threshold = results_threshold(r);
+    w->layout = layout_for(r->tallies.metrics, w->theory_only);
     TRY(write_header(w));
 #pragma omp parallel num_threads((int)MIN((size_t)MAX(r->threads, 1), MIN(drafts, MOST_WRITERS)))
     {
@@ -207,15 +203,17 @@ status results_preview(const results *r, size_t most_rows, table *t)
 {
     const job *j = r->job;
     const double threshold = results_threshold(r);
+    const result_layout layout = layout_for(j->metrics, false);
     *t = (table){0};
-    put_header(&t->content, r, false);
+    put_header(&t->content, r, &layout);
     csv_end_row(&t->content);
     for (size_t i = 0; i < MIN(j->points.count, most_rows); i++) {
         const point *p = &j->points.items[i];
-        const result_row row = result_row_of(config_steps(&p->config), results_last_tally(r, i),
-                                             NULL, results_last_prediction(r, p), threshold);
+        result_row row;
+        result_row_fill(&row, j->metrics, config_steps(&p->config), results_last_tally(r, i), NULL,
+                        results_last_prediction(r, p), threshold);
         put_point_cells(&t->content, j, p);
-        put_results(&t->content, &row, column_end(r), false);
+        put_results(&t->content, &row, &layout);
         csv_end_row(&t->content);
     }
     return table_parse(t);

@@ -38,11 +38,11 @@ static status want_record(void *context, const record *r, uint64_t offset)
 
 static status replay_and_repair(journal *j, census *before, census *after)
 {
-    tally *tallies;
+    tally_list tallies;
     TRY(progress_seal(&before->progress, REPLICATES));
-    TRY(ALLOCATE(tallies, before->progress.checkpoint_count));
-    const status replayed = progress_replay(&before->progress, j, tallies);
-    free(tallies);
+    TRY(tallies_create(&tallies, FIRST_METRICS, before->progress.checkpoint_count));
+    const status replayed = progress_replay(&before->progress, j, &tallies);
+    tallies_free(&tallies);
     TRY(replayed);
     TRY(journal_repair(j));
     return journal_scan(j, want_record, after);

@@ -32,10 +32,11 @@ static unsigned records_found(journal *j)
 static void append_record(journal *j, size_t number)
 {
     const uint64_t steps[] = {5, 9};
-    const double values[] = {1, 2, 3, NAN, 4, NAN, 6, NAN};
+    const double values[2 * METRIC_COUNT] = {1, 2, 3, NAN, 4, NAN, 6, [METRIC_COUNT] = NAN};
     buffer out = {0};
     if (number % 3)
-        record_put_values(&out, false, 77, number, 1, steps, 2, values);
+        record_put_values(&out, number % 2 ? FIRST_METRICS : BIT(METRIC_MSPE), 77, number, 1, steps,
+                          2, values);
     else
         record_put_state(&out, 77, number, 8, values, 6);
     assert_ok(journal_append(j, out.bytes, out.size));

@@ -4,9 +4,20 @@
 
 enum { COUNT = 200, PARTS = 7 };
 
-static void add(tally *t, double value)
+static tally_list new_tallies(size_t count)
 {
-    tally_add(t, (double[METRIC_COUNT]){value, value, -value});
+    tally_list list;
+    assert_ok(tallies_create(&list, FIRST_METRICS, count));
+    return list;
+}
+
+static void add(const tally_list *list, size_t position, double value)
+{
+    double values[METRIC_COUNT];
+    metrics_clear(values);
+    values[METRIC_MSE] = values[METRIC_MSPE] = value;
+    values[METRIC_BIAS] = -value;
+    tallies_add(list, position, values);
 }
 
 TEST(order_and_grouping_change_no_bit)
@@ -14,14 +25,17 @@ TEST(order_and_grouping_change_no_bit)
     uint64_t counter = 0;
     for (int trial = 0; trial < 300; trial++) {
         double values[COUNT];
-        tally in_order = {0}, merged = {0}, parts[PARTS] = {{0}};
+        tally_list in_order = new_tallies(1), merged = new_tallies(1), parts = new_tallies(PARTS);
         for (size_t i = 0; i < COUNT; i++)
-            add(&in_order, values[i] = pow(10, next_between(&counter, -trial, trial)));
+            add(&in_order, 0, values[i] = pow(10, next_between(&counter, -trial, trial)));
         for (size_t i = COUNT; i--;)
-            add(&parts[next_below(&counter, PARTS)], values[i]);
+            add(&parts, next_below(&counter, PARTS), values[i]);
         for (size_t i = 0; i < PARTS; i++)
-            tally_merge(&merged, &parts[i]);
-        assert_memory_equal(&merged, &in_order, sizeof merged);
+            tally_merge(tally_at(&merged, 0), tally_at(&parts, i));
+        assert_memory_equal(merged.bytes, in_order.bytes, tally_bytes(FIRST_METRICS));
+        tallies_free(&in_order);
+        tallies_free(&merged);
+        tallies_free(&parts);
     }
 }
 
@@ -29,27 +43,30 @@ TEST(statistics_neither_overflow_nor_cancel)
 {
     const double scales[] = {0x1p-900, 1, 0x1p900}, centre = 0x1p40;
     for (size_t i = 0; i < COUNT_OF(scales); i++) {
-        tally t = {0};
+        tally_list t = new_tallies(1);
         for (int step = -2; step <= 2; step++)
-            add(&t, scales[i] * (centre + step));
-        const statistics s = tally_statistics(&t, METRIC_MSE);
-        assert_close(s.mean, scales[i] * centre, 0);
-        assert_close(s.sd, scales[i] * sqrt(2.5), 1e-8);
-        assert_close(s.geomean, s.mean, 1e-12);
-        assert_close(tally_statistics(&t, METRIC_BIAS).mean, -s.mean, 0);
+            add(&t, 0, scales[i] * (centre + step));
+        const statistics s = tally_statistics(tally_at(&t, 0), METRIC_MSE);
+        assert_close(s.of[STAT_MEAN], scales[i] * centre, 0);
+        assert_close(s.of[STAT_SD], scales[i] * sqrt(2.5), 1e-8);
+        assert_close(s.of[STAT_GEOMEAN], s.of[STAT_MEAN], 1e-12);
+        assert_close(tally_statistics(tally_at(&t, 0), METRIC_BIAS).of[STAT_MEAN], -s.of[STAT_MEAN],
+                     0);
+        tallies_free(&t);
     }
 }
 
 TEST(a_diverged_replicate_is_counted_and_left_out)
 {
-    tally t = {0};
-    add(&t, 1);
-    add(&t, NAN);
-    add(&t, 4);
-    const statistics s = tally_statistics(&t, METRIC_MSE);
-    assert_true(t.replicates == 3 && tally_diverged(&t) == 1);
-    assert_true(s.mean == 2.5 && s.least == 1 && s.most == 4);
-    assert_close(s.se, 1.5, 1e-15);
+    tally_list t = new_tallies(1);
+    add(&t, 0, 1);
+    add(&t, 0, NAN);
+    add(&t, 0, 4);
+    const statistics s = tally_statistics(tally_at(&t, 0), METRIC_MSE);
+    assert_true(tally_at(&t, 0)->replicates == 3 && tally_at(&t, 0)->diverged == 1);
+    assert_true(s.of[STAT_MEAN] == 2.5 && s.of[STAT_MIN] == 1 && s.of[STAT_MAX] == 4);
+    assert_close(s.of[STAT_SE], 1.5, 1e-15);
+    tallies_free(&t);
 }
 
 int run_tally_tests(void)

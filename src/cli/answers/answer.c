@@ -50,18 +50,24 @@ static status load_rows(answer *a)
     return a->rows.count ? STATUS_OK : REJECT("no row meets --where");
 }
 
+static status choose_metric(answer *a)
+{
+    const node *given;
+    TRY(answer_node(a, FLAG_METRIC, &given));
+    a->metric = METRIC_MSE;
+    return given ? find_metric(&a->table, given, given->text, &a->metric) : STATUS_OK;
+}
+
 static status open_answer(answer *a)
 {
     static const char *const formats[] = {"text", "csv", "markdown", "latex", NULL};
-    int format = isatty(STDOUT_FILENO) ? FORMAT_TEXT : FORMAT_CSV, which = METRIC_MSE;
+    int format = isatty(STDOUT_FILENO) ? FORMAT_TEXT : FORMAT_CSV;
     TRY(read_word(a, FLAG_FORMAT, formats, &format));
-    TRY(read_word(a, FLAG_METRIC, metric_names, &which));
+
     a->format = (format_kind)format;
-    a->metric = (metric)which;
+
     TRY(load_rows(a));
-    if (a->metric == METRIC_OVERLAP && !table_has_link(&a->table))
-        return REJECT("--metric: only a job with a link has an overlap");
-    return STATUS_OK;
+    return choose_metric(a);
 }
 
 static void end_cell(answer *a, bool is_text)

@@ -10,7 +10,7 @@ typedef struct {
     stored_results stored;
     const uint64_t *steps;
     output out;
-    bool has_link;
+
     buffer prefix; /* the grid point's cells */
 } exporter;
 
@@ -22,11 +22,11 @@ static status put_replicate(void *context, uint64_t replicate, size_t step_index
     buffer_put(text, e->prefix.bytes, e->prefix.size);
     csv_put_number(text, (double)replicate);
     csv_put_number(text, (double)e->steps[step_index]);
-    for (metric m = 0; m < metrics_kept(false); m++)
+    EACH_METRIC (m, FIRST_METRICS)
         csv_put_number(text, metrics[m]);
-    csv_put_number(text, isnan(metrics[METRIC_MSE]) ? 1 : 0);
-    if (e->has_link)
-        csv_put_number(text, metrics[METRIC_OVERLAP]);
+    csv_put_number(text, has_diverged(metrics));
+    EACH_METRIC (m, e->stored.manifest.metrics & ~FIRST_METRICS)
+        csv_put_number(text, metrics[m]);
     csv_end_row(text);
     return output_drain(&e->out);
 }
@@ -37,8 +37,8 @@ static status export_all(exporter *e, const char *folder)
     const manifest *m = &e->stored.manifest;
     manifest_put_point(&e->out.pending, m, NOT_FOUND);
     buffer_put_text(&e->out.pending, "replicate,step,mse,mspe,bias,diverged,");
-    e->has_link = table_has_link(&m->table);
-    buffer_put_text(&e->out.pending, e->has_link ? "overlap," : "");
+    EACH_METRIC (later, m->metrics & ~FIRST_METRICS)
+        csv_put_text(&e->out.pending, metric_name(later));
     csv_end_row(&e->out.pending);
     for (size_t row = 0; row < m->table.row_count; row++) {
         buffer_truncate(&e->prefix, 0);
@@ -68,7 +68,7 @@ const command export_command = {
     "DIR",
     "print every replicate's values as CSV",
     "Prints a CSV row for each finished replicate at each checkpoint: its parameters, then\n"
-    "replicate (from 0), step, mse, mspe, bias, diverged and, with a link, overlap.\n",
+    "replicate (from 0), step, mse, mspe, bias, diverged, and any other metrics of the job.\n",
     "fgdsweep export results/dimension > replicates.csv",
     0,
     false,

@@ -145,7 +145,7 @@ static void print_needs(const experiment *s, const kernel_table *kernels, int th
     for (size_t i = 0; i < s->job.points.count; i++)
         rows += 2 + (double)s->job.points.items[i].step_count;
     const double journal =
-        values * 8 * metrics_kept(s->job.has_column[KEY_LINK]) + 100 * (double)l->checkpoint_count;
+        values * 8 * (double)metrics_in(s->job.metrics) + 100 * (double)l->checkpoint_count;
     const memory_need need = experiment_need(s);
     const double rank = PROGRAM_BYTES + need.per_rank + threads * need.per_thread;
     const double under_way = fmin(threads, runs);

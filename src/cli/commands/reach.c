@@ -41,7 +41,7 @@ static status look(void *context, uint64_t replicate, size_t step_index,
     if (replicate != r->replicate)
         r->first_met = NOT_FOUND;
     r->replicate = replicate;
-    if (r->first_met == NOT_FOUND && !isnan(metrics[METRIC_MSE]) &&
+    if (r->first_met == NOT_FOUND && !has_diverged(metrics) &&
         quantity_holds_for(&r->when, r->step_column, (double)steps[step_index], metrics))
         r->first_met = step_index;
     if (step_index + 1 < r->point.step_count)
@@ -173,8 +173,8 @@ static status answer_all(reaching *r)
     if (a->has_checkpoints)
         return REJECT("reach looks at all checkpoints; name step in --when, not in --where or --x");
     TRY(quantity_parse(&r->when, &a->pool, when, "when", &a->table));
-    if (r->when.metric == METRIC_COUNT)
-        return REJECT_AT(when, "it must name mse, mspe, bias or overlap");
+    if (r->when.metric == NO_METRIC)
+        return REJECT_AT(when, "it must name a metric, such as mse or mspe");
     r->step_column = table_column(&a->table, "step");
     TRY(ARENA_ALLOCATE(&a->pool, r->by_row, a->table.row_count));
     for (size_t i = 0; i < a->rows.count; i++)

@@ -64,7 +64,7 @@ static status resume(run *r)
     bool raised;
     if (r->options->shards)
         progress_keep_share(&known->progress, r->options->shard, r->options->shards);
-    TRY(progress_replay(&known->progress, &r->journal, known->tallies));
+    TRY(progress_replay(&known->progress, &r->journal, &known->tallies));
     report_damage(&r->journal);
     TRY(journal_repair(&r->journal));
     const uint64_t size = r->journal.size;
@@ -83,6 +83,7 @@ static status record_state(run *r, const char *state)
     r->facts.state = state;
     r->facts.seconds = clock_seconds() - r->start;
     r->facts.tasks = r->sweep.tasks;
+    r->facts.journal_format = r->journal.format;
     return provenance_write_run(&r->experiment.job, &r->facts, r->folder.text);
 }
 

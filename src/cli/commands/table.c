@@ -1,6 +1,7 @@
 /* fgdsweep table: some columns of the results, for people or for a paper. */
 #include "base/text.h"
 #include "cli/answers/answer.h"
+#include "tables/columns.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -40,24 +41,29 @@ static bool ever_differ(const answer *a, const char *left, const char *right)
     return false;
 }
 
+static void add_measure(const answer *a, metric m, column_set *columns)
+{
+    const bool csv = a->format == FORMAT_CSV;
+    const char *const suffixes[] = {"_mean",     csv ? "_se" : "_mean",        "_median", "_theory",
+                                    "_abs_mean", csv ? "_abs_se" : "_abs_mean"};
+    for (size_t k = 0; k < COUNT_OF(suffixes); k++)
+        axes_add(columns, metric_column(&a->table, m, suffixes[k]));
+}
+
 static status default_columns(answer *a, column_set *columns)
 {
     const table *t = &a->table;
-    const char *const measures[] = {"mse", ever_differ(a, "mse_mean", "mspe_mean") ? "mspe" : "mse",
-                                    "overlap", "overlap_abs"};
     axes_add(columns, table_column(t, "label"));
     TRY(axes_name_rows(t, &a->rows, columns));
     if (a->has_checkpoints)
         axes_add(columns, table_column(t, "step"));
     axes_add(columns, table_column(t, "replicates"));
-    for (size_t i = 0; i < COUNT_OF(measures); i++) {
-        const char *const suffixes[] = {"_mean", a->format == FORMAT_CSV ? "_se" : "_mean",
-                                        "_median", "_theory"};
-        for (size_t k = 0; k < COUNT_OF(suffixes); k++) {
-            const size_t column = column_with(t, measures[i], strlen(measures[i]), suffixes[k]);
-            axes_add(columns, column > table_parameter_end(t) ? column : NOT_FOUND);
-        }
-    }
+
+    const metric_set hidden =
+        BIT(METRIC_BIAS) | (ever_differ(a, "mse_mean", "mspe_mean") ? 0 : BIT(METRIC_MSPE));
+    const metric_set shown = table_metrics(t) & ~hidden;
+    EACH_METRIC (m, shown)
+        add_measure(a, m, columns);
     if (a->with_diverged)
         axes_add(columns, table_column(t, "diverged"));
     return STATUS_OK;

@@ -26,7 +26,7 @@ static findings gather_findings(const experiment *s)
 
     for (size_t i = 0; i < r->job->points.count; i++) {
         const point *p = &r->job->points.items[i];
-        const uint64_t diverged = tally_diverged(results_last_tally(r, i));
+        const uint64_t diverged = results_last_tally(r, i)->diverged;
         const theory_note note = results_last_prediction(&s->results, p)->note;
         f.unpredicted += note >= NOTE_STEEP;
         f.why_unpredicted = MAX(f.why_unpredicted, note);
@@ -41,7 +41,8 @@ static findings gather_findings(const experiment *s)
 
 static status print_head(const experiment *s, const findings *f)
 {
-    const char *shown[16] = {"mse_mean", "mse_se", "mse_theory"};
+    column_title later[METRIC_COUNT][2];
+    const char *shown[16 + 2 * METRIC_COUNT] = {"mse_mean", "mse_se", "mse_theory"};
     size_t count = 3;
     if (f->anisotropic) {
         shown[count++] = "mspe_mean";
@@ -50,9 +51,12 @@ static status print_head(const experiment *s, const findings *f)
     }
     if (s->job.precision > 0)
         shown[count++] = "replicates";
-    if (s->job.has_column[KEY_LINK]) {
-        shown[count++] = "overlap_mean";
-        shown[count++] = "overlap_abs_mean";
+    EACH_METRIC (m, s->job.metrics & ~FIRST_METRICS) {
+        later[m][0] = result_name(statistic_column(m, STAT_MEAN));
+        later[m][1] = result_name(
+            statistic_column(m, metric_has(m, STAT_ABS_MEAN) ? STAT_ABS_MEAN : STAT_SE));
+        shown[count++] = later[m][0].text;
+        shown[count++] = later[m][1].text;
     }
     if (f->diverged)
         shown[count++] = "diverged";

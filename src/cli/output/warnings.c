@@ -93,7 +93,8 @@ void warn_of_rises(const experiment *s)
     buffer text = {0};
     for (size_t i = 0; i < s->job.points.count; i++) {
         const point *p = &s->job.points.items[i];
-        const double mean = tally_statistics(results_last_tally(&s->results, i), METRIC_MSPE).mean,
+        const double mean = tally_statistics(results_last_tally(&s->results, i), METRIC_MSPE)
+                                .of[STAT_MEAN],
                      rise = mean / results_last_prediction(&s->results, p)->baseline;
         if (!(rise > BLOW_UP) || has_trait(&p->config, TRAIT_SOLVED) ||
             hazard_at(s, p) == HAZARD_BLOWS_UP || !begin_warning(&w, &s->job, i, &text))

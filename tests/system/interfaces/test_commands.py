@@ -47,6 +47,7 @@ EXAMPLES = [job for job in sorted((ROOT / "jobs").rglob("*.yaml"))
 
 
 @pytest.mark.parametrize("job", EXAMPLES, ids=lambda job: job.stem)
+@pytest.mark.long
 def test_plan_reads_each_example_and_writes_nothing(bench, job):
     text = bench.call("plan", job).stdout
     assert all(word in text for word in ["step_scale", "core time", "memory", "disk"])
@@ -61,6 +62,7 @@ def test_a_failed_write_to_standard_output_is_an_error(bench, command):
 
 
 @pytest.mark.parametrize("launcher", [[], mpirun(2)], ids=["alone", "mpirun"])
+@pytest.mark.long
 def test_a_terminal_gets_a_bar_and_a_log_does_not(bench, launcher):
     log = bench.run("grid: {method: fgd, d: 30, n: 1e12}", "--time-limit=1s", launcher=launcher,
                     code=75)

@@ -75,7 +75,7 @@ def test_a_plugin_built_for_it_keeps_its_ids_numbers_and_states(bench):
     flags = ["--plugin", PLUGIN / "methods.so", "--no-report"]
     bench.call("run", PLUGIN / "job.yaml", "--out", "short", *flags)
     check_values(bench.export("short"), PLUGIN / "values.csv")
-    assert list(bench.rows(out="short")[0]) == (PLUGIN / "columns.csv").read_text().strip().split(",")
+    assert ",".join(bench.rows(out="short")[0]) == (PLUGIN / "columns.csv").read_text().strip()
     bench.call("compare", "short", "--baseline", "method == damped && hidden == 0.5")
     shutil.copytree(PLUGIN / "stopped", bench.folder / "out")
     bench.call("run", PLUGIN / "long.yaml", "--out", "out", *flags)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import ks_2samp
 
-import literal
+from oracles import literal
 from support import ROOT, numbers, parse_csv
 
 REFERENCE = parse_csv((ROOT / "tests/data/exact.csv").read_text())
@@ -24,6 +24,7 @@ def test_theory_reproduces_the_reference(bench):
 
 @pytest.mark.parametrize("engine", ["collapsed", "direct"])
 @pytest.mark.parametrize("exact", REFERENCE, ids=lambda row: "-".join(list(row.values())[:5]))
+@pytest.mark.long
 def test_means_match_the_reference(bench, engine, exact):
     work = int(exact["n"]) * (int(exact["d"]) + 32) * int(exact["repeats"])
     replicates = min(20000, max(8, 300_000_000 // work))
@@ -54,6 +55,7 @@ def test_the_engines_agree_in_distribution(bench, keys):
 
 @pytest.mark.parametrize("method, fault", [("fgd", None), ("afgd", None), ("zo", None)] +
                          [("fgd", fault) for fault in literal.FAULTS])
+@pytest.mark.long
 def test_both_match_an_independent_simulator_and_no_wrong_one(bench, method, fault):
     truth, factor = np.array([3.0, -1, 2]), np.array([[0.9, 0.1], [-0.3, 0.8], [0.2, 0.4]])
     np.savetxt(bench.folder / "truth.txt", truth)
@@ -101,6 +103,7 @@ def test_the_approximation_is_unjudged_yet_close(bench):
         assert abs(mean - theory) < 0.01 * theory + 4 * se
 
 
+@pytest.mark.long
 def test_wide_ols_interpolates_as_numpy_does(bench):
     rng = np.random.default_rng(1)
     x, truth = rng.normal(size=(200, 300)), rng.normal(size=300)

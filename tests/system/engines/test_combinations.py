@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.stats import ks_2samp
 
-import any_loop
+from oracles import any_loop
 
 
 REPLICATES, LEVEL, TOLERANCE = 3000, 1e-6, 5
@@ -81,7 +81,25 @@ def least_p(bench, theirs, out="out"):
                for metric, values in theirs.items())
 
 
+def expected_refusal(keys, engine):
+    """What the manual says that this engine cannot do, as words of the message; or None."""
+    if engine != "direct" and keys.get("directions") == "rademacher":
+        return "directions: rademacher"
+    takes_one_gradient = keys["method"] == "mfgd" or keys["method"] != "zo" and keys["repeats"] == 1
+    batch_is_drawn_whole = (takes_one_gradient and "link" not in keys and
+                            keys["design"] == keys["noise"] == "gaussian")
+    is_reducible = (keys["design"] in ["gaussian", "sphere"] and "select" not in keys and
+                    "epochs" not in keys and ("batch" not in keys or batch_is_drawn_whole))
+    return "engine: reduced " if engine == "reduced" and not is_reducible else None
+
+
+def test_the_cases_reach_the_reduced_engine():
+    cases = [random_keys(np.random.default_rng([2, case])) for case in range(48)]
+    assert sum(not expected_refusal(keys, "reduced") for keys in cases) >= 10
+
+
 @pytest.mark.parametrize("case", range(CASES))
+@pytest.mark.long
 def test_every_engine_follows_the_literal_loop_and_theory(bench, case):
     rng = np.random.default_rng([2, case])
     keys = random_keys(rng)
@@ -89,9 +107,10 @@ def test_every_engine_follows_the_literal_loop_and_theory(bench, case):
     theirs = literal_values(keys, *problem, REPLICATES)
     for engine in ["direct", "collapsed", "reduced"]:
         job = {"replicates": REPLICATES, "grid": {**keys, **more, "engine": engine}}
-        done = bench.run(job, out=engine, code=None)
-        if done.returncode and engine != "direct":
-            assert "engine: reduced " in done.stderr or "directions: rademacher" in done.stderr
+        refusal = expected_refusal(keys, engine)
+        done = bench.run(job, out=engine, code=2 if refusal else 0)
+        if refusal:
+            assert refusal in done.stderr
             continue
         assert least_p(bench, theirs, engine) > LEVEL, job
         [row] = bench.rows(out=engine)

@@ -72,6 +72,7 @@ def test_a_let_named_precision_stays_the_users(bench):
     assert [(row["d"], row["replicates"]) for row in rows] == [("4", "10"), ("5", "10")]
 
 
+@pytest.mark.long
 def test_intervals_cover_the_exact_value_in_95_percent_of_seeds(bench):
     """Of 400, within 3.5 binomial deviations. Errors that ignore the pairing are not."""
     job = {"replicates": 40, "grid": {"method": ["fgd", "afgd"], "d": 12, "repeats": 3,

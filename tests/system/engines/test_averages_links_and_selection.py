@@ -22,6 +22,7 @@ def engines_for(grid):
 
 
 @pytest.mark.parametrize("entry", LITERAL, ids=range(len(LITERAL)))
+@pytest.mark.long
 def test_every_engine_meets_the_literal_loop_and_a_wrong_step_does_not(bench, entry):
     shutil.copytree(REFERENCE, bench.folder, dirs_exist_ok=True)
     grid = entry["grid"]
@@ -170,6 +171,7 @@ def any_combination(rng):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.long
 def test_random_combinations_are_refused_or_agree_across_engines_and_ranks(bench, seed):
     rng, cases = np.random.default_rng(seed), []
     for number in range(14):

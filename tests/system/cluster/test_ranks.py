@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from support import IS_ROOT, PROGRAM, ROOT, mpirun, numbers, wait_until
+from support import rank_pid, IS_ROOT, PROGRAM, ROOT, mpirun, numbers, wait_until
 
 WORK = "{replicates: 40, checkpoints: 3, grid: {method: fgd, d: 30, n: 3e6}}"
 ENDLESS = "{replicates: 4, grid: {method: fgd, d: 30, n: 1e13}}"
@@ -17,13 +17,6 @@ TINY = "grid: {method: sgd, d: 1, n: 1}"
 OLS = "{replicates: 4, grid: {method: ols, d: %d, n: 1100}}"
 OPENMP_BLAS = [{"LD_LIBRARY_PATH": str(folder)}
                for folder in Path("/usr/lib").glob("*/openblas-openmp")]
-
-
-def rank_pid(launcher, rank):
-    for task in Path(f"/proc/{launcher.pid}/task").glob("*/children"):
-        for pid in task.read_text().split():
-            if f"OMPI_COMM_WORLD_RANK={rank}\0" in Path(f"/proc/{pid}/environ").read_text():
-                return int(pid)
 
 
 @contextlib.contextmanager
@@ -40,6 +33,7 @@ def sweeping(bench, job, *flags, ranks=3, **options):
 
 
 @pytest.mark.parametrize("transport", ["vader", "tcp"])
+@pytest.mark.long
 def test_a_frozen_worker_is_named_and_the_sweep_finishes(bench, transport):
     bench.run(WORK, out="calm")
     with sweeping(bench, WORK, "--worker-timeout=1s",
@@ -49,6 +43,7 @@ def test_a_frozen_worker_is_named_and_the_sweep_finishes(bench, transport):
     assert run.returncode == 0 and bench.tables() == bench.tables("calm")
 
 
+@pytest.mark.long
 def test_a_stop_does_not_wait_for_a_frozen_worker(bench):
     with sweeping(bench, ENDLESS) as run:
         os.kill(rank_pid(run, 1), signal.SIGSTOP)
@@ -57,12 +52,14 @@ def test_a_stop_does_not_wait_for_a_frozen_worker(bench):
     assert run.returncode == 75 and bench.rows()[0]["replicates"] == "0"
 
 
+@pytest.mark.long
 def test_a_long_lapack_call_is_not_silence(bench):
     done = bench.run("{replicates: 2, grid: {method: ols, d: 1500, n: 1500}}", "--threads=1",
                      "--worker-timeout=0.5s", "--task-time=0s", launcher=mpirun(2))
     assert "silent" not in done.stderr
 
 
+@pytest.mark.long
 def test_the_work_of_a_slow_rank_is_done_again_elsewhere(bench):
     """Rank 1 runs for a hundredth of the time, and so never finishes its replicate itself."""
     job = "{replicates: 2, grid: {method: fgd, d: 30, n: 8e7}}"
@@ -80,6 +77,7 @@ def test_the_work_of_a_slow_rank_is_done_again_elsewhere(bench):
     assert run.returncode == 0 and bench.tables() == bench.tables("calm")
 
 
+@pytest.mark.long
 def test_a_stopped_sweep_covers_the_grid(bench):
     job = "{replicates: 20000, grid: {method: fgd, d: [8, 32, 64, 128], repeats: [1, 8], n: 5000}}"
     with sweeping(bench, job, ranks=0) as run:
@@ -152,6 +150,7 @@ def test_ulimit_v_means_fewer_threads_or_a_refusal(bench, blas, kilobytes):
 
 @pytest.mark.skipif(not IS_ROOT, reason="it mounts, in a namespace of its own")
 @pytest.mark.parametrize("name", ["memory/memory.limit_in_bytes", "memory.max"])
+@pytest.mark.long
 def test_a_workers_cgroup_limit_is_checked(bench, name):
     bench.write("job.yaml", OLS % 2000)
     limited = ("mount -t tmpfs x /sys/fs/cgroup && mkdir /sys/fs/cgroup/memory && "
@@ -160,6 +159,7 @@ def test_a_workers_cgroup_limit_is_checked(bench, name):
     assert re.search("rank 1: .* has 100 MB of memory", done.stderr)
 
 
+@pytest.mark.long
 def test_states_take_room_only_for_the_replicates_under_way(bench):
     job = "{replicates: 3, grid: {method: ols, d: 300, n: 6e4}}"
     bench.run(job, out="calm")
@@ -175,6 +175,7 @@ def test_states_take_room_only_for_the_replicates_under_way(bench):
     assert bench.tables() == bench.tables("calm") and not (bench.folder / "out/states").exists()
 
 
+@pytest.mark.long
 def test_a_state_of_many_parts_crosses_between_ranks(bench):
     job = "{replicates: 2, grid: {method: ols, d: 1500, n: 6000}}"  # 18 MB each
     bench.run(job, out="calm")
@@ -195,8 +196,8 @@ def test_a_full_disk_leaves_no_cut_figure(bench):
 
 @pytest.fixture
 def local_locks(bench):
-    bench.shell("cc", "-D_GNU_SOURCE", "-shared", "-fPIC", ROOT / "tests/system/no_locks.c", "-o",
-                "no_locks.so")
+    bench.shell("cc", "-D_GNU_SOURCE", "-shared", "-fPIC", ROOT / "tests/system/cluster/no_locks.c",
+                "-o", "no_locks.so")
     return {"LD_PRELOAD": str(bench.folder / "no_locks.so")}
 
 
@@ -207,6 +208,7 @@ def test_the_lock_holds_where_flock_does_not(bench, local_locks):
         assert "running" in bench.call("status", "out", env=env).stdout
 
 
+@pytest.mark.long
 def test_two_writers_without_locks_keep_each_others_records(bench, local_locks):
     job = "{replicates: 3000, grid: {method: fgd, d: 30, n: 2e4}}"
     with sweeping(bench, job, "--task-time=0.001s", ranks=0, env=local_locks) as first:

@@ -46,7 +46,7 @@ def test_the_slopes_are_those_of_the_medians(bench):
 def test_coarse_checkpoints_and_bad_conditions_are_named(bench):
     bench.run(JOB % (4, "30 * d^2"))
     assert "too coarse" in reach(bench, "mse <= 0.1")[1]
-    for flags, words in [([], "needs a condition"), (["--when=d > 1"], "must name mse"),
+    for flags, words in [([], "needs a condition"), (["--when=d > 1"], "must name a metric"),
                          (["--when=overlap > 0"], "with a link"),
                          (["--when=mse < 1", "--where=step > 1"], "name step in --when")]:
         assert words in bench.call("reach", "out", *flags, code=2).stderr

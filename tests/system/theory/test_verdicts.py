@@ -4,7 +4,7 @@ import csv
 import numpy as np
 import pytest
 
-import literal
+from oracles import literal
 
 
 @pytest.mark.parametrize("fault", [None, *literal.FAULTS])
@@ -23,6 +23,7 @@ def test_validate_fails_wrong_simulators_alone(bench, fault):
     assert counts.startswith("0 pass, 0 inconclusive, 1 fail" if fault else "1 pass")
 
 
+@pytest.mark.long
 def test_200_seeds_of_a_right_job_give_at_most_one_failure(bench):
     """Rows share their data and so fail together: the level is per sweep, and so is the count.
     From the far start the error is heavy-tailed."""
@@ -34,6 +35,7 @@ def test_200_seeds_of_a_right_job_give_at_most_one_failure(bench):
     assert sum(verdicts.count("pass") for verdicts in sweeps) > 200 * 12 / 2
 
 
+@pytest.mark.long
 def test_ten_replicates_at_the_first_steps_raise_no_false_alarms_and_catch_a_wrong_step(bench):
     """The bias is skewed there. Without its floor, one of these sweeps in nine failed."""
     bench.write("job.yaml", "{checkpoints: 10, grid: {d: [2, 10], n: 100, factor: decay,"

@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
-import any_loop
+from oracles import any_loop
 from support import ROOT, numbers
 
 DATA = ROOT / "tests/data/reference"
@@ -29,6 +29,7 @@ def test_theory_reproduces_the_reference(stocked):
 
 
 @pytest.mark.parametrize("engine", ["collapsed", "direct"])
+@pytest.mark.long
 def test_means_match_the_reference(stocked, engine):
     rows = stocked.summary({"replicates": 10000, "grid": {
         "engine": engine, "cases": [entry["grid"] for entry in REFERENCE]}})
@@ -92,6 +93,7 @@ def test_long_runs_match_a_plain_recursion(bench, keys):
 
 
 @pytest.mark.parametrize("keys", [{"repeats": 3}, {"batch": 5}], ids=str)
+@pytest.mark.long
 def test_a_long_run_with_momentum_on_data_meets_its_theory(stocked, keys):
     grid = {"method": "fgd", "data": "rows.csv", "response": "y", "momentum": 0.9, "n": 20000,
             "step_scale": 0.5, "step_offset": 2000, "step_power": 1, **keys}
@@ -193,6 +195,7 @@ def test_what_cannot_work_is_refused_by_name(bench, keys, words):
     assert words in bench.refusal(f"grid: {{method: fgd, d: 5, n: 100, cases: [{{{keys}}}]}}")
 
 
+@pytest.mark.long
 def test_auto_is_stable(bench):
     rows = bench.theory("""grid: {method: [sgd, fgd, afgd, mfgd], d: [1, 3, 30], n: 200000,
         repeats: 1 + 7 * (method == mfgd), design: gaussian, step_rule: auto,

@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 from sklearn import datasets
 
-import exact
-from support import mpirun, numbers, parse_csv, wait_until
-from test_ranks import rank_pid
+from oracles import exact
+from support import rank_pid, mpirun, numbers, parse_csv, wait_until
 
 CANCER = "data: cancer.csv, response: y, standardize: true, intercept: true"
 SMALL = "{replicates: 4, grid: {%s, method: [sgd, fgd], repeats: [1, 4], n: 300, step_rule: best}}"
@@ -39,6 +38,7 @@ def test_a_rerun_has_no_task_and_a_grown_grid_tunes_only_what_is_new(bench):
     assert "Choosing 4 steps" in bench.run(None, "--set=seed=2").stdout
 
 
+@pytest.mark.long
 def test_any_layout_gives_the_same_bytes_even_where_keys_wait_for_a_step(bench):
     bench.write("late.txt", "1\n2\n3\n")
     job = """{replicates: 3, grid: {method: fgd, d: 3, n: 200, step_rule: [best, search], cases: [
@@ -66,6 +66,7 @@ def test_damage_to_the_store_costs_only_time(bench):
         assert bench.facts()["tasks"] == 0
 
 
+@pytest.mark.long
 def test_a_stop_keeps_the_steps_so_far_and_a_frozen_rank_loses_none(bench):
     bench.run(MANY, out="calm")
     run = bench.start("--threads=1")
@@ -151,6 +152,7 @@ def test_the_default_and_the_warning_agree_near_the_edge(bench):
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("copies", [100, 2400], ids=["confirmed", "proved"])
+@pytest.mark.long
 def test_best_is_stable_on_large_data_whose_outlying_rows_resemble_one_another(bench, copies):
     rng = np.random.default_rng(5)
     x, truth = rng.normal(size=(200, 30)), rng.normal(size=30)
@@ -179,6 +181,7 @@ def test_what_best_picks_has_a_prediction(bench):
 @pytest.mark.parametrize("inputs", ["d: 4", "d: 4, factor: decay, design: gaussian",
                                     "d: 4, rank: 2, design: sphere", "data: x.txt",
                                     "data: long.txt"])
+@pytest.mark.long
 def test_the_theory_of_zo(bench, inputs):
     x = np.random.default_rng(1).uniform(-1.5, 1.5, (2500, 4))
     np.savetxt(bench.folder / "x.txt", x[:40])
@@ -192,6 +195,7 @@ def test_the_theory_of_zo(bench, inputs):
         assert abs(mean - float(fgd["mse_theory"])) > 6 * se
 
 
+@pytest.mark.long
 def test_search_is_within_20_percent_of_best(bench):
     rows = bench.theory("""grid: {method: [sgd, fgd], n: 2000, cases: [
         {d: 10, repeats: [1, d], step_rule: [best, search]},
@@ -206,6 +210,7 @@ def test_search_is_within_20_percent_of_best(bench):
 @pytest.mark.parametrize("keys", [
     "method: fgd, link: relu, overlap_0: 0.3", "method: fgd, select: hardest, candidates: 5",
     "method: gd, epochs: 3, factor: decay"])
+@pytest.mark.long
 def test_search_serves_where_best_is_refused(bench, keys):
     job = "{replicates: 200, grid: {%s, d: 8, n: 500, theta_star: unit, step_rule: best}}" % keys
     assert "step_rule: search" in bench.refusal(job)

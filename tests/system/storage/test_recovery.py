@@ -37,6 +37,7 @@ def is_locked(bench):
 
 
 @pytest.mark.parametrize("ranks, kills", [(0, 44), (3, 8)])
+@pytest.mark.long
 def test_sigkill_at_random_moments(bench, ranks, kills):
     expected = undisturbed(bench, "{replicates: 6, checkpoints: 5, grid: {method: [fgd, afgd],"
                                   " d: 20, repeats: [1, 9], n: 1e6}}")
@@ -97,6 +98,7 @@ def test_a_signal_stops_inside_an_endless_replicate(bench, ranks, how):
     assert "stopped" in bench.call("status", "out").stdout
 
 
+@pytest.mark.long
 def test_a_replicate_longer_than_the_time_limit_finishes(bench):
     expected = undisturbed(bench, LONG)
     for rounds in range(1, 300):

@@ -27,6 +27,7 @@ def samples(bench, keys):
     {"d": 30, "rank": 12, "factor": "orthonormal", "momentum": 0.8, "average_from": 3},
     {"d": 9, "method": "mfgd", "batch": 5, "directions": "orthogonal", "design": "gaussian"},
     {"repeats": 150, "n": 10, "step_offset": 60, "noise_sd": 5}], ids=str)  # the short cut
+@pytest.mark.long
 def test_it_agrees_with_the_direct_engine(bench, keys):
     reduced, direct = samples(bench, keys)
     assert min(ks_2samp(reduced[m], direct[m]).pvalue for m in METRICS) > LEVEL
@@ -67,6 +68,7 @@ def test_a_wrong_law_of_the_batch_is_noticed(bench, fault):
     {"d": 100000, "method": "mfgd", "repeats": 1000, "batch": 1e6, "n": 1e9, "momentum": 0.5},
     {"d": 50, "spectrum": "j^-2", "repeats": 1, "batch": 1e6, "n": 1e9, "schedule": "halving"}],
     ids=str)
+@pytest.mark.long
 def test_any_sigma_and_any_batch_meet_the_theory(bench, keys):
     [row] = bench.summary({"replicates": 500,
                            "grid": GRID | {"engine": "reduced", "step_rule": "auto"} | keys})

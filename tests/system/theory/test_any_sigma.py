@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from sklearn import datasets
 
-import exact
+from oracles import exact
 from support import ROOT, numbers
 
 REFERENCE = ROOT / "tests/data/reference"
@@ -49,6 +49,7 @@ def compare_or_see_why_not(row, expected):
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("design", ["gaussian", "sphere", "uniform"])
+@pytest.mark.long
 def test_designs_against_brute_force_with_large_steps_and_a_dominant_eigenvalue(bench, design):
     rng, vouched = np.random.default_rng(1), 0
     for _ in range(24):
@@ -135,6 +136,7 @@ def test_the_example_jobs_keep_their_rule(bench):
     ("method: fgd, data: x.csv, repeats: 2", ""),
     ("method: fgd, d: 10, factor: decay", "step_scale: 8"),
     ("method: fgd, d: 10, factor: decay", "step_offset: 500")])
+@pytest.mark.long
 def test_best_is_within_5_percent_of_a_dense_search(bench, grid, given):
     np.savetxt(bench.folder / "x.csv", np.random.default_rng(4).standard_t(3, (60, 3)) * [1, 2, 9])
     job = f"grid: {{n: 3000, {grid}, %s}}"
@@ -148,6 +150,7 @@ def test_best_is_within_5_percent_of_a_dense_search(bench, grid, given):
 
 
 @pytest.mark.parametrize("name", ["diabetes", "breast_cancer", "digits", "wine"])
+@pytest.mark.long
 def test_real_data_with_default_steps(bench, name):
     """No error ends tenfold above its start, and no row disagrees with its exact theory."""
     np.savetxt(bench.folder / "x.csv", getattr(datasets, f"load_{name}")().data, delimiter=",")
@@ -175,6 +178,7 @@ grid:
 """
 
 
+@pytest.mark.long
 def test_outlying_rows_and_steps_near_instability_raise_no_false_alarms(bench):
     """At most one sweep in 200. SEEDS=1000 in the environment makes it a closer look."""
     x = np.random.default_rng(5).normal(size=(300, 4))
