@@ -64,6 +64,7 @@ struct simulation {
     problem problem;
     const kernel_table *kernels;
     const engine *engine;
+    metric_set metrics; /* that it reports */
     uint32_t replicate;
     uint64_t position, epoch, sample; /* position = epoch n + sample */
     bool loaded;                      /* the tile holds `sample` */

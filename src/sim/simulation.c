@@ -59,6 +59,7 @@ static status create(simulation **sim, model_cache *shared, const config *c,
     s->is_helper = shared_state;
     s->kernels = kernels;
     s->engine = engine_of(c);
+    s->metrics = metrics_of(c);
     if ((s->borrows_problem = borrowed))
         s->problem = *borrowed;
     else
@@ -238,13 +239,23 @@ void simulation_estimate(const simulation *sim, double *error, size_t count)
         error[j] = iterates > 0 ? sim->part[PART_SUM][j] / iterates : sim->part[PART_ERROR][j];
 }
 
-status simulation_measure(simulation *sim, double metrics[METRIC_COUNT])
+static status measure_all(simulation *sim, double metrics[METRIC_COUNT])
 {
     if (sim->engine->measure)
         return sim->engine->measure(sim, metrics);
     if (sim->estimate)
         simulation_estimate(sim, sim->estimate, sim->problem.sigma->d);
     problem_measure(&sim->problem, sim->estimate ? sim->estimate : sim->part[PART_ERROR], metrics);
+    return STATUS_OK;
+}
+
+status simulation_measure(simulation *sim, double metrics[METRIC_COUNT])
+{
+    double all[METRIC_COUNT];
+    TRY(measure_all(sim, all));
+    metrics_clear(metrics);
+    EACH_METRIC (m, sim->metrics)
+        metrics[m] = all[m];
     return STATUS_OK;
 }
 
