@@ -5,6 +5,7 @@ checkpoints: 100
 grid:
   d: 30
   n: 1e6
+  step_rule: auto   # the authors' steps
   cases:
     - {label: SGD, method: sgd}
     - {label: FGD(1), method: fgd}

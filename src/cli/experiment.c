@@ -125,6 +125,7 @@ void experiment_free(experiment *s)
 {
     results_free(&s->results);
     store_close(&s->store);
+    buffer_free(&s->cautions);
     job_free(&s->job);
 }
 
@@ -141,7 +142,7 @@ void experiment_suggest_engine(const experiment *s, const kernel_table *kernels)
         c.engine = ENGINE_REDUCED;
         const bool possible = has_trait(&c, TRAIT_ONLINE) &&
                               cache_spectrum(s->job.shared, &c, &sigma) == STATUS_OK &&
-                              check_combination(s->job.shared, &c, &sigma, &culprit) == STATUS_OK;
+                              check_combination(&c, &sigma, &culprit) == STATUS_OK;
         now += each * (double)s->job.replicates;
         then +=
             (possible

@@ -13,6 +13,7 @@ typedef struct {
     results results; /* empty until the steps are chosen */
     store store;
     thread_plan plan;
+    buffer cautions; /* a line for each warning that those who read the results should see too */
 } experiment;
 
 /*  Free it even on failure. */

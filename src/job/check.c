@@ -190,8 +190,7 @@ status check_start(model_cache *shared, const config *c, key_id *culprit)
     return result;
 }
 
-status check_combination(const model_cache *shared, const config *c, const spectrum *sigma,
-                         key_id *culprit)
+status check_combination(const config *c, const spectrum *sigma, key_id *culprit)
 {
     TRY(check_sizes(c, culprit));
     TRY(check_updates(c, culprit));
@@ -202,11 +201,7 @@ status check_combination(const model_cache *shared, const config *c, const spect
         return REFUSE(KEY_EPOCH_ORDER, "%s", error_message());
     if (c->link)
         TRY(check_link(c, culprit));
-    if (c->step_rule == RULE_BEST && tuning_obstacle(c, shared).text[0])
-        return REFUSE(
-            KEY_STEP_RULE,
-            "step_rule: best needs a theory, but %s; step_rule: search tunes by pilot runs",
-            tuning_obstacle(c, shared).text);
+
     if (c->step_rule == RULE_THEOREM && theorem_obstacle(c, sigma).text[0])
         return REFUSE(KEY_STEP_RULE, "step_rule: theorem does not apply: %s",
                       theorem_obstacle(c, sigma).text);

@@ -11,8 +11,7 @@ status key_check_number(const key_spec *key, const node *place, double *value);
 
 /* For a configuration that is resolved but for its step constants. A refusal gives the reason and
  * the way out, and sets the key to point at. */
-status check_combination(const model_cache *shared, const config *c, const spectrum *sigma,
-                         key_id *culprit);
+status check_combination(const config *c, const spectrum *sigma, key_id *culprit);
 
 /* The same for what depends on theta_star and theta_0. */
 status check_start(model_cache *shared, const config *c, key_id *culprit);

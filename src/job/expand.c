@@ -149,6 +149,7 @@ static status lay_axis(expansion *x, layer *l, int slot, const node *values)
     const key_spec let = {slot_name(x->scope.job, slot), TYPE_REAL, -1e100, .most = 1e100};
     if (slot < KEY_COUNT) {
         x->scope.job->has_column[slot] = true;
+
         x->scope.job->metrics |= metrics_brought_by(KEY_BIT(slot));
     }
     if (!l->axes[slot])

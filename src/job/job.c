@@ -1,10 +1,12 @@
 #include "job/job.h"
 
 #include "base/file.h"
+#include "base/number.h"
 #include "base/text.h"
 #include "job/override.h"
 #include "yaml/expression.h"
 
+#include <math.h>
 #include <string.h>
 
 static status check_top_level(const node *root)
@@ -131,6 +133,48 @@ void job_answer(job *j, size_t question, step_answer answer)
     q->answer = answer;
     q->answered = true;
     j->open_questions--;
+}
+
+static bool is_same_number(double a, double b)
+{
+    return a == b || (isnan(a) && isnan(b));
+}
+
+static bool key_varies(const job *j, key_id key, cell own)
+{
+    for (const point *p = j->points.items; p < j->points.items + j->points.count; p++) {
+        const cell other = point_parameter(p, key);
+        if (own.text ? other.text && strcmp(own.text, other.text) != 0
+                     : !is_same_number(own.number, other.number))
+            return true;
+    }
+    return false;
+}
+
+static bool let_varies(const job *j, size_t let, double own)
+{
+    for (const point *p = j->points.items; p < j->points.items + j->points.count; p++)
+        if (!is_same_number(own, p->lets[let]))
+            return true;
+    return false;
+}
+
+void job_describe_point(buffer *out, const job *j, size_t position)
+{
+    const point *p = &j->points.items[position];
+    buffer_printf(out, "grid point %zu, %.60s", position + 1, p->label);
+    for (size_t let = 0; let < j->let_count; let++)
+        if (!isnan(p->lets[let]) && let_varies(j, let, p->lets[let]))
+            buffer_printf(out, ", %s = %s", j->let_names[let], number_brief(p->lets[let], 4).text);
+
+    /* The label tells the method and its repeats. */
+    const key_mask named = p->written & ~KEY_BIT(KEY_METHOD) & ~KEY_BIT(KEY_REPEATS);
+    for (key_id key = 0; key < PARAMETER_COUNT; key++) {
+        const cell own = point_parameter(p, key);
+        if (named & KEY_BIT(key) && (own.text || !isnan(own.number)) && key_varies(j, key, own))
+            buffer_printf(out, ", %s = %.60s", keys[key].name,
+                          own.text ? own.text : number_brief(own.number, 4).text);
+    }
 }
 
 void job_free(job *j)

@@ -34,6 +34,7 @@ typedef struct {
     const char *let_names[LIMIT_LET_NAMES];
     size_t let_count;
     bool has_column[KEY_COUNT];
+
     metric_set metrics; /* that its tables have */
     LIST(point) points;
     model_cache *shared;
@@ -68,4 +69,7 @@ status job_expand_once(job *j);
 void job_answer(job *j, size_t question, step_answer answer);
 /* All that, on the calling thread. */
 status job_expand(job *j);
+/* Names a point in a message: by its place in the grid, its label, and what the job varies. */
+void job_describe_point(buffer *out, const job *j, size_t position);
+
 void job_free(job *j);

@@ -25,25 +25,3 @@ id_text format_id(char letter, uint64_t id)
     snprintf(out.text, sizeof out.text, "%c%016" PRIx64, letter, id);
     return out;
 }
-
-void point_describe(buffer *out, const point *p, size_t position)
-{
-    const config *c = &p->config;
-    buffer_printf(out, "grid point %zu, %s at d = %" PRIu32 ", n = %" PRIu64, position + 1,
-                  p->label, c->d, c->n);
-    if (c->rank < c->d)
-        buffer_printf(out, ", rank = %" PRIu32, c->rank);
-    if (c->repeats > 1)
-        buffer_printf(out, ", repeats = %" PRIu32, c->repeats);
-    if (c->batch > 1)
-        buffer_printf(out, ", batch = %" PRIu64, c->batch);
-    if (c->momentum > 0)
-        buffer_printf(out, ", momentum = %s", number_shortest(c->momentum).text);
-    if (c->design != DESIGN_UNIFORM)
-        buffer_printf(out, ", design = %s", design_names[c->design]);
-    if (!key_applies(&keys[KEY_STEP_SCALE], c))
-        return;
-    if (c->step_scale != 1)
-        buffer_printf(out, ", step_scale = %s", number_brief(c->step_scale, 4).text);
-    buffer_printf(out, ", step_offset = %s", number_brief(c->step_offset, 6).text);
-}

@@ -3,6 +3,7 @@
 
 #include "model/config.h"
 #include "model/keys.h"
+#include "tuning/tune.h"
 
 typedef struct {
     config config;
@@ -11,7 +12,9 @@ typedef struct {
     const double *lets;       /* by the job's let_names; NaN where this point's case has none */
     const uint64_t *steps;    /* the checkpoints, ascending; the last is n * epochs */
     size_t step_count;
-    bool has_default_step; /* the job says nothing of it */
+    bool has_default_step; /* the job gives neither its rule, nor its scale or offset */
+    step_doubt doubt;
+    key_mask written; /* the keys that its case of the grid gives */
     bool awaits_step;
     uint64_t replicates; /* the job's, until `precision` raises them */
 } point;
@@ -30,6 +33,3 @@ typedef struct {
 
 /* Starts with a letter, so that no reader of tables takes it for a number. */
 id_text format_id(char letter, uint64_t id);
-
-/* Names the point in a message: its place in the grid, its label, sizes and step. */
-void point_describe(buffer *out, const point *p, size_t position);

@@ -80,6 +80,7 @@ status remark_on_point(key_usage *usage, scope *s, const point *p)
         usage->averaged_too_late +=
             c->average_from > end_of_step(c, steps_taken(c, config_steps(c)) - 1);
     }
+    usage->warmed_too_long += c->warmup > config_steps(c);
     return remark_on_data(s->job, p);
 }
 
@@ -101,6 +102,11 @@ void remark_on_keys(const key_usage *usage, job *j)
                       "average_from is 0 at %zu grid point%s, which averages nothing; write 1 to "
                       "average from the start, or none\n",
                       usage->averaged_from_zero, plural((double)usage->averaged_from_zero));
+    if (usage->warmed_too_long)
+        buffer_printf(out,
+                      "warmup is longer than the run at %zu grid point%s, so the step never "
+                      "reaches its full size. It counts samples: try warmup: n / 10\n",
+                      usage->warmed_too_long, plural((double)usage->warmed_too_long));
     if (usage->averaged_too_late)
         buffer_printf(out,
                       "average_from is past the last step at %zu grid point%s, so nothing is "

@@ -169,6 +169,7 @@ static status take_texts(scope *s, point *p)
 static status resolve_step(scope *s, config *c, const spectrum *sigma)
 {
     TRY(resolve_key(s, c, KEY_STEP_RULE));
+    c->step_rule = rule_in_effect(s, c);
     TRY(resolve_key(s, c, KEY_PILOTS));
     TRY(check_point(s, c, sigma));
     for (int key = KEY_STEP_SCALE; key <= KEY_STEP_POWER; key++)
@@ -184,7 +185,12 @@ status resolve_point(scope *s, point *p)
     TRY(take_texts(s, p));
     TRY(resolve_setting(s, &p->config, &sigma));
     status result = resolve_step(s, &p->config, &sigma);
-    p->has_default_step = !job_speaks_of_step(s);
+    p->has_default_step = key_applies(&keys[KEY_STEP_RULE], &p->config) &&
+                          !s->axes[KEY_STEP_RULE] && !s->axes[KEY_STEP_SCALE] &&
+                          !s->axes[KEY_STEP_OFFSET];
+    p->doubt = s->doubt;
+    for (key_id key = 0; key < PARAMETER_COUNT; key++)
+        p->written |= s->axes[key] ? KEY_BIT(key) : 0;
     if ((p->awaits_step = result == STATUS_UNDECIDED)) {
         s->depth = 0;
         TRY(check_point(s, &p->config, &sigma));

@@ -3,10 +3,13 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/number.h"
+
 void scope_forget(scope *s)
 {
     memset(s->known, 0, sizeof s->known);
     s->depth = 0;
+    s->doubt = DOUBT_NONE;
 }
 
 const node *scope_place(const scope *s, int slot)
@@ -14,6 +17,22 @@ const node *scope_place(const scope *s, int slot)
     return s->chosen[slot] ? s->chosen[slot]->place
            : s->axes[slot] ? s->axes[slot]->place
                            : s->place;
+}
+
+void scope_describe(buffer *out, const scope *s)
+{
+    const char *before = "";
+    for (int slot = 0; slot < SLOT_COUNT; slot++) {
+        const term *t = s->chosen[slot];
+        if (!t ||
+            (slot != KEY_METHOD && s->axes[slot]->count == 1 && !s->axes[slot]->entries->range))
+            continue;
+        buffer_printf(out, "%s%s = %.60s", before, slot_name(s->job, slot),
+                      t->text             ? t->text
+                      : t->place->text[0] ? t->place->text
+                                          : number_shortest(t->number).text);
+        before = ", ";
+    }
 }
 
 status scope_choice(scope *s, int slot, const term **t)

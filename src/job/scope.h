@@ -20,7 +20,8 @@ typedef struct scope {
      * or else a step or a spectrum that is still to be worked out. */
     int undecided;
 
-    key_mask named; /* by some expression */
+    key_mask named;   /* by some expression */
+    step_doubt doubt; /* about the step that was looked up last */
     double values[SLOT_COUNT];
     bool known[SLOT_COUNT];
     int trail[SLOT_COUNT], depth; /* the slots being worked out */
@@ -40,6 +41,8 @@ status scope_value(scope *s, int slot, double *value);
 /* NULL if the job leaves the key out. */
 status scope_choice(scope *s, int slot, const term **t);
 status scope_evaluate(scope *s, const term *t, double *value);
+/* Names the choices of the axes that have several, as in "method = fgd, d = 10". */
+void scope_describe(buffer *out, const scope *s);
 /* Where to point when the slot's value is wrong. */
 const node *scope_place(const scope *s, int slot);
 

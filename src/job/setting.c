@@ -200,7 +200,7 @@ status resolve_setting(scope *s, config *c, spectrum *sigma)
 status check_point(const scope *s, const config *c, const spectrum *sigma)
 {
     key_id culprit = KEY_METHOD;
-    status result = check_combination(s->job->shared, c, sigma, &culprit);
+    status result = check_combination(c, sigma, &culprit);
     if (result == STATUS_OK)
         result = check_start(s->job->shared, c, &culprit);
     if (result != STATUS_OK)

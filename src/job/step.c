@@ -19,6 +19,12 @@ bool job_speaks_of_step(const scope *s)
     return false;
 }
 
+step_rule_kind rule_in_effect(const scope *s, const config *c)
+{
+    return c->step_rule == RULE_BEST && !theory_can_tune(c, s->job->shared) ? RULE_SEARCH
+                                                                            : c->step_rule;
+}
+
 /* Points that differ only in what a tuner does not see ask one question. */
 static status ask(scope *s, config c, step_answer *answer)
 {
@@ -60,8 +66,8 @@ static status ask_for_default(scope *s, step_answer *answer)
     if (sigma.identity && c.batch == 1 && c.momentum == 0 && !c.schedule)
         return STATUS_OK;
     TRY(resolve_setting(s, &c, &sigma));
-    TRY(check_combination(s->job->shared, &c, &sigma, &culprit));
-    if (c.select || tuning_obstacle(&c, s->job->shared).text[0])
+    TRY(check_combination(&c, &sigma, &culprit));
+    if (c.select || !theory_can_tune(&c, s->job->shared))
         return STATUS_OK;
     c.step_scale = c.step_offset = NAN;
     c.step_power = !c.schedule;
@@ -85,6 +91,7 @@ static status ask_for_rule(scope *s, step_rule_kind rule, step_answer *answer)
     spectrum sigma;
     TRY(resolve_setting(s, &c, &sigma));
     c.step_rule = rule;
+    c.step_rule = rule_in_effect(s, &c);
     TRY(resolve_key(s, &c, KEY_PILOTS));
     TRY(check_point(s, &c, &sigma));
     GET(s, KEY_STEP_POWER, c.step_power);
@@ -96,15 +103,26 @@ static status ask_for_rule(scope *s, step_rule_kind rule, step_answer *answer)
     return ask(s, c, answer);
 }
 
+static status reject_unstable(scope *s)
+{
+    buffer point = {0};
+    scope_describe(&point, s);
+    error_set_at(scope_place(s, KEY_STEP_RULE), "no step is stable%s%s; %s",
+                 point.size ? " at " : "", buffer_text(&point),
+                 s->axes[KEY_STEP_SCALE]
+                     ? "leave out step_scale too"
+                     : "check the method and its parameters, or skip the point with 'where'");
+    buffer_free(&point);
+    return STATUS_BAD_INPUT;
+}
+
 static status tuned_step(scope *s, step_rule_kind rule, step_constants *step)
 {
     step_answer answer = {0};
     TRY(s->axes[KEY_STEP_RULE] ? ask_for_rule(s, rule, &answer) : ask_for_default(s, &answer));
+    s->doubt = (step_doubt)answer.doubt;
     if (isnan(answer.scale))
-        return REJECT_AT(scope_place(s, KEY_STEP_RULE),
-                         "step_rule: %s: no step with the constants given is stable%s",
-                         step_rule_names[rule],
-                         s->axes[KEY_STEP_SCALE] ? "; leave out step_scale too" : "");
+        return reject_unstable(s);
     step->scale = answer.scale;
     step->offset = answer.offset;
     return STATUS_OK;

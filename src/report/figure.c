@@ -145,7 +145,7 @@ status figure_build(figure *f, plot *p, const table *t, raw_values *raw)
 
 void figure_free(figure *f)
 {
-    free(f->arrangement.rows.items);
+    arrangement_free(&f->arrangement);
     free(f->marks.items);
     free(f->traces.items);
 }

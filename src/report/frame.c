@@ -38,10 +38,12 @@ static void choose_scales(figure *f)
             include(&y, f->marks.items[i].y);
         }
     const plot *p = f->plot;
-    const bool automatic = p->scale == SCALE_AUTO, both = p->scale == SCALE_LOG_LOG;
+    const bool both = p->scale == SCALE_LOG_LOG,
+               log_y = p->scale == SCALE_LOG_Y || p->scale == SCALE_AUTO_LOG_Y;
+    const bool x_is_free = p->scale == SCALE_AUTO || p->scale == SCALE_AUTO_LOG_Y;
     f->x.logarithmic = !f->arrangement.categories.count &&
-                       (automatic ? suits_log(x, &p->x) : both || p->scale == SCALE_LOG_X);
-    f->y.logarithmic = automatic ? suits_log(y, &p->y) : both || p->scale == SCALE_LOG_Y;
+                       (x_is_free ? suits_log(x, &p->x) : both || p->scale == SCALE_LOG_X);
+    f->y.logarithmic = p->scale == SCALE_AUTO ? suits_log(y, &p->y) : both || log_y;
 }
 
 static void fit(figure_axis *axis, extent data, const double given[2])

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "report/lines.h"
+
 static status select_rows(plot *p, const table *t, row_list *rows)
 {
     for (size_t row = 0; row < t->row_count; row++)
@@ -54,6 +56,13 @@ static status choose_columns(arrangement *a, const plot *p, const table *t, cons
     for (size_t i = 0; i < p->panels.count; i++)
         axes_add(&all, p->panels.items[i]);
     const size_t named = all.count;
+
+    if (x < table_parameter_end(t) && !is_categorical(&p->x.value, t, rows, x)) {
+        TRY(table_copy(&a->by_lines, t));
+        TRY(describe_by_lines(&a->by_lines, rows, x, &all));
+        t = &a->by_lines;
+    }
+    a->series.table = a->panels.table = a->categories.table = t;
     if (quantity_names(&p->where, step) && axes_varies(t, rows, step))
         axes_add(&all, step);
     TRY(axes_complete(t, rows, &all));
@@ -68,8 +77,9 @@ static status choose_columns(arrangement *a, const plot *p, const table *t, cons
     return STATUS_OK;
 }
 
-static status find_members(grouping *g, const table *t, const row_list *rows, size_t most)
+static status find_members(grouping *g, const row_list *rows, size_t most)
 {
+    const table *t = g->table;
     hash_index seen = {0};
     row_list firsts = {0};
     status result = STATUS_OK;
@@ -89,9 +99,9 @@ static status find_members(grouping *g, const table *t, const row_list *rows, si
     return result;
 }
 
-static size_t member_of(const grouping *g, const table *t, size_t row)
+static size_t member_of(const grouping *g, size_t row)
 {
-    const uint64_t key = axes_key(t, row, &g->columns);
+    const uint64_t key = axes_key(g->table, row, &g->columns);
     for (size_t i = 0; i < g->count; i++)
         if (g->keys[i] == key)
             return i;
@@ -116,14 +126,14 @@ static status place_rows(arrangement *a, plot *p, const table *t, row_list *rows
     const size_t rule = axes_mixed_rules(t, rows);
     if (!axes_has(&a->panels.columns, rule) && !axes_has(&a->categories.columns, rule))
         axes_add(&a->series.columns, rule);
-    TRY(find_members(&a->series, t, rows, MOST_SERIES));
-    TRY(find_members(&a->panels, t, rows, MOST_PANELS));
+    TRY(find_members(&a->series, rows, MOST_SERIES));
+    TRY(find_members(&a->panels, rows, MOST_PANELS));
     if (a->categories.columns.count)
-        TRY(find_members(&a->categories, t, rows, MOST_CATEGORIES));
+        TRY(find_members(&a->categories, rows, MOST_CATEGORIES));
     for (size_t i = 0; i < rows->count; i++) {
         const size_t row = rows->items[i];
-        const size_t category = a->categories.count ? member_of(&a->categories, t, row) : 0;
-        placed_row placed = {member_of(&a->panels, t, row), member_of(&a->series, t, row), row, 0};
+        const size_t category = a->categories.count ? member_of(&a->categories, row) : 0;
+        placed_row placed = {member_of(&a->panels, row), member_of(&a->series, row), row, 0};
         if (placed.panel == NOT_FOUND || placed.series == NOT_FOUND || category == NOT_FOUND)
             continue;
         /* Within a category, the series stand side by side. */
@@ -145,8 +155,15 @@ status arrange(arrangement *a, plot *p, const table *t)
     return result;
 }
 
-void group_title(buffer *out, const grouping *g, size_t member, const table *t)
+void arrangement_free(arrangement *a)
 {
+    free(a->rows.items);
+    table_free(&a->by_lines);
+}
+
+void group_title(buffer *out, const grouping *g, size_t member)
+{
+    const table *t = g->table;
     const size_t start = out->size, row = g->examples[member];
     for (size_t i = 0; i < g->columns.count; i++) {
         const size_t column = g->columns.items[i];

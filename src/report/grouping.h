@@ -7,6 +7,7 @@ enum { MOST_SERIES = 12, MOST_PANELS = 12, MOST_CATEGORIES = 30 };
 
 /* The distinct values of some columns, in order of appearance; evenly thinned if too many. */
 typedef struct {
+    const table *table; /* whose cells name the members */
     column_set columns;
     size_t count, found;
     size_t examples[MOST_CATEGORIES]; /* a row of each */
@@ -20,11 +21,14 @@ typedef struct {
 
 typedef struct {
     grouping series, panels, categories; /* no categories if x is a number */
-    LIST(placed_row) rows;               /* sorted by panel, series and x */
+    table by_lines;        /* see describe_by_lines; empty where no key can follow from x */
+    LIST(placed_row) rows; /* sorted by panel, series and x */
 } arrangement;
 
 /* What the plot does not name, but must tell apart, goes to the lines if it has no `by`, and else
- * to the panels. Free a->rows.items even on failure. */
+ * to the panels. It must not move afterwards. Free it even on failure. */
 status arrange(arrangement *a, plot *p, const table *t);
+void arrangement_free(arrangement *a);
+
 /* Such as "FGD(1), d = 30". */
-void group_title(buffer *out, const grouping *g, size_t member, const table *t);
+void group_title(buffer *out, const grouping *g, size_t member);

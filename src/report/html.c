@@ -4,6 +4,7 @@
 #include "tables/columns.h"
 #include "theory/verdict.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum { MOST_ROWS = 50000 };
@@ -77,6 +78,14 @@ static void put_json_names(buffer *out, const table *t, const column_set *column
     buffer_put_char(out, ']');
 }
 
+static void add_tuned_constants(const table *t, column_set *shown)
+{
+    static const key_id constants[] = {KEY_STEP_RULE, KEY_STEP_SCALE, KEY_STEP_OFFSET};
+    for (size_t row = 0; row < t->row_count; row++)
+        for (size_t i = 0; row_is_tuned(t, row) && i < COUNT_OF(constants); i++)
+            axes_add(shown, key_column(t, constants[i]));
+}
+
 static void add_results(const table *t, column_set *shown)
 {
     static const char *const suffixes[] = {"_mean", "_se", "_theory"};
@@ -97,6 +106,7 @@ static status put_rows(output *out, const table *t)
     buffer *text = &out->pending;
     column_set shown = {{table_column(t, "label")}, 1};
     TRY(axes_name_all(t, &shown));
+    add_tuned_constants(t, &shown);
     add_results(t, &shown);
     buffer_put_text(text, "<script type=\"application/json\" id=\"data\">[");
     put_json_names(text, t, &shown);
@@ -127,6 +137,17 @@ static void put_verdicts(buffer *out, const table *curves)
         "%zu not judged.</p>\n<p class=\"aside\">Simulation against theory at every checkpoint. "
         "<code>fgdsweep validate</code> gives each row with its reasons.</p>\n",
         counts[VERDICT_NONE]);
+}
+
+static void put_cautions(buffer *out, const char *lines)
+{
+    for (const char *end; (end = strchr(lines, '\n')); lines = end + 1) {
+        char line[ERROR_CAPACITY];
+        snprintf(line, sizeof line, "%.*s", (int)(end - lines), lines);
+        buffer_put_text(out, "<p class=\"caution\"><b>Warning:</b> ");
+        put_escaped(out, line);
+        buffer_put_text(out, "</p>\n");
+    }
 }
 
 static void put_table_frame(buffer *out, const table *summary)
@@ -171,6 +192,7 @@ static status put_page(output *out, const page *p)
     put_element(text, "title", p->job->name);
     buffer_printf(text, "<style>\n%.*s</style>\n", (int)sizeof style, (const char *)style);
     put_element(text, "h1", p->job->name);
+    put_cautions(text, buffer_text(&p->cautions));
     buffer_put_text(text, buffer_text(&p->figures));
     put_verdicts(text, p->curves);
     put_table_frame(text, p->summary);

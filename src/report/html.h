@@ -8,7 +8,8 @@ typedef struct {
     const job *job;
     const table *summary, *curves;
     const buffer *run_text;
-    buffer figures; /* from html_put_figure */
+    buffer cautions; /* a line for each */
+    buffer figures;  /* from html_put_figure */
 } page;
 
 void html_put_figure(buffer *out, const char *name, const buffer *svg, const char *caption);

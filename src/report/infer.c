@@ -1,9 +1,12 @@
 #include "report/infer.h"
 
+#include "model/keys.h"
 #include "report/lines.h"
 #include "tables/axes.h"
+#include "tables/columns.h"
 
 #include <math.h>
+#include <string.h>
 
 static bool is_numeric(const table *t, size_t column)
 {
@@ -62,6 +65,25 @@ static const char *choose_y(const table *t)
     return "mse";
 }
 
+static bool has_response(const table *t)
+{
+    for (size_t row = 0, column = key_column(t, KEY_RESPONSE); row < t->row_count; row++)
+        if (table_text(t, row, column)[0])
+            return true;
+    return false;
+}
+
+/* `x` is NOT_FOUND if no column joins the rows into lines. */
+static void put_plots(buffer *yaml, const table *t, size_t x, bool has_checkpoints, const char *y,
+                      const char *style)
+{
+    if (x != NOT_FOUND || !has_checkpoints)
+        buffer_printf(yaml, "- {x: %s, y: %s, theory: true%s}\n",
+                      x == NOT_FOUND ? "label" : table_name(t, x), y, style);
+    if (has_checkpoints)
+        buffer_printf(yaml, "- {x: step, y: %s, theory: true%s}\n", y, style);
+}
+
 status infer_plots(const table *summary, bool has_checkpoints, buffer *yaml)
 {
     row_list rows = {0};
@@ -70,10 +92,10 @@ status infer_plots(const table *summary, bool has_checkpoints, buffer *yaml)
     free(rows.items);
     TRY(result);
     const char *y = choose_y(summary);
-    if (x != NOT_FOUND || !has_checkpoints)
-        buffer_printf(yaml, "- {x: %s, y: %s, theory: true}\n",
-                      x == NOT_FOUND ? "label" : table_name(summary, x), y);
-    if (has_checkpoints)
-        buffer_printf(yaml, "- {x: step, y: %s, theory: true}\n", y);
+    if (has_response(summary))
+        put_plots(yaml, summary, x, has_checkpoints, "mspe",
+                  ", ylabel: excess risk, scale: auto-log-y");
+    if (!has_response(summary) || strcmp(y, "mspe") != 0)
+        put_plots(yaml, summary, x, has_checkpoints, y, "");
     return buffer_status(yaml);
 }

@@ -2,6 +2,7 @@
  * such set gets an index when it is first needed, so the work is linear in the rows. */
 #include "report/pairing.h"
 
+#include "report/series_values.h"
 #include "tables/columns.h"
 
 #include <string.h>
@@ -153,8 +154,10 @@ enum { SAME_PROBLEM, NAMED_PROBLEM, BY_STEP, FINDERS };
 
 /* The step's constants mostly follow from the rest, so they decide only between baselines that
  * differ in nothing else. */
-static status open_finders(finder f[FINDERS], const table *t, const quantity *condition)
+static status open_finders(finder f[FINDERS], table *t, const quantity *condition)
 {
+    column_set named = {0};
+    TRY(replace_series_by_values(t, condition, &named));
     const column_set problem = problem_columns(t),
                      step = {{table_column(t, "step_scale"), table_column(t, "step_offset")}, 2};
     column_set setting = {{table_column(t, "step")}, 1};
@@ -162,7 +165,7 @@ static status open_finders(finder f[FINDERS], const table *t, const quantity *co
         if (!axes_has(&step, column) && axes_varies(t, f->baselines, column))
             axes_add(&setting, column);
     for (size_t i = 0; i < problem.count; i++)
-        if (!quantity_names(condition, problem.items[i]))
+        if (!quantity_names(condition, problem.items[i]) && !axes_has(&named, problem.items[i]))
             axes_add(&f[NAMED_PROBLEM].fixed, problem.items[i]);
     f[SAME_PROBLEM].fixed = problem;
     f[SAME_PROBLEM].identity = f[NAMED_PROBLEM].identity = f[BY_STEP].fixed = setting;
@@ -187,18 +190,19 @@ static status pair_row(finder f[FINDERS], const quantity *condition, size_t row,
 }
 
 status pair_with_baselines(const table *t, const row_list *rows, quantity *condition,
-                           size_t *baselines)
+                           size_t *baselines, table *by_value)
 {
+    TRY(table_copy(by_value, t));
     row_list all = {0};
     finder f[FINDERS];
     status result = STATUS_OK;
     for (size_t i = 0; i < FINDERS; i++)
-        f[i] = (finder){t, &all, .example = NOT_FOUND};
+        f[i] = (finder){by_value, &all, .example = NOT_FOUND};
     for (size_t row = 0; result == STATUS_OK && row < t->row_count; row++)
         if (quantity_of(condition, t, row, "_mean") != 0)
             result = APPEND(all, row);
     if (result == STATUS_OK)
-        result = all.count ? open_finders(f, t, condition)
+        result = all.count ? open_finders(f, by_value, condition)
                            : REJECT_AT(condition->source, "no row meets '%.80s'",
                                        condition->source->text);
     for (size_t i = 0; result == STATUS_OK && i < rows->count; i++)

@@ -10,7 +10,8 @@
 static const char *const plot_keys[] = {
     "x",     "y",    "by",    "panels", "scale",  "guides", "theory", "bounds", "lines", "band",
     "where", "name", "title", "xlabel", "ylabel", "xrange", "yrange", "size",   NULL};
-static const char *const scale_names[] = {"auto", "linear", "log-x", "log-y", "log-log", NULL};
+static const char *const scale_names[] = {"auto",    "linear",     "log-x", "log-y",
+                                          "log-log", "auto-log-y", NULL};
 static const char *const band_names[] = {"sd", "se", "none", "quantiles", NULL};
 static const char *const lines_names[] = {"mean", "replicates", NULL};
 
@@ -94,7 +95,8 @@ static status parse_axes(plot *p, arena *pool, const node *given, const table *t
     TRY(optional_text(given, "ylabel", &p->y.label));
     const bool both = p->scale == SCALE_LOG_LOG;
     TRY(parse_range(node_get(given, "xrange"), both || p->scale == SCALE_LOG_X, p->x.range));
-    return parse_range(node_get(given, "yrange"), both || p->scale == SCALE_LOG_Y, p->y.range);
+    return parse_range(node_get(given, "yrange"),
+                       both || p->scale == SCALE_LOG_Y || p->scale == SCALE_AUTO_LOG_Y, p->y.range);
 }
 
 static status parse_style(plot *p, const node *given)
@@ -177,8 +179,7 @@ status plot_parse(plot *p, arena *pool, const node *given, const table *t)
     if (p->band == BAND_QUANTILES && table_column(t, "mse_median") == NOT_FOUND)
         return REJECT_AT(node_get(given, "band"),
                          "these tables have no quantiles yet; running the job again adds them");
-    if ((p->theory || p->bounds || p->lines == LINES_REPLICATES) &&
-        p->y.value.metric == NO_METRIC)
+    if ((p->theory || p->bounds || p->lines == LINES_REPLICATES) && p->y.value.metric == NO_METRIC)
         return REJECT_AT(p->y.value.source,
                          "theory, bounds and replicates need a metric in y, such as mse or mspe");
     return STATUS_OK;

@@ -6,7 +6,14 @@
 
 enum { MOST_GUIDES = 6, LONGEST_PLOT_NAME = 60 };
 
-typedef enum { SCALE_AUTO, SCALE_LINEAR, SCALE_LOG_X, SCALE_LOG_Y, SCALE_LOG_LOG } scale_kind;
+typedef enum {
+    SCALE_AUTO,
+    SCALE_LINEAR,
+    SCALE_LOG_X,
+    SCALE_LOG_Y,
+    SCALE_LOG_LOG,
+    SCALE_AUTO_LOG_Y
+} scale_kind;
 typedef enum { BAND_SD, BAND_SE, BAND_NONE, BAND_QUANTILES } band_kind;
 typedef enum { LINES_MEAN, LINES_REPLICATES } lines_kind;
 

@@ -122,6 +122,7 @@ static status make(report *r, const char *folder)
         return FAIL("%s and %s are from different runs; run the job again", r->summary.path.text,
                     r->curves.path.text);
     TRY(provenance_open_job(&r->job, folder, &r->run_text));
+    TRY(provenance_read_cautions(folder, &r->page.cautions));
     node *plots;
     TRY(find_plots(r, &plots));
     TRY(path_join(&r->figures, folder, "figures"));
@@ -150,6 +151,7 @@ status report_make(const char *folder, buffer *notes)
     table_free(&r.curves);
     buffer_free(&r.run_text);
     buffer_free(&r.page.figures);
+    buffer_free(&r.page.cautions);
     raw_values_free(&r.raw);
     index_free(&r.names);
     return result;

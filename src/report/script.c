@@ -44,12 +44,11 @@ typedef struct {
     char text[LONGEST_TITLE + 1];
 } title;
 
-static title title_of(buffer *out, const figure *f, const grouping *g, size_t member,
-                      size_t longest)
+static title title_of(buffer *out, const grouping *g, size_t member, size_t longest)
 {
     buffer whole = {0};
     title t;
-    group_title(&whole, g, member, f->table);
+    group_title(&whole, g, member);
     text_shorten(t.text, longest + 1, buffer_text(&whole));
     out->failed |= whole.failed;
     buffer_free(&whole);
@@ -197,7 +196,7 @@ static size_t put_legend(buffer *out, const figure *f)
     const char *theory = f->approximate ? "theory (approx.)" : "theory";
     size_t widest = strlen(figure_has(f, ROLE_THEORY) ? theory : "simulated");
     for (size_t i = 0; i < series->count; i++) {
-        const title t = title_of(out, f, series, i, LONGEST_ENTRY);
+        const title t = title_of(out, series, i, LONGEST_ENTRY);
         put_entry(out, f, (trace){ROLE_MEAN, .style = i}, t.text[0] ? t.text : "simulated");
         widest = MAX(widest, text_width(t.text));
     }
@@ -220,7 +219,7 @@ static void put_panel(buffer *out, const figure *f, size_t panel, const char *na
 {
     if (f->arrangement.panels.columns.count && f->arrangement.panels.count) {
         buffer_put_text(out, "set title ");
-        put_string(out, title_of(out, f, &f->arrangement.panels, panel, LONGEST_TITLE).text,
+        put_string(out, title_of(out, &f->arrangement.panels, panel, LONGEST_TITLE).text,
                    LONGEST_TITLE);
         buffer_put_text(out, " noenhanced offset 0,-0.6\n");
     }

@@ -138,11 +138,11 @@ void figure_list_slopes(const figure *f, buffer *out)
                                                  : ". Slopes");
         if (t->panel != panel) {
             buffer_put_text(out, a->panels.columns.count ? ", for " : "");
-            group_title(out, &a->panels, t->panel, f->table);
+            group_title(out, &a->panels, t->panel);
             buffer_put_text(out, ": ");
         }
         panel = t->panel;
-        group_title(out, &a->series, t->style, f->table);
+        group_title(out, &a->series, t->style);
         const int decimals = t->slope_se < 0.015 ? 3 : 2;
         buffer_printf(out, "%s%.*f", a->series.columns.count ? ": " : "", decimals, t->slope);
         if (isfinite(t->slope_se))

@@ -1,5 +1,7 @@
 #include "sweep/intake.h"
 
+#include <string.h>
+
 #include "journal/states.h"
 
 enum { ANSWER_NUMBERS = sizeof(step_answer) / sizeof(double) };
@@ -87,8 +89,9 @@ static status store_findings(const sweep *s, work_kind kind, const reader all, n
     for (reader in = all; in.left;) {
         TRY(next_finding(&in, &f, numbers));
         TRY(recall_step(s, f.subject));
-        job_answer(s->job, f.subject,
-                   (step_answer){numbers->items[0], numbers->items[1], numbers->items[2]});
+        step_answer own;
+        memcpy(&own, numbers->items, sizeof own);
+        job_answer(s->job, f.subject, own);
     }
     return STATUS_OK;
 }

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "model/config.h"
+
 status rows_all(const table *t, row_list *rows)
 {
     TRY(RESERVE(*rows, t->row_count));
@@ -40,13 +42,24 @@ bool axes_varies(const table *t, const row_list *rows, size_t column)
     return false;
 }
 
+static bool is_tuning_rule(const char *rule)
+{
+    return !strcmp(rule, step_rule_names[RULE_BEST]) || !strcmp(rule, step_rule_names[RULE_SEARCH]);
+}
+
+bool row_is_tuned(const table *t, size_t row)
+{
+    return is_tuning_rule(table_text(t, row, table_column(t, "step_rule")));
+}
+
 size_t axes_mixed_rules(const table *t, const row_list *rows)
 {
     const size_t column = table_column(t, "step_rule");
     const char *seen = "";
     for (size_t i = 0; i < rows->count; i++) {
         const char *rule = table_text(t, rows->items[i], column);
-        if (rule[0] && seen[0] && strcmp(rule, seen) != 0)
+        if (rule[0] && seen[0] && strcmp(rule, seen) != 0 &&
+            !(is_tuning_rule(rule) && is_tuning_rule(seen)))
             return column;
         seen = rule[0] ? rule : seen;
     }
@@ -65,23 +78,27 @@ static status independence(const table *t, const row_list *rows, column_set colu
     return STATUS_OK;
 }
 
-/* A spectrum sets the factor and the rank, and the step mostly follows from all the rest. */
+/* What a user varies comes first. A spectrum sets the factor and the rank, and a schedule the
+ * power. The rule may follow from having a theory, and the step mostly follows from all the rest.
+ */
 static int how_derived(const table *t, size_t column)
 {
     const char *name = table_name(t, column);
     if (!strcmp(name, "step_scale") || !strcmp(name, "step_offset"))
         return 2;
-    return table_column(t, "spectrum") != NOT_FOUND &&
-           (!strcmp(name, "factor") || !strcmp(name, "rank"));
+    if (!strcmp(name, "factor") || !strcmp(name, "rank"))
+        return table_column(t, "spectrum") != NOT_FOUND;
+    if (!strcmp(name, "step_power"))
+        return table_column(t, "schedule") != NOT_FOUND;
+    return !strcmp(name, "step_rule");
 }
 
-status axes_complete(const table *t, const row_list *rows, column_set *columns)
+static status add_separating(const table *t, const row_list *rows, int derived, column_set *columns)
 {
     column_set candidates = {0};
-    for (int rank = 0; rank < 3; rank++)
-        for (size_t column = table_column(t, "label"); column < table_parameter_end(t); column++)
-            if (how_derived(t, column) == rank && axes_varies(t, rows, column))
-                axes_add(&candidates, column);
+    for (size_t column = table_column(t, "label"); column < table_parameter_end(t); column++)
+        if (how_derived(t, column) == derived && axes_varies(t, rows, column))
+            axes_add(&candidates, column);
     for (size_t round = 0; round < candidates.count; round++) {
         size_t groups, best = NOT_FOUND;
         double best_share = 0;
@@ -99,6 +116,13 @@ status axes_complete(const table *t, const row_list *rows, column_set *columns)
             break;
         axes_add(columns, best);
     }
+    return STATUS_OK;
+}
+
+status axes_complete(const table *t, const row_list *rows, column_set *columns)
+{
+    for (int derived = 0; derived <= 2; derived++)
+        TRY(add_separating(t, rows, derived, columns));
     return STATUS_OK;
 }
 

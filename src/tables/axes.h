@@ -24,7 +24,9 @@ status axes_complete(const table *t, const row_list *rows, column_set *columns);
 /* The same for people, who must also see where the step rules differ. */
 status axes_name_rows(const table *t, const row_list *rows, column_set *columns);
 status axes_name_all(const table *t, column_set *columns);
-/* The column of step_rule, if the rows that have one differ in it; else NOT_FOUND. */
+/* Whether its step comes from best or from search, which count as equally fair. */
+bool row_is_tuned(const table *t, size_t row);
+/* The column of step_rule, if the rows that have one differ in more than that; else NOT_FOUND. */
 size_t axes_mixed_rules(const table *t, const row_list *rows);
 bool axes_varies(const table *t, const row_list *rows, size_t column);
 

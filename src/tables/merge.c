@@ -27,7 +27,7 @@ typedef struct {
     const char *model; /* the folder with the most replicates, whose job and grid are taken */
     manifest manifest;
     job job;
-    buffer run_text, names;
+    buffer run_text, names, cautions;
     value_index values;
     results results;
     journal journal;
@@ -163,12 +163,14 @@ static status write_folder(merger *m, buffer *notes)
     }
     TRY(journal_sync(&m->journal));
     TRY(results_recount(&m->results, &m->journal));
+    TRY(provenance_read_cautions(m->model, &m->cautions));
     const uint64_t finished = results_count_finished(&m->results),
                    wanted = results_count_wanted(&m->results);
     const run_facts facts = {.state = finished == wanted ? "finished" : "stopped",
                              .hosts = "",
                              .blas_kernels = "",
                              .merged = buffer_text(&m->names),
+                             .cautions = buffer_text(&m->cautions),
                              .started = time(NULL),
                              .reused = finished,
                              .journal_format = m->journal.format};
@@ -234,5 +236,6 @@ status merge_folders(const char *out, const char *const *folders, size_t count, 
     job_free(&m.job);
     buffer_free(&m.run_text);
     buffer_free(&m.names);
+    buffer_free(&m.cautions);
     return result;
 }

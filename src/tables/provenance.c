@@ -91,6 +91,8 @@ status provenance_write_run(const job *j, const run_facts *facts, const char *fo
                   facts->journal_format);
     if (facts->under_way[0])
         put_field(&out, "under_way", facts->under_way);
+    if (facts->cautions[0])
+        put_list(&out, "cautions", facts->cautions);
     put_field(&out, "version", version_number);
     put_field(&out, "commit", version_commit);
     put_field(&out, "compiler", version_compiler);
@@ -115,6 +117,21 @@ status provenance_read_run(arena *pool, const char *folder, buffer *text, node *
     TRY(path_join(&path, folder, "run.yaml"));
     TRY(file_read(path.text, LIMIT_JOB_BYTES, text));
     return tree_parse(pool, path.text, text, true, run);
+}
+
+status provenance_read_cautions(const char *folder, buffer *lines)
+{
+    arena pool = {0};
+    buffer text = {0};
+    node *run;
+    const node *cautions = provenance_read_run(&pool, folder, &text, &run) == STATUS_OK
+                               ? node_get(run, "cautions")
+                               : NULL;
+    for (size_t i = 0; i < node_length(cautions); i++)
+        buffer_printf(lines, "%s\n", node_item(cautions, i)->text);
+    arena_free(&pool);
+    buffer_free(&text);
+    return buffer_status(lines);
 }
 
 status provenance_open_job(job *j, const char *folder, buffer *run_text)

@@ -68,6 +68,20 @@ void table_free(table *t)
     *t = (table){0};
 }
 
+status table_copy(table *copy, const table *t)
+{
+    *copy = (table){t->path, .row_count = t->row_count, .column_count = t->column_count};
+    TRY(RESERVE(copy->cells, t->cells.count));
+    copy->cells.count = t->cells.count;
+    memcpy(copy->cells.items, t->cells.items, t->cells.count * sizeof *t->cells.items);
+    return STATUS_OK;
+}
+
+status table_replace(table *t, size_t row, size_t column, const char *text)
+{
+    return ARENA_COPY(&t->pool, t->cells.items[(row + 1) * t->column_count + column], text);
+}
+
 size_t table_column(const table *t, const char *name)
 {
     for (size_t column = 0; column < t->column_count; column++)

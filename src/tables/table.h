@@ -21,6 +21,10 @@ void table_free(table *t);
 /* Fails unless it has these columns, which end with NULL. */
 status table_require(const table *t, const char *const *names);
 
+/* A copy whose cells can be replaced. It lives on the original's text. Free it even on failure. */
+status table_copy(table *copy, const table *t);
+status table_replace(table *t, size_t row, size_t column, const char *text);
+
 /* NOT_FOUND if there is none; such a column reads as empty. */
 size_t table_column(const table *t, const char *name);
 const char *table_name(const table *t, size_t column);

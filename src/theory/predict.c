@@ -203,9 +203,11 @@ static status predict_by_closure(const config *c, const problem *p, const uint64
 static status predict_problem(const config *c, const problem *p, const uint64_t *steps,
                               size_t count, prediction *out)
 {
-    const double baseline = problem_baseline(p, c);
-    for (size_t i = 0; i < count; i++)
-        out[i].baseline = baseline;
+    const double start = problem_initial_risk(p);
+    for (size_t i = 0; i < count; i++) {
+        out[i].start = start;
+        out[i].baseline = start + problem_noise_variance(p, c);
+    }
     if (theory_gaps(c))
         return STATUS_OK;
     if (has_trait(c, TRAIT_SOLVED)) {

@@ -12,18 +12,7 @@
 
 enum { MOST_TRIALS = 60 };
 
-#define REBOUND 1.5 /* over the least error so far */
-#define STALL 0.5   /* of the baseline, */
-#define AMPLE 30    /* after this many times the samples that a good step needs to halve it */
-
-static bool has_stalled(const config *c, const prediction *last)
-{
-    const double needed = c->rank * (draws_directions(c) ? 1 + (double)c->rank / c->repeats : 1);
-    const double samples = (needed + (double)c->batch - 1) / (1 - c->momentum) + (double)c->warmup;
-    return last->mspe > STALL * last->baseline && (double)config_steps(c) > AMPLE * samples;
-}
-
-hazard hazard_of(const config *c, bool is_default, const prediction *last, uint64_t replicates)
+hazard hazard_of(const config *c, const prediction *last, uint64_t replicates)
 {
     if (has_trait(c, TRAIT_SOLVED))
         return HAZARD_NONE;
@@ -32,8 +21,7 @@ hazard hazard_of(const config *c, bool is_default, const prediction *last, uint6
     const double ratio = last->mse_sd / last->mse;
     if (ratio > HEAVY_TAIL && 4 * ratio > sqrt((double)replicates))
         return HAZARD_UNMEASURABLE;
-    return is_default && (last->rebound > REBOUND || has_stalled(c, last)) ? HAZARD_POOR_PROGRESS
-                                                                           : HAZARD_NONE;
+    return HAZARD_NONE;
 }
 
 static status try_tuned(model_cache *shared, config *trial, bool free_scale, bool free_offset,
@@ -91,7 +79,7 @@ static status name_remedy(buffer *out, model_cache *shared, config trial, uint64
     for (int i = 0; i < MOST_TRIALS; i++) {
         prediction p;
         TRY(predict(shared, &trial, &last_step, 1, &p));
-        if (hazard_of(&trial, false, &p, replicates) == HAZARD_NONE) {
+        if (hazard_of(&trial, &p, replicates) == HAZARD_NONE) {
             buffer_printf(out, " With %s: %s it is stable, and ends at mse %s.",
                           by_offset ? "step_offset" : "step_scale", number_shortest(*value).text,
                           number_brief(p.mse, 3).text);
@@ -105,17 +93,9 @@ static status name_remedy(buffer *out, model_cache *shared, config trial, uint64
 status describe_hazard(buffer *out, model_cache *shared, const config *c, const prediction *last,
                        uint64_t replicates, double deadline)
 {
-    const hazard found = hazard_of(c, true, last, replicates);
+    const hazard found = hazard_of(c, last, replicates);
     const double needed = replicates_to_measure(last->mse, last->mse_sd);
-    if (found == HAZARD_POOR_PROGRESS && last->rebound > REBOUND)
-        buffer_printf(out,
-                      "the default step makes poor progress: it ends at mspe %s, %s times the "
-                      "least on the way.",
-                      number_brief(last->mspe, 3).text, number_brief(last->rebound, 2).text);
-    else if (found == HAZARD_POOR_PROGRESS)
-        buffer_printf(out, "the default step makes poor progress: it ends at mspe %s.",
-                      number_brief(last->mspe, 3).text);
-    else if (last->note == NOTE_RARE_INPUTS)
+    if (last->note == NOTE_RARE_INPUTS)
         buffer_put_text(out, "the step size lets rare large inputs blow the mean error up.");
     else if (isinf(last->mse))
         buffer_put_text(out, "the step size blows the error up until it overflows.");
@@ -131,11 +111,28 @@ status describe_hazard(buffer *out, model_cache *shared, const config *c, const 
                       "the step size makes the mean error unmeasurable: it takes %s replicates.",
                       number_brief(round_to_digits(needed, 2), 2).text);
     stop_this_thread_at(deadline);
-    const status named = found == HAZARD_POOR_PROGRESS
-                             ? name_best(out, shared, *c, deadline)
-                             : name_remedy(out, shared, *c, replicates, deadline);
+    const status named = name_remedy(out, shared, *c, replicates, deadline);
     stop_this_thread_at(INFINITY);
     if (named != STATUS_OK)
         buffer_put_text(out, " Try step_rule: best, with no scale or offset.");
     return buffer_status(out);
+}
+
+double mspe_when_tuned(model_cache *shared, const config *c, double deadline)
+{
+    config trial = *c;
+    prediction p;
+    stop_this_thread_at(deadline);
+    const status result = try_tuned(shared, &trial, true, true, deadline, &p);
+    stop_this_thread_at(INFINITY);
+    return result == STATUS_OK ? p.mspe : NAN;
+}
+
+/* Against the rate of the paper, which no step beats by much unless the start is already good. */
+double suspected_loss(const config *c, const prediction *last)
+{
+    const double inflation = draws_directions(c) ? 1 + (double)c->rank / c->repeats : 1;
+    const double noise = fmax(last->baseline - last->start, 1e-9 * last->start);
+    return last->mspe / last->start +
+           last->mspe / (noise * c->rank * inflation / (double)config_steps(c));
 }

@@ -45,13 +45,11 @@ static config nearest_with_theory(config c)
     return c;
 }
 
-obstacle tuning_obstacle(const config *c, const model_cache *shared)
+bool theory_can_tune(const config *c, const model_cache *shared)
 {
     const config nearest = nearest_with_theory(*c);
-    obstacle why = theory_obstacle(&nearest);
-    if (!why.text[0] && c->data_file && isinf(data_work(c, cache_file(shared, c->data_file))))
-        snprintf(why.text, sizeof why.text, "this data is too large for one");
-    return why;
+    return !theory_gaps(&nearest) &&
+           !(c->data_file && isinf(data_work(c, cache_file(shared, c->data_file))));
 }
 
 static bool is_small(const covariance *sigma)
@@ -204,29 +202,47 @@ static status close_search(search *s, status result)
     return result;
 }
 
-static status tune(search *s, model_cache *shared, config *c)
+/* Checks a step that the cheap closure likes, and moves it if it must. */
+static status vet(search *s, closure *cheap, trial *best)
 {
-    trial best = {0};
-    TRY(open_search(s, shared, c));
     const covariance *sigma = s->walk.problem.sigma;
+    s->closure = cheap;
+    s->exact = NULL;
+    s->needs_proof = false;
+    if (sigma->data)
+        return confirm(s, best);
+    return has_isotropic_theory(&s->walk.config, &sigma->spectrum) ? STATUS_OK
+                                                                   : require_prediction(s, best);
+}
+
+static status tune(search *s, model_cache *shared, config *c, step_doubt *doubt)
+{
+    TRY(open_search(s, shared, c));
     c->step_offset = s->walk.config.step_offset;
     if (!s->walk.free_scale && !s->walk.free_offset)
         return STATUS_OK;
+
+    trial nearest = {0};
     TRY(open_closure(s, true, false, &s->closure));
-    TRY(scan(s, &best));
-    if (sigma->data)
-        TRY(confirm(s, &best));
-    else if (!has_isotropic_theory(&s->walk.config, &sigma->spectrum))
-        TRY(require_prediction(s, &best));
-    lattice_set(&s->walk, best, c);
-    c->step_scale = isinf(best.mspe) ? NAN : c->step_scale;
+    closure *cheap = s->closure;
+    TRY(scan(s, &nearest));
+
+    trial lowest = nearest;
+    bool has_rival;
+    TRY(lattice_look_everywhere(&s->walk, &lowest, &has_rival));
+    TRY(vet(s, cheap, &nearest));
+    if (has_rival)
+        TRY(vet(s, cheap, &lowest));
+
+    const bool rival_wins = has_rival && lowest.mspe < CLEARLY_BETTER * nearest.mspe;
+    *doubt = lattice_conclude(&s->walk, rival_wins ? lowest : nearest, c);
     return STATUS_OK;
 }
 
-status tune_by_theory(model_cache *shared, config *c)
+status tune_by_theory(model_cache *shared, config *c, step_doubt *doubt)
 {
     search s;
-    return close_search(&s, tune(&s, shared, c));
+    return close_search(&s, tune(&s, shared, c, doubt));
 }
 
 /* In doubt, the prediction that a warning would rest on decides, so that the two agree. */

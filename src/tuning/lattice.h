@@ -6,6 +6,7 @@
 #pragma once
 
 #include "model/problem.h"
+#include "tuning/tune.h"
 
 enum { OCTAVE = 16 };
 
@@ -24,22 +25,32 @@ typedef struct lattice_search {
     status (*judge)(struct lattice_search *s, double *mspe);
     int finest; /* the least stride that the judge can tell apart */
     bool free_scale, free_offset, first_is_held;
-    int lowest_first, highest_offset;
+    int lowest_first, highest_first, highest_offset;
+    double start; /* the judge's value for a step that learns nothing */
 } lattice_search;
 
 /* Close s->problem even on failure. */
 status lattice_open(lattice_search *s, model_cache *shared, const config *question);
 void lattice_set(const lattice_search *s, trial t, config *c);
 status lattice_evaluate(lattice_search *s, trial *t);
-/* The whole search, from a first step of about this size. */
+/* Walks downhill from a first step of about this size, at offsets from the whole range. */
 status lattice_scan(lattice_search *s, double safe_size, trial *best);
 /* Each goes on from an evaluated trial, with strides from `stride` down to `finest`. */
 status lattice_walk_first(lattice_search *s, trial *t, int stride, int finest);
 status lattice_walk_offset(lattice_search *s, trial *best, int stride, int finest);
 
-/* The two judges. Each leaves the constants in `c`, or a NaN scale. */
-status tune_by_theory(model_cache *shared, config *c);
-status tune_by_pilots(model_cache *shared, config *c);
+/* A walk ends in the nearest minimum, or on a plateau. This looks over all first steps, from those
+ * that learn nothing to those that blow up. It changes `best` only for a gain of a tenth, since the
+ * ids of released jobs follow the walk. */
+status lattice_look_everywhere(lattice_search *s, trial *best, bool *changed);
+#define CLEARLY_BETTER 0.9
+
+/* Leaves the constants in `c`, or a NaN scale if the trial is ruled out. */
+step_doubt lattice_conclude(const lattice_search *s, trial best, config *c);
+
+/* The two judges. Each ends with lattice_conclude. */
+status tune_by_theory(model_cache *shared, config *c, step_doubt *doubt);
+status tune_by_pilots(model_cache *shared, config *c, step_doubt *doubt);
 /* As many steps, each on an independent sample, which is how theory judges them. */
 config with_fresh_samples(config c);
 /* Whether the constants of `c` blow up the error, as far as theory knows. */

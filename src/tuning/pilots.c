@@ -142,7 +142,7 @@ static status back_off(lattice_search *walk, trial *best)
     return STATUS_OK;
 }
 
-static status tune(search *s, model_cache *shared, config *c)
+static status tune(search *s, model_cache *shared, config *c, step_doubt *doubt)
 {
     lattice_search *walk = &s->walk;
     config start = *c;
@@ -160,15 +160,18 @@ static status tune(search *s, model_cache *shared, config *c)
     TRY(lattice_scan(walk, largest_step_from(&start, 1) * c->repeats, &best));
     if (isfinite(best.mspe))
         TRY(back_off(walk, &best));
-    lattice_set(walk, best, c);
-    c->step_scale = isinf(best.mspe) ? NAN : c->step_scale;
+    bool changed;
+    TRY(lattice_look_everywhere(walk, &best, &changed));
+    if (changed)
+        TRY(back_off(walk, &best));
+    *doubt = lattice_conclude(walk, best, c);
     return STATUS_OK;
 }
 
-status tune_by_pilots(model_cache *shared, config *c)
+status tune_by_pilots(model_cache *shared, config *c, step_doubt *doubt)
 {
     search s = {.walk = {.judge = judge, .finest = 2}};
-    const status result = tune(&s, shared, c);
+    const status result = tune(&s, shared, c, doubt);
     problem_close(&s.walk.problem);
     free(s.totals);
     memo_free(&s.verdicts);

@@ -24,6 +24,7 @@ status auto_step(model_cache *shared, config *c)
 status tune_step(model_cache *shared, const config *question, step_answer *answer)
 {
     config c = *question;
+    step_doubt doubt = DOUBT_NONE;
     if (c.step_rule == RULE_AUTO) {
         bool blows;
         TRY(auto_step(shared, &c));
@@ -34,8 +35,8 @@ status tune_step(model_cache *shared, const config *question, step_answer *answe
         }
     }
     if (c.step_rule != RULE_AUTO)
-        TRY((c.step_rule == RULE_BEST ? tune_by_theory : tune_by_pilots)(shared, &c));
-    *answer = (step_answer){c.step_rule, c.step_scale, c.step_offset};
+        TRY((c.step_rule == RULE_BEST ? tune_by_theory : tune_by_pilots)(shared, &c, &doubt));
+    *answer = (step_answer){c.step_rule, c.step_scale, c.step_offset, doubt};
     return STATUS_OK;
 }
 
@@ -51,7 +52,7 @@ double tune_seconds(const model_cache *shared, const config *question)
         c.step_offset = 0;
         return kernels_select("auto", &kernels) != STATUS_OK
                    ? 0
-                   : (both ? 100.0 : 15.0) * c.pilots *
+                   : (both ? 100.0 : 18.0) * c.pilots *
                          cost_of_replicate(cost_of(&c, kernels), config_steps(&c) + 6000, 200);
     }
     c = with_fresh_samples(c);

@@ -5,9 +5,13 @@
 #include "model/cache.h"
 #include "model/coverage.h"
 
+/* Why a tuned step may be of little use. */
+typedef enum { DOUBT_NONE, DOUBT_AT_EDGE, DOUBT_BARELY_MOVES } step_doubt;
+
 /* Doubles alone, so that it is stored as it is. */
 typedef struct {
     double rule, scale, offset; /* the scale is NaN if no step is stable */
+    double doubt;
 } step_answer;
 
 /* A pure function of the question. Returns STATUS_STOPPED on a stop request. */
@@ -15,8 +19,8 @@ status tune_step(model_cache *shared, const config *question, step_answer *answe
 /* A rough time, for sizing tasks. */
 double tune_seconds(const model_cache *shared, const config *question);
 
-/* Why step_rule: best cannot serve. */
-obstacle tuning_obstacle(const config *c, const model_cache *shared);
+/* Whether a theory can judge the steps. Where none can, step_rule: best means search. */
+bool theory_can_tune(const config *c, const model_cache *shared);
 
 /* The constants of step_rule: auto. */
 status auto_step(model_cache *shared, config *c);

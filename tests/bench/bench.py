@@ -9,6 +9,7 @@ def main(build: Path, wanted: list[str]) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before anything loads it
     import kernels
     import sweeps
+    import tuning
     from harness import Probes
 
     probes = Probes(build)
@@ -17,6 +18,7 @@ def main(build: Path, wanted: list[str]) -> None:
              "data": lambda: sweeps.data_theory(build), "tuning": lambda: sweeps.tuning(build),
              "paper": lambda: sweeps.paper(build, probes), "scaling": lambda: sweeps.scaling(build),
              "paces": lambda: kernels.paces(probes), "reduced": lambda: kernels.reduction(probes),
+             "steps": lambda: tuning.against_a_grid(build),
              "ols": lambda: kernels.wide_least_squares(probes),
              "plugin": lambda: kernels.plugin(probes, build),
              "any-sigma": lambda: kernels.any_sigma(probes),

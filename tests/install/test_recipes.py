@@ -69,10 +69,12 @@ def test_what_nobody_claims_is_simulated_plainly_or_refused_by_name(run):
         assert float(shrunk["bias_mean"]) == pytest.approx(1)  # it never moved
         assert "no theory covers shrink: 1" in shrunk["why"]
     assert len({row["trajectory"] for row in run(shrink=0.5, n=[100, 200])}) == 2
-    for keys in [{"engine": "reduced"}, {"method": "gd"}, {"method": "ols"}, {"step_rule": "best"},
+    for keys in [{"engine": "reduced"}, {"method": "gd"}, {"method": "ols"},
                  {"step_rule": "theorem", "design": "uniform"}, {"method": "forward"},
                  {"batch": 4}, {"method": "mfgd", "batch": 4}]:
         assert "shrink: 0.5" in run(code=2, shrink=0.5, **keys)
+
+    assert run(shrink=0.5, step_rule="best", pilots=2)[0]["step_rule"] == "search"
 
     half, fgd = run(engine="direct", step_offset=50,
                     cases=[{"method": "half", "step_scale": 2}, {"step_scale": 1}])

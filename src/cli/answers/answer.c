@@ -1,8 +1,10 @@
 #include "cli/answers/answer.h"
 
+#include "cli/answers/headings.h"
 #include "cli/output/terminal.h"
 #include "journal/folder.h"
 #include "tables/columns.h"
+#include "tables/provenance.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -120,17 +122,45 @@ void answer_copy(answer *a, size_t row, size_t column)
         put_number(a, value, NAN, false, column < table_parameter_end(t) ? 6 : 3);
 }
 
+static bool is_for_a_paper(const answer *a)
+{
+    return a->format == FORMAT_MARKDOWN || a->format == FORMAT_LATEX;
+}
+
 void answer_titles(answer *a, const column_set *columns, const char *const *own)
 {
     for (size_t i = 0; i < columns->count; i++) {
-        const char *name = table_name(&a->table, columns->items[i]);
+        const size_t column = columns->items[i];
+        const char *name = table_name(&a->table, column);
         char renamed[64];
         snprintf(renamed, sizeof renamed, "let_%s", name);
-        answer_text(a, word_is_listed(name, own) ? renamed : name);
+        if (is_for_a_paper(a))
+            answer_text(a, heading_of_column(&a->table, column).text);
+        else
+            answer_text(a,
+                        word_is_listed(name, own) && strcmp(name, "metric") != 0 ? renamed : name);
     }
+
+    const metric named = word_is_listed("metric", own) ? a->metric : NO_METRIC;
+    const size_t let = table_column(&a->table, "metric");
     for (; *own; own++)
-        answer_text(a, *own);
+        if (is_for_a_paper(a))
+            answer_text(a, heading_of_answer(*own, named).text);
+        else /* a let of that name is older than this column */
+            answer_text(a,
+                        !strcmp(*own, "metric") && axes_has(columns, let) ? "metric_name" : *own);
     listing_end_row(&a->cells);
+}
+
+void answer_metric(answer *a)
+{
+    answer_text(a, is_for_a_paper(a) ? "" : metric_name(a->metric));
+}
+
+bool answer_ignores_tuned_metric(const answer *a, size_t row)
+{
+    return a->metric == METRIC_MSE && !a->options->given[FLAG_METRIC] &&
+           row_is_tuned(&a->table, row);
 }
 
 void answer_diverged(answer *a, const contrast *c)
@@ -195,6 +225,11 @@ static status print(answer *a)
 {
     if (a->cells.failed)
         return STATUS_FAILED;
+    notices of_the_run = {0};
+    const status read = provenance_read_cautions(a->options->operand, &of_the_run.warnings);
+    tell(&of_the_run);
+    TRY(read);
+
     if (a->with_diverged)
         warn("replicates diverged in %zu row%s; the means leave them out, and so are too low",
              a->with_diverged, plural((double)a->with_diverged));
@@ -220,6 +255,7 @@ status answer_with(const options *o, status (*fill)(answer *a))
     if (result == STATUS_OK)
         result = print(&a);
     table_free(&a.table);
+    table_free(&a.by_value);
     raw_values_free(&a.raw);
     arena_free(&a.pool);
     listing_free(&a.cells);

@@ -13,9 +13,9 @@ typedef struct {
     const options *options;
     format_kind format;
     metric metric;
-    table table;
-    bool has_checkpoints; /* the table is curves.csv */
-    row_list rows;        /* that meet --where */
+    table table, by_value; /* the second is for compare: see pairing.h */
+    bool has_checkpoints;  /* the table is curves.csv */
+    row_list rows;         /* that meet --where */
     raw_values raw;
     arena pool;
     listing cells;      /* marked up */
@@ -38,5 +38,11 @@ void answer_copy(answer *a, size_t row, size_t column);
 /* Titles for the columns and then the `own` ones, ended by NULL. A let with the name of one of
  * those gets let_ before it. */
 void answer_titles(answer *a, const column_set *columns, const char *const *own);
-/* The last cell of a row that holds a contrast. */
+/* For a paper the titles name the metric. Elsewhere a last column does, which this fills. */
+void answer_metric(answer *a);
+
+/* The cell of a row that holds a contrast. */
 void answer_diverged(answer *a, const contrast *c);
+
+/* Where the job's steps were tuned for mspe, and the answer is in mse only by default. */
+bool answer_ignores_tuned_metric(const answer *a, size_t row);

@@ -1,7 +1,9 @@
 /* fgdsweep compare: paired ratios of means. */
+#include "base/number.h"
 #include "cli/answers/answer.h"
 #include "cli/output/terminal.h"
 #include "report/pairing.h"
+#include "tables/columns.h"
 
 #include <math.h>
 #include <string.h>
@@ -21,8 +23,9 @@ static bool describe_differences(const answer *a, size_t row, size_t baseline, b
     for (size_t column = table_first_parameter(t), end = table_parameter_end(t);
          baseline != NOT_FOUND && column < end; column++) {
         const char *theirs = table_text(t, baseline, column), *name = table_name(t, column);
-        if (!strcmp(theirs, table_text(t, row, column)) || !strcmp(name, "step_scale") ||
-            !strcmp(name, "step_offset"))
+        if (!strcmp(table_text(&a->by_value, baseline, column),
+                    table_text(&a->by_value, row, column)) ||
+            !strcmp(name, "step_scale") || !strcmp(name, "step_offset"))
             continue;
         crosses |= axes_has(&problem, column);
         if (axes_has(&problem, column) ||
@@ -54,9 +57,40 @@ static status put_comparison(answer *a, const column_set *columns, size_t row, s
     buffer differences = {0};
     *other_problem += describe_differences(a, row, baseline, &differences);
     answer_text(a, buffer_text(&differences));
+    answer_metric(a);
     const status result = buffer_status(&differences);
     buffer_free(&differences);
     return result;
+}
+
+static double ratio_of_means(const table *t, size_t row, size_t baseline, metric m)
+{
+    const size_t column = metric_column(t, m, "_mean");
+    return table_number(t, row, column) / table_number(t, baseline, column);
+}
+
+static void warn_of_tuned_metric(const answer *a, const size_t *baselines)
+{
+    enum { MOST_NAMED = 3 };
+    const table *t = &a->table;
+    buffer examples = {0};
+    for (size_t i = 0, named = 0; i < a->rows.count && named < MOST_NAMED; i++) {
+        const size_t row = a->rows.items[i];
+        if (baselines[i] == NOT_FOUND || !answer_ignores_tuned_metric(a, row))
+            continue;
+        const double shown = ratio_of_means(t, row, baselines[i], METRIC_MSE),
+                     tuned = ratio_of_means(t, row, baselines[i], METRIC_MSPE);
+        const bool reverses = (shown - 1) * (tuned - 1) < 0;
+        if (fabs(log(tuned / shown)) > log(reverses ? 1.1 : 1.3))
+            buffer_printf(&examples, "%s%.40s has %s and not %s", named++ ? "; " : "",
+                          table_text(t, row, table_column(t, "label")), number_brief(tuned, 3).text,
+                          number_brief(shown, 3).text);
+    }
+    if (examples.size)
+        warn("these ratios are of mse, but the steps were tuned for mspe, in which %s. Add "
+             "--metric mspe",
+             buffer_text(&examples));
+    buffer_free(&examples);
 }
 
 static status fill(answer *a)
@@ -83,10 +117,11 @@ static status fill(answer *a)
     if (!(a->rows.count = kept))
         return REJECT_AT(given, "every row meets '%.80s', so none is left to compare", given->text);
     TRY(ARENA_ALLOCATE(&a->pool, baselines, kept));
-    TRY(pair_with_baselines(t, &a->rows, &condition, baselines));
+    TRY(pair_with_baselines(t, &a->rows, &condition, baselines, &a->by_value));
+    warn_of_tuned_metric(a, baselines);
     answer_titles(a, &columns,
                   (const char *[]){"baseline_id", "ratio", "ratio_low", "ratio_high", "diverged",
-                                   "baseline_has", NULL});
+                                   "baseline_has", "metric", NULL});
     for (size_t i = 0; i < kept; i++) {
         TRY(put_comparison(a, &columns, a->rows.items[i], baselines[i], &other_problem));
         alone += baselines[i] == NOT_FOUND;

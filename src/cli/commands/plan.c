@@ -187,7 +187,7 @@ static status plan(experiment *s, table *t, const options *o)
     TRY(results_preview(&s->results, listed, t));
     tell(&s->job.on_files);
     tell(&s->job.on_grid);
-    warn_of_rules(&s->job);
+
     TRY(print_fits(&s->job));
     say("%s: %zu grid point%s, %" PRIu64 " replicate%s each, seed %" PRIu64, s->job.name, count,
         plural((double)count), s->job.replicates, plural((double)s->job.replicates), s->job.seed);
@@ -205,7 +205,9 @@ static status plan(experiment *s, table *t, const options *o)
     if (s->job.open_questions || s->results.predicted < s->results.progress.trajectories.count)
         say("Some steps or predictions would take longer than a plan; --full waits for them, and "
             "run --tune-only stores them.");
-    warn_of_predictions(s, o->given[FLAG_FULL] ? INFINITY : ADVICE_SECONDS);
+    const double seconds = o->given[FLAG_FULL] ? INFINITY : ADVICE_SECONDS;
+    warn_of_tuning(s, seconds);
+    warn_of_predictions(s, seconds);
     return STATUS_OK;
 }
 

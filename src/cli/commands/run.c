@@ -83,6 +83,7 @@ static status record_state(run *r, const char *state)
     r->facts.state = state;
     r->facts.seconds = clock_seconds() - r->start;
     r->facts.tasks = r->sweep.tasks;
+    r->facts.cautions = buffer_text(&r->experiment.cautions);
     r->facts.journal_format = r->journal.format;
     return provenance_write_run(&r->experiment.job, &r->facts, r->folder.text);
 }
@@ -98,7 +99,7 @@ static void announce(run *r)
         j->name, j->points.count, plural((double)j->points.count), j->replicates,
         plural((double)j->replicates), f->ranks, plural(f->ranks), f->threads, plural(f->threads),
         f->isa);
-    warn_of_rules(j);
+
     if (j->precision > 0)
         say("They are doubled until mspe_se / mspe_mean is at most %s, or up to %" PRIu64 ".",
             number_shortest(j->precision).text, j->max_replicates);
@@ -170,8 +171,10 @@ static status on_progress(void *observer, sweep_progress now)
 
 static void on_theory(void *observer, double seconds)
 {
-    warn_of_predictions(&((run *)observer)->experiment,
-                        fmin(fmax(seconds, LEAST_ADVICE), MOST_ADVICE));
+    experiment *s = &((run *)observer)->experiment;
+    const double allowed = fmin(fmax(seconds, LEAST_ADVICE), MOST_ADVICE);
+    warn_of_tuning(s, allowed);
+    warn_of_predictions(s, allowed);
 }
 
 static void on_silence(void *observer, int rank, double seconds)
@@ -272,8 +275,11 @@ static status conclude(run *r, status swept)
                   results_count_wanted(&r->experiment.results), r->folder.text);
         return swept;
     }
+    const size_t cautioned = r->experiment.cautions.size;
     if (!r->options->shards)
         TRY(print_outcome(&r->experiment));
+    if (r->experiment.cautions.size > cautioned)
+        TRY(record_state(r, "finished"));
     say("Finished in %s. The tables are in %s.", number_duration(r->facts.seconds).text,
         r->folder.text);
     return STATUS_OK;

@@ -14,7 +14,7 @@ typedef struct {
     uint64_t diverged;
     size_t diverged_points, failed_rows;
     const point *first_diverged;
-    bool anisotropic;
+    bool anisotropic, has_response;
     size_t unpredicted;
     theory_note why_unpredicted;
 } findings;
@@ -34,6 +34,7 @@ static findings gather_findings(const experiment *s)
         f.diverged_points += diverged > 0;
         if (diverged && !f.first_diverged)
             f.first_diverged = p;
+        f.has_response |= p->config.has_response;
         f.anisotropic |= !has_plain_inputs(&p->config);
     }
     return f;
@@ -42,11 +43,16 @@ static findings gather_findings(const experiment *s)
 static status print_head(const experiment *s, const findings *f)
 {
     column_title later[METRIC_COUNT][2];
-    const char *shown[16 + 2 * METRIC_COUNT] = {"mse_mean", "mse_se", "mse_theory"};
-    size_t count = 3;
+    const char *shown[16 + 2 * METRIC_COUNT];
+    size_t count = 0;
+
+    /* With a response, mspe is the excess risk, and mse mostly shows what cannot be learnt. */
+    shown[count++] = f->has_response ? "mspe_mean" : "mse_mean";
+    shown[count++] = f->has_response ? "mspe_se" : "mse_se";
+    shown[count++] = f->has_response ? "mspe_theory" : "mse_theory";
     if (f->anisotropic) {
-        shown[count++] = "mspe_mean";
-        shown[count++] = "mspe_theory";
+        shown[count++] = f->has_response ? "mse_mean" : "mspe_mean";
+        shown[count++] = f->has_response ? "mse_theory" : "mspe_theory";
         shown[count++] = "theory";
     }
     if (s->job.precision > 0)
@@ -70,6 +76,9 @@ static status print_head(const experiment *s, const findings *f)
     table_free(&head);
     if (s->job.points.count > LISTED_ROWS)
         say("... and %zu more in summary.csv", s->job.points.count - LISTED_ROWS);
+    if (f->has_response)
+        say("mspe is the excess risk: the mean squared error of prediction, less that of least "
+            "squares.");
     say_blank();
     return result;
 }
@@ -84,7 +93,7 @@ static void name_imprecise(const experiment *s)
         if (reached <= s->job.precision || missed++ >= MOST_NAMED)
             continue;
         buffer name = {0};
-        point_describe(&name, &s->job.points.items[i], i);
+        job_describe_point(&name, &s->job, i);
         warn("%s misses the precision: mspe_se / mspe_mean is %s after %" PRIu64 " replicates",
              buffer_text(&name), isnan(reached) ? "unknown" : number_brief(reached, 3).text,
              t->replicates);
@@ -95,13 +104,13 @@ static void name_imprecise(const experiment *s)
              missed - MOST_NAMED, s->job.precision);
 }
 
-status print_outcome(const experiment *s)
+status print_outcome(experiment *s)
 {
     const findings f = gather_findings(s);
     TRY(print_head(s, &f));
     if (f.diverged) {
         buffer first = {0};
-        point_describe(&first, f.first_diverged, (size_t)(f.first_diverged - s->job.points.items));
+        job_describe_point(&first, &s->job, (size_t)(f.first_diverged - s->job.points.items));
         warn("%" PRIu64 " replicate%s diverged at %zu grid point%s (first at %s); the statistics "
              "leave them out",
              f.diverged, plural((double)f.diverged), f.diverged_points,

@@ -4,7 +4,7 @@
 #include "cli/experiment.h"
 
 /* Prints the head of a finished run's summary, and warns of divergence and failed verdicts. */
-status print_outcome(const experiment *s);
+status print_outcome(experiment *s);
 
 /* It only warns of a failure: the sweep has succeeded whatever becomes of its figures. */
 void draw_report(const char *folder);

@@ -2,43 +2,23 @@
 
 #include "base/clock.h"
 #include "base/number.h"
+#include "base/version.h"
 #include "cli/output/terminal.h"
 #include "model/ids.h"
 #include "tuning/advice.h"
 
-enum { MOST_WARNINGS = 5, MOST_NAMED = 8 };
+enum { MOST_WARNINGS = 5, MOST_COSTED = 6 };
+#define TOLERABLE_LOSS 3 /* of a default step on a design, as a factor over the tuned one */
+#define CLEAR_RISE 1.2   /* over the start, beyond the noise of the mean */
+#define FIRST_COST_SECONDS                                                                         \
+    1.0 /* that the likeliest loss may take to predict, however short the run */
 
-void warn_of_rules(const job *j)
+static void caution(experiment *s, const buffer *text)
 {
-    buffer names = {0};
-    size_t changed = 0, kept = 0;
-    for (size_t i = 0; i < j->points.count; i++) {
-        const point *p = &j->points.items[i];
-        if (p->awaits_step || !key_applies(&keys[KEY_STEP_RULE], &p->config))
-            continue;
-        kept += p->config.step_rule != RULE_BEST;
-        if (p->has_default_step && p->config.step_rule == RULE_BEST && changed++ < MOST_NAMED)
-            buffer_printf(&names, "%s%zu, %.40s", names.size ? "; " : "", i + 1, p->label);
-    }
-    buffer_put_text(&names, changed > MOST_NAMED ? "; and more" : "");
-    if (changed)
-        say("At %zu grid point%s step_rule: auto would blow up the error, so the step is that of "
-            "step_rule: best.",
-            changed, plural((double)changed));
-    if (changed && kept)
-        warn("the step rules are mixed: grid point%s %s got the tuned step of best, and %zu "
-             "other%s did not, so "
-             "comparing them is unfair. Write step_rule: best to tune all alike",
-             plural((double)changed), buffer_text(&names), kept, plural((double)kept));
-    buffer_free(&names);
-}
-
-static hazard hazard_at(const experiment *s, const point *p)
-{
-    return p->awaits_step
-               ? HAZARD_NONE
-               : hazard_of(&p->config, p->has_default_step && p->config.step_rule == RULE_AUTO,
-                           results_last_prediction(&s->results, p), s->job.replicates);
+    warn("%s", buffer_text(text));
+    for (const char *c = buffer_text(text); *c; c++)
+        buffer_put_char(&s->cautions, (char)(*c == '\n' ? ' ' : *c));
+    buffer_put_char(&s->cautions, '\n');
 }
 
 /* Points that differ only in their labels are one. */
@@ -56,9 +36,10 @@ static bool begin_warning(warned *w, const job *j, size_t position, buffer *text
             return false;
     if (w->count++ >= MOST_WARNINGS)
         return false;
+
     w->ids[w->count - 1] = config_id(&p->config);
     buffer_truncate(text, 0);
-    point_describe(text, p, position);
+    job_describe_point(text, j, position);
     buffer_put_text(text, ": ");
     return true;
 }
@@ -69,6 +50,140 @@ static void end_warnings(const warned *w, buffer *text, const char *where_to_loo
         warn("the same goes for %zu more grid point%s; %s", w->count - MOST_WARNINGS,
              plural((double)(w->count - MOST_WARNINGS)), where_to_look);
     buffer_free(text);
+}
+
+static bool is_untuned(const point *p)
+{
+    return p->has_default_step && (p->awaits_step || p->config.step_rule == RULE_AUTO);
+}
+
+/* A point's predicted mspe, over that with a tuned step. */
+typedef struct {
+    size_t position;
+    double factor;
+} loss;
+
+/* The untuned points that seem to lose most, the worst first. Returns how many there are. */
+static size_t find_suspects(const experiment *s, loss suspects[MOST_COSTED + 1])
+{
+    size_t count = 0;
+    for (size_t i = 0; i < s->job.points.count; i++) {
+        const point *p = &s->job.points.items[i];
+        if (!is_untuned(p) || p->awaits_step)
+            continue;
+        const loss guess = {i, suspected_loss(&p->config, results_last_prediction(&s->results, p))};
+        if (!isfinite(guess.factor))
+            continue;
+
+        size_t at = count;
+        for (; at && suspects[at - 1].factor < guess.factor; at--)
+            suspects[at] = suspects[at - 1];
+        suspects[at] = guess;
+        count = MIN(count + 1, MOST_COSTED);
+    }
+    return count;
+}
+
+/* The store only saves time here, so its faults are left for the sweep to meet. */
+static double recall_or_tune(experiment *s, const config *c, double deadline)
+{
+    const uint64_t key =
+        hash_text(hash_text(hash_u64(config_id(c), c->seed), version_numerics), "tuned");
+    double mspe;
+    bool found;
+    if (store_find(&s->store, key, &mspe, 1, &found) == STATUS_OK && found)
+        return mspe;
+    if (!isnan(mspe = mspe_when_tuned(s->job.shared, c, deadline)))
+        store_put(&s->store, key, &mspe, 1);
+    (void)store_flush(&s->store);
+    return mspe;
+}
+
+static loss worst_loss(experiment *s, double seconds)
+{
+    const double start = clock_seconds();
+    loss suspects[MOST_COSTED + 1], worst = {0};
+    for (size_t i = 0, count = seconds > 0 ? find_suspects(s, suspects) : 0; i < count; i++) {
+        const point *p = &s->job.points.items[suspects[i].position];
+        const double tuned = recall_or_tune(
+            s, &p->config, start + (i ? seconds : fmax(seconds, FIRST_COST_SECONDS)));
+        const double factor = results_last_prediction(&s->results, p)->mspe / tuned;
+        if (factor > worst.factor)
+            worst = (loss){suspects[i].position, factor};
+    }
+    return worst;
+}
+
+static void warn_of_defaults(experiment *s, double seconds)
+{
+    size_t untuned = 0, tuned = 0, rescued = 0;
+    bool on_data = false;
+    for (const point *p = s->job.points.items; p < s->job.points.items + s->job.points.count; p++) {
+        const bool is_tuned =
+            p->config.step_rule == RULE_BEST || p->config.step_rule == RULE_SEARCH;
+        untuned += is_untuned(p);
+        tuned += is_tuned;
+        rescued += p->has_default_step && p->config.step_rule == RULE_BEST;
+        on_data |= is_untuned(p) && p->config.data_file;
+    }
+    if (rescued)
+        say("At %zu grid point%s the default step would blow up the error, so the step is that of "
+            "step_rule: best.",
+            rescued, plural((double)rescued));
+
+    const loss worst = worst_loss(s, seconds);
+    if (!on_data && !(untuned && tuned) && worst.factor <= TOLERABLE_LOSS)
+        return;
+
+    buffer text = {0};
+    buffer_printf(&text,
+                  "the step is not tuned at %zu grid point%s%s, so comparisons may mislead. ",
+                  untuned, plural((double)untuned), tuned ? ", and is at others" : "");
+    if (worst.factor > 0) {
+        buffer_put_text(&text, "At ");
+        job_describe_point(&text, &s->job, worst.position);
+        if (worst.factor < 1e6)
+            buffer_printf(&text, ", the predicted mspe is %s times that of the tuned step. ",
+                          number_brief(round_to_digits(worst.factor, 2), 2).text);
+        else
+            buffer_put_text(
+                &text, ", the predicted mspe is over a million times that of the tuned step. ");
+    }
+    buffer_put_text(&text, "Add this line to the grid: step_rule: best");
+    caution(s, &text);
+    buffer_free(&text);
+}
+
+static void warn_of_doubts(experiment *s)
+{
+    static const char *const doubts[] = {
+        [DOUBT_AT_EDGE] = "the tuned step is at the edge of what was tried. Check that the problem "
+                          "is scaled as you mean it, and that theta_0 is not already the answer",
+        [DOUBT_BARELY_MOVES] = "even at the tuned step, the run barely leaves its start. Raise n, "
+                               "or check the method"};
+    warned w = {0};
+    buffer text = {0};
+    for (size_t i = 0; i < s->job.points.count; i++) {
+        const step_doubt doubt = s->job.points.items[i].doubt;
+        if (!doubt || !begin_warning(&w, &s->job, i, &text))
+            continue;
+        buffer_put_text(&text, doubts[doubt]);
+        caution(s, &text);
+    }
+    end_warnings(&w, &text, "see their steps in grid.csv");
+}
+
+void warn_of_tuning(experiment *s, double seconds)
+{
+    warn_of_defaults(s, seconds);
+    warn_of_doubts(s);
+}
+
+static hazard hazard_at(const experiment *s, const point *p)
+{
+    return p->awaits_step
+               ? HAZARD_NONE
+               : hazard_of(&p->config, results_last_prediction(&s->results, p), s->job.replicates);
 }
 
 void warn_of_predictions(const experiment *s, double seconds)
@@ -87,22 +202,33 @@ void warn_of_predictions(const experiment *s, double seconds)
     end_warnings(&w, &text, "fgdsweep theory predicts each");
 }
 
-void warn_of_rises(const experiment *s)
+/* One wild replicate can make the mean and its error alike, so a blow-up needs no test. From a
+ * start without error, any noise is a rise. */
+static bool has_risen(const statistics *end, const prediction *last)
+{
+    const double mean = end->of[STAT_MEAN],
+                 surely = fmax(mean - 2 * end->of[STAT_SE], end->of[STAT_GEOMEAN]);
+    return mean > BLOW_UP * last->baseline ||
+           (last->start > 0 && surely > CLEAR_RISE * last->start);
+}
+
+void warn_of_rises(experiment *s)
 {
     warned w = {0};
     buffer text = {0};
     for (size_t i = 0; i < s->job.points.count; i++) {
         const point *p = &s->job.points.items[i];
-        const double mean = tally_statistics(results_last_tally(&s->results, i), METRIC_MSPE)
-                                .of[STAT_MEAN],
-                     rise = mean / results_last_prediction(&s->results, p)->baseline;
-        if (!(rise > BLOW_UP) || has_trait(&p->config, TRAIT_SOLVED) ||
+        const prediction *last = results_last_prediction(&s->results, p);
+        const statistics end = tally_statistics(results_last_tally(&s->results, i), METRIC_MSPE);
+        if (!has_risen(&end, last) || has_trait(&p->config, TRAIT_SOLVED) ||
             hazard_at(s, p) == HAZARD_BLOWS_UP || !begin_warning(&w, &s->job, i, &text))
             continue;
-        warn("%sit ended far above its start, at mspe %s. Try %sa smaller step, or step_rule: "
-             "search",
-             buffer_text(&text), number_brief(mean, 3).text,
-             key_applies(&keys[KEY_SMOOTHING], &p->config) ? "a smaller smoothing, " : "");
+        buffer_printf(&text, "it ended above its start: mspe rose from %s to %s. Try %s%s",
+                      number_brief(last->start, 3).text, number_brief(end.of[STAT_MEAN], 3).text,
+                      key_applies(&keys[KEY_SMOOTHING], &p->config) ? "a smaller smoothing, or "
+                                                                    : "",
+                      p->config.step_rule == RULE_AUTO ? "step_rule: best" : "a smaller step");
+        caution(s, &text);
     }
     end_warnings(&w, &text, "see mspe_mean in summary.csv");
 }

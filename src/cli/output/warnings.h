@@ -1,11 +1,12 @@
-/* What a user should know about a job's steps. */
+/* What a user should know about a job's steps. Most of it is also kept among its cautions. */
 #pragma once
 
 #include "cli/experiment.h"
 
-/* Names the points whose default step became that of step_rule: best. */
-void warn_of_rules(const job *j);
+/* Of steps that are not tuned, and of tuned ones that are in doubt. What tuning would gain is
+ * predicted for about `seconds`, and kept in the store. */
+void warn_of_tuning(experiment *s, double seconds);
 /* Of steps that the predictions expect to waste the run. Better ones are sought for `seconds`. */
 void warn_of_predictions(const experiment *s, double seconds);
-/* Of points that ended far above their start, and were not foreseen to. */
-void warn_of_rises(const experiment *s);
+/* Of points that ended clearly above their start, and were not foreseen to. */
+void warn_of_rises(experiment *s);

@@ -10,7 +10,7 @@
 
 typedef struct {
     const recursion *r;
-    double moments[MOMENT_COUNT], peak_mspe, least_mspe;
+    double moments[MOMENT_COUNT], peak_mspe;
 
     double done, allowed_length, last_kink, next_kink;
     const uint64_t *steps;
@@ -33,7 +33,7 @@ static void move_to(walk *w, double done, const double moments[MOMENT_COUNT])
     for (int m = 0; m < MOMENT_COUNT; m++)
         w->moments[m] = tidied(w->moments[m], moments[m]);
     w->peak_mspe = fmax(w->peak_mspe, w->moments[MOMENT_MSPE]);
-    w->least_mspe = fmin(w->least_mspe, w->moments[MOMENT_MSPE]);
+
     w->done = done;
     if (w->peak_mspe > w->r->pace.most_growth * (w->r->start[MOMENT_MSPE] + w->r->noise_variance))
         w->moments[MOMENT_MSE] = w->moments[MOMENT_MSPE] = w->moments[MOMENT_BIAS] = INFINITY;
@@ -53,7 +53,7 @@ static void emit(walk *w, const double moments[MOMENT_COUNT])
     p->mse_sd = root(moments[MOMENT_MSE_VARIANCE]);
     p->bias_sd = root(moments[MOMENT_BIAS_VARIANCE]);
     p->growth = fmax(w->peak_mspe, p->mspe) / (w->r->start[MOMENT_MSPE] + w->r->noise_variance);
-    p->rebound = w->least_mspe > 0 ? p->mspe / w->least_mspe : NAN;
+
     p->span_growth = fabs(moments[MOMENT_SPAN_MSE]) /
                      (w->r->start[MOMENT_SPAN_MSE] + w->r->noise_variance / w->r->lambda_max);
     w->steps++;
@@ -134,7 +134,7 @@ static status take_segment(walk *w, double length)
 status recursion_follow(const recursion *r, const uint64_t *steps, size_t count, prediction *out)
 {
     walk w = {.r = r,
-              .least_mspe = r->start[MOMENT_MSPE],
+
               .steps = steps,
               .steps_left = count,
               .out = out};

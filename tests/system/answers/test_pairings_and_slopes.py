@@ -69,7 +69,7 @@ def test_conditions_name_none_labels_files_and_responses(bench):
     ("decay: 2, factor: [identity, decay]", None), ("average_from: none, overlap_0: none", None),
     ("degree: 2, noise_sd: degree", None)])
 def test_a_key_that_does_nothing_is_warned_of(bench, keys, said):
-    warned = bench.run("grid: {method: sgd, d: 9, n: 50, %s}" % keys).stderr
+    warned = bench.run("grid: {method: sgd, d: 9, n: 50, step_rule: best, %s}" % keys).stderr
     assert re.search(said, warned) if said else not warned
 
 

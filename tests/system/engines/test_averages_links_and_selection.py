@@ -133,7 +133,6 @@ def test_the_default_step_converges_with_a_link(bench, keys):
     ({"link": "power", "design": "uniform"}, "design: gaussian or data"),
     ({"directions": "rademacher", "engine": "collapsed"}, "engine: direct"),
     ({"select": "aligned", "method": "sgd"}, "needs a random direction"),
-    ({"select": "hardest", "step_rule": "best"}, "needs a theory"),
     ({"overlap_0": 0.5, "theta_0": "gaussian"}, "both set the start"),
     ({"link": "power", "overlap_0": 0.5, "let": {"degree": 3}}, "another name")])
 def test_what_cannot_work_is_refused(bench, keys, reason):

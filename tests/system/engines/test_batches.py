@@ -187,12 +187,19 @@ def test_a_file_named_ones_is_still_a_file(bench):
     ("repeats: 6, directions: orthogonal", "only d directions"),
     ("schedule: linear, cooldown_from: 100", "below n * epochs"),
     ("batch: 2, repeats: 2, engine: reduced, design: gaussian", "takes a batch only"),
-    ("batch: 2, repeats: 2, step_rule: best", "one gradient"),
-    ("momentum: 0.5, average_from: 5, step_rule: best", "together with averaging"),
     ("batch: 2, step_rule: theorem", "batch: 2"),
     ("n: 1e12, epochs: 2, epoch_order: shuffle", "holding the samples")])
 def test_what_cannot_work_is_refused_by_name(bench, keys, words):
     assert words in bench.refusal(f"grid: {{method: fgd, d: 5, n: 100, cases: [{{{keys}}}]}}")
+
+
+@pytest.mark.parametrize("keys, words", [
+    ("batch: 2, repeats: 2", "one gradient"),
+    ("momentum: 0.5, average_from: 5", "together with averaging"),
+    ("select: hardest", "select has a theory only")])
+def test_without_a_theory_best_searches_and_validate_says_why(bench, keys, words):
+    [row] = bench.summary(f"grid: {{method: fgd, d: 5, n: 50, step_rule: best, pilots: 1, {keys}}}")
+    assert row["step_rule"] == "search" and words in bench.call("validate", "out").stdout
 
 
 @pytest.mark.long

@@ -147,7 +147,7 @@ def test_other_refusals(bench):
     assert "cannot load adam.c" in bench.refusal(job % "", "--plugin=adam.c")
     assert "rename" not in bench.refusal(job % "let: {beta1: 1}", flag)
     assert "engine: reduced" in bench.refusal(job % "engine: reduced, design: gaussian", flag)
-    assert "search" in bench.refusal(job % "step_rule: best", flag)
+    assert bench.theory(job % "step_rule: best, pilots: 1", flag)[0]["step_rule"] == "search"
 
 
 @pytest.mark.parametrize("deed, words", [

@@ -120,7 +120,7 @@ def test_a_plan_marks_what_it_does_not_wait_for(bench):
 def test_mixed_rules_cannot_be_missed(bench):
     done = bench.on_job("run", "{seed: 4242, replicates: 40, grid: {%s, method: fgd, n: 1e5,"
                         " repeats: [1, 2, d]}, plots: [{x: repeats}]}" % CANCER, "--out=out")
-    assert "1, FGD(1)" in done.stderr and "Write step_rule: best" in done.stderr
+    assert "and is at others" in done.stderr and "step_rule: best" in done.stderr
     assert "step_rule" in done.stdout
     assert "step_rule = best" in next(bench.folder.glob("out/figures/*.gp")).read_text()
     assert "step_rule" in bench.call("table", "out").stdout.splitlines()[0]
@@ -135,12 +135,12 @@ def test_mixed_rules_cannot_be_missed(bench):
 
 def test_poor_progress_and_a_rise_without_theory_are_warned_of(bench):
     job = "grid: {%s, method: fgd, repeats: 10, n: 1e4}" % CANCER
-    assert "the default step makes poor progress" in bench.run(job).stderr
+    assert "the step is not tuned" in bench.run(job).stderr
     assert bench.run(None, "--set=step_rule=best").stderr == ""
     [warning] = bench.run("{seed: 4242, grid: {d: 5, n: 2e4, method: zo, link: power, theta_star:"
                           " unit, overlap_0: 1 / sqrt(d),"
                           " smoothing: [1, 0.01]}}").stderr.splitlines()
-    assert "grid point 1" in warning and "far above its start" in warning and "smoothing" in warning
+    assert "grid point 1" in warning and "above its start" in warning and "smoothing" in warning
 
 
 def test_the_default_and_the_warning_agree_near_the_edge(bench):
@@ -211,10 +211,10 @@ def test_search_is_within_20_percent_of_best(bench):
     "method: fgd, link: relu, overlap_0: 0.3", "method: fgd, select: hardest, candidates: 5",
     "method: gd, epochs: 3, factor: decay"])
 @pytest.mark.long
-def test_search_serves_where_best_is_refused(bench, keys):
+def test_search_serves_where_there_is_no_theory(bench, keys):
     job = "{replicates: 200, grid: {%s, d: 8, n: 500, theta_star: unit, step_rule: best}}" % keys
-    assert "step_rule: search" in bench.refusal(job)
-    auto, searched = bench.summary(None, "--set=step_rule=[auto, search]")
+    auto, best, searched = bench.summary(job, "--set=step_rule=[auto, best, search]")
+    assert best == searched
     assert float(searched["mspe_mean"]) < float(auto["mspe_mean"])
 
 

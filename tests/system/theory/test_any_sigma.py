@@ -98,7 +98,7 @@ def test_a_stable_step_on_lopsided_data_is_not_warned_of(bench):
     bench.write("truth.txt", "5\n5\n")
     done = bench.run("grid: {method: sgd, n: 100, data: x.csv, theta_star: truth.txt}")
     [row] = bench.rows()
-    assert done.stderr == "" and row["step_rule"] == "auto"
+    assert "blow" not in done.stderr and row["step_rule"] == "auto"
     assert float(row["mse_theory"]) == pytest.approx(6.42, abs=0.005)
 
 
