@@ -94,9 +94,10 @@ class Bench:
         return parse_csv(self.on_job("theory", job, *flags).stdout)
 
     def refusal(self, job, *flags):
-        """The one line with which a run is refused, before it has written anything."""
+        """The one message with which a run is refused, before it has written anything."""
         message = self.run(job, *flags, code=2).stderr
-        assert message.count("\n") == 1 and not (self.folder / "out").exists(), message
+        assert len(re.findall(r"^\S", message, re.MULTILINE)) == 1, message
+        assert not (self.folder / "out").exists(), message
         return message
 
     def rows(self, name="summary.csv", out="out"):

@@ -29,6 +29,7 @@ typedef enum {
     FLAG_COLUMNS,
     FLAG_WHERE,
     FLAG_FORMAT,
+    FLAG_RESPONSE,
     FLAG_HELP,
     FLAG_COUNT,
 } flag_id;
@@ -59,9 +60,9 @@ typedef struct {
     status (*carry_out)(const options *o);
 } command;
 
-extern const command run_command, plan_command, theory_command, validate_command, status_command,
-    export_command, report_command, merge_command, table_command, compare_command, rates_command,
-    reach_command;
+extern const command init_command, run_command, plan_command, theory_command, validate_command,
+    status_command, export_command, report_command, merge_command, table_command, compare_command,
+    rates_command, reach_command;
 
 /* `words` are what follows the command's name, and end with NULL. */
 status options_parse(options *o, const command *c, char *const *words);

@@ -34,6 +34,8 @@ const flag_spec flags[FLAG_COUNT] = {
     [FLAG_WHERE] = {"--where", "COND", "only these rows; checkpoints too, if it names step"},
     [FLAG_FORMAT] = {"--format", "NAME",
                      "text, csv, markdown or latex (text on a terminal, else csv)"},
+    [FLAG_RESPONSE] = {"--response", "COLUMN",
+                       "the column to predict, by name or number (the last)"},
     [FLAG_HELP] = {"--help", NULL, "show this text"},
 };
 

@@ -2,8 +2,10 @@
 #include "base/limits.h"
 #include "base/number.h"
 #include "base/text.h"
+#include "input/lines.h"
 #include "input/reading.h"
 #include "yaml/expression.h"
+#include "yaml/quote.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -47,8 +49,12 @@ static status add_column(reading *r, const node *item, size_t numbered)
         return add_span(r, item, numbered);
     if (!r->titles.names)
         return REJECT_AT(item, "%s has no header; choose its columns by number", r->path);
-    return REJECT_AT(item, "%s has no column '%.80s'%s", r->path, text,
-                     strchr(text, ',') ? "; a list needs [brackets]" : hint.text);
+    if (strchr(text, ',') || hint.text[0])
+        return REJECT_AT(item, "%s has no column '%.80s'%s", r->path, text,
+                         strchr(text, ',') && !hint.text[0] ? "; a list needs [brackets]"
+                                                            : hint.text);
+    return REJECT_AT(item, "%s has no column '%.80s'; its names run from '%.40s' to '%.40s'",
+                     r->path, text, column_name(r, 0), column_name(r, r->titles.width - 1));
 }
 
 static status move_response_last(reading *r, size_t numbered)
@@ -100,39 +106,43 @@ const char *column_name(reading *r, size_t column)
     return copy ? copy : "a column";
 }
 
-/* By its name where that is plain and its own, in quotes where those will do, else by number. */
-static void put_as_yaml(buffer *out, const reading *r, size_t column, bool by_name)
+void put_column_as_yaml(buffer *out, const reading *r, size_t column, bool by_name)
 {
     const char *name = by_name && r->titles.names ? r->titles.names[column] : "";
-    bool usable = name[0] && strlen(name) <= 40 && !strpbrk(name, "\"\\\n\r\t");
+    bool usable = name[0] && strlen(name) <= 40;
     for (size_t i = 0; usable && i < r->titles.width; i++)
         usable = i == column || strcmp(name, r->titles.names[i]) != 0;
     if (usable)
-        buffer_printf(out, is_free_name(name) && strcasecmp(name, "null") != 0 ? "%s" : "\"%s\"",
-                      name);
+        yaml_put_text(out, name);
     else
         buffer_printf(out, "%zu", column + 1);
 }
 
-status reject_columns(reading *r, const bool *unusable, const char *what)
+/* -999 is also -999.0. */
+static bool is_missing_number(const reading *r, double value)
 {
-    enum { MOST_NAMED = 30 };
-    buffer list = {0};
-    size_t count = 0, listed = 0;
-    for (size_t i = 0; i < r->titles.width; i++) {
-        count += unusable[i];
-        listed += unusable[i] || r->plans[i].dropped;
+    const node *list = r->request->missing_values;
+    for (size_t i = 0; i < node_length(list); i++) {
+        const char *text = node_item(list, i)->text;
+        double mark;
+        if (number_parse(text, strlen(text), '.', &mark) && mark == value)
+            return true;
     }
-    for (size_t i = 0; i < r->titles.width; i++)
-        if (unusable[i] || r->plans[i].dropped) {
-            buffer_put_text(&list, list.size ? ", " : "");
-            put_as_yaml(&list, r, i, listed <= MOST_NAMED);
-        }
-    error_set("%s: %zu column%s hold%s %s. Leave %s out with drop_columns: [%s]", r->path, count,
-              plural((double)count), count == 1 ? "s" : "", what, count == 1 ? "it" : "them",
-              buffer_text(&list));
-    buffer_free(&list);
-    return STATUS_BAD_INPUT;
+    return false;
+}
+
+bool is_missing(const reading *r, csv_field field, bool among_words)
+{
+    const node *list = r->request->missing_values;
+    if (!list)
+        return among_words ? cell_is_missing_word(field) : cell_is_missing(field);
+    for (size_t i = 0; i < node_length(list); i++) {
+        const char *text = node_item(list, i)->text;
+        if (strlen(text) == field.length && !memcmp(text, field.text, field.length))
+            return true;
+    }
+    double value;
+    return cell_number(field, &value) && is_missing_number(r, value);
 }
 
 status choose_columns(reading *r, size_t first, size_t end)
@@ -163,12 +173,28 @@ status reserve_row(reading *r, double **row)
     return STATUS_OK;
 }
 
+static status note_gaps(reading *r, const double *cells)
+{
+    for (size_t i = 0; i < r->columns.count; i++)
+        if (isnan(cells[r->columns.items[i]])) {
+            TRY(APPEND(r->gaps, (gap){r->rows, r->columns.items[i]}));
+            r->plans[r->columns.items[i]].missing++;
+        }
+    r->rows++;
+    return STATUS_OK;
+}
+
 status take_row(reading *r, const double *cells, const char *unit, size_t number)
 {
+    if (r->only_examines)
+        return note_gaps(r, cells);
+
     double *row;
     TRY(reserve_row(r, &row));
     for (size_t i = 0; i < r->columns.count; i++) {
         row[i] = cells[r->columns.items[i]];
+        if (r->request->missing_values && is_missing_number(r, row[i]))
+            row[i] = NAN;
         if (isnan(row[i]) && r->request->missing == MISSING_DROP) {
             r->incomplete_rows++;
             return STATUS_OK;

@@ -117,18 +117,37 @@ static status decode(reading *r, buffer *content, matrix *m, arena *pool, notice
     return request->intercept ? add_intercept(r, m) : STATUS_OK;
 }
 
+static void reading_free(reading *r)
+{
+    for (size_t i = 0; r->plans && i < r->titles.width; i++) {
+        free(r->plans[i].words.items);
+        index_free(&r->plans[i].by_word);
+    }
+    free(r->columns.items);
+    free(r->gaps.items);
+    free(r->spellings.items);
+    buffer_free(&r->remarks);
+    arena_free(&r->pool);
+}
+
 status input_decode(buffer *content, const char *path, const input_request *request, matrix *m,
                     arena *pool, notices *out)
 {
-    reading r = {.path = path, .request = request};
+    reading r = {.path = path, .request = request, .warnings = &out->warnings};
     const status result = decode(&r, content, m, pool, out);
     m->values = r.values.items;
-    for (size_t i = 0; r.plans && i < r.titles.width; i++) {
-        free(r.plans[i].words.items);
-        index_free(&r.plans[i].by_word);
-    }
-    free(r.columns.items);
-    buffer_free(&r.remarks);
-    arena_free(&r.pool);
+    reading_free(&r);
+    return result;
+}
+
+status input_examine(buffer *content, const char *path, const node *response, table_settings *out)
+{
+    const input_request request = {INPUT_DATA, .response = response, .intercept = true};
+    reading r = {.path = path, .request = &request, .only_examines = true};
+    status result = read_any_format(&r, content);
+    if (result == STATUS_OK)
+        result = write_settings(&r, out);
+    free(r.values.items);
+    reading_free(&r);
     return result;
 }

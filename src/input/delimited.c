@@ -27,16 +27,8 @@ static status reject_cell(const delimited *s, size_t column, const char *fault)
     char name[64] = "";
     if (s->r->titles.names && s->r->titles.names[column][0])
         snprintf(name, sizeof name, " (%.50s)", s->r->titles.names[column]);
-    return REJECT(
-        "%s: line %zu, column %zu%s: '%.*s' %s%s", s->r->path, s->row.line, column + 1, name,
-        (int)MIN(field.length, 40), field.text, fault,
-        s->r->request->kind == INPUT_DATA
-            ? (cell_is_missing(field)
-                   ? "; leave out such rows with 'missing: drop', or the column with drop_columns "
-                     "or data_columns"
-                   : "; mend it, leave the column out with drop_columns, or list it under "
-                     "categorical")
-            : "");
+    return REJECT("%s: line %zu, column %zu%s: '%.*s' %s", s->r->path, s->row.line, column + 1,
+                  name, (int)MIN(field.length, 40), field.text, fault);
 }
 
 /* 1,234 might be a thousand and more; 0,234, 1,23 and 1234,567 cannot. */
@@ -54,7 +46,7 @@ static status read_word(delimited *s, size_t column, double *value)
     const csv_field field = s->row.fields.items[column];
     column_plan *plan = &s->r->plans[column];
     const uint64_t hash = hash_bytes(0, field.text, field.length);
-    if (cell_is_missing_word(field))
+    if (is_missing(s->r, field, true))
         return reject_cell(s, column, "is a missing value");
     if (index_find(&plan->by_word, hash) == NOT_FOUND) {
         const char *word = csv_field_text(&s->r->pool, field);
@@ -70,9 +62,13 @@ static status read_cell(delimited *s, size_t column, double *value)
     const csv_field field = s->row.fields.items[column];
     if (s->r->plans[column].holds_words)
         return read_word(s, column, value);
-    if (!cell_number(field, value))
+    const bool is_number = cell_number(field, value);
+    if ((!is_number || s->r->request->missing_values) && is_missing(s->r, field, false))
+        return reject_cell(s, column, "is a missing value");
+    if (!is_number)
         return reject_cell(s, column,
-                           cell_is_missing(field) ? "is a missing value" : "is text, not a number");
+                           cell_has_thousands(field) ? "has a thousands separator"
+                                                     : "is text, not a number");
     if (!(fabs(*value) <= LARGEST_CELL))
         return reject_cell(s, column, "is over the limit of 1e50");
     const bool may_hold_comma = field.quoted || s->data.cursor.delimiter != ',';
@@ -138,8 +134,8 @@ static status read_row(delimited *s)
     double *values;
     TRY(check_width(s));
     for (size_t i = 0; r->request->missing == MISSING_DROP && i < r->columns.count; i++)
-        if ((r->plans[r->columns.items[i]].holds_words ? cell_is_missing_word : cell_is_missing)(
-                s->row.fields.items[r->columns.items[i]])) {
+        if (is_missing(r, s->row.fields.items[r->columns.items[i]],
+                       r->plans[r->columns.items[i]].holds_words)) {
             r->incomplete_rows++;
             return STATUS_OK;
         }
@@ -161,6 +157,7 @@ static status read_rows(delimited *s)
             break;
         TRY(read_row(s));
     }
+    TRY(check_decimal_marks(s));
     remark_skipped(s->r, totals, "total row");
     remark_skipped(s->r, s->data.empty_rows, "empty row");
     remark_skipped(s->r, s->data.blank_lines, "blank line");
@@ -168,20 +165,42 @@ static status read_rows(delimited *s)
     return STATUS_OK;
 }
 
+/* Where all rows could be read, only names, dates and an index are still in the way. */
+static bool is_refused(const reading *r, status read)
+{
+    for (size_t i = 0; read == STATUS_OK && i < r->columns.count; i++) {
+        const column_plan *plan = &r->plans[r->columns.items[i]];
+        if (plan->fault == FAULT_INDEX || (plan->fault && plan->holds_words))
+            return true;
+    }
+    return read != STATUS_OK && has_faults(r);
+}
+
 /* Most files hold only numbers, and are read once. */
 static status read_rows_and_words(delimited *s)
 {
+    reading *r = s->r;
     const line_reader start = s->data;
-    const status result = read_rows(s);
+    const size_t remarks = r->remarks.size;
     bool has_words;
-    if (result != STATUS_BAD_INPUT || s->r->request->kind != INPUT_DATA)
+    if (r->only_examines)
+        return take_census(r, start, &s->row, &has_words);
+
+    status result = read_rows(s);
+    const bool is_plain = result == STATUS_OK && !has_faults(r);
+    if (is_plain || result == STATUS_FAILED || r->request->kind != INPUT_DATA)
         return result;
-    TRY(find_text_columns(s->r, start, &s->row, &has_words));
-    if (!has_words)
+
+    TRY(take_census(r, start, &s->row, &has_words));
+    if (has_words) {
+        *s = (delimited){r, start, .row = s->row};
+        r->values.count = r->incomplete_rows = 0;
+        buffer_truncate(&r->remarks, remarks);
+        result = read_rows(s);
+    }
+    if (result == STATUS_FAILED || !is_refused(r, result))
         return result;
-    *s = (delimited){s->r, start, .row = s->row};
-    s->r->values.count = s->r->incomplete_rows = 0;
-    return read_rows(s);
+    return reject_with_remedy(r, result == STATUS_OK ? "" : error_message());
 }
 
 static status check_vector(const delimited *s, const char *first_row)
@@ -210,7 +229,6 @@ static status read_table(delimited *s)
     TRY(count_naming_columns(r, s->data, &s->row, &naming));
     TRY(choose_columns(r, naming, r->titles.width));
     TRY(read_rows_and_words(s));
-    TRY(check_decimal_marks(s));
     if (r->request->kind == INPUT_VECTOR)
         TRY(check_vector(s, first_row));
     buffer_put_text(&r->remarks, s->comma.line ? "; decimal commas" : "");

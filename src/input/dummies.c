@@ -74,6 +74,19 @@ static void remark_on_levels(reading *r, const char *name, const coding *c, bool
     put_level(out, c->levels.items);
 }
 
+/* Sorted levels that differ only in case are neighbours. */
+static void warn_of_case(reading *r, const char *name, const coding *c)
+{
+    for (const level *l = c->levels.items + 1; l < c->levels.items + c->levels.count; l++)
+        if (l->word && !strcasecmp(l->word, l[-1].word)) {
+            buffer_printf(r->warnings,
+                          "%s: in %.60s, '%.30s' and '%.30s' count as two levels. If they are one, "
+                          "spell them alike\n",
+                          r->path, name, l[-1].word, l->word);
+            return;
+        }
+}
+
 /* There is room for an intercept's name too. */
 static status name_columns(reading *r, const coding *codings, size_t width, arena *pool,
                            const char ***names)
@@ -121,6 +134,7 @@ static status expand(reading *r, matrix *m, const coding *codings, size_t width)
 static status code(reading *r, matrix *m, arena *pool, coding *codings)
 {
     size_t width = 0, coded = 0;
+    const char *with_dummies = NULL;
     for (size_t i = 0; i < m->columns; i++) {
         const char *name = column_name(r, r->columns.items[i]);
         const bool is_response = i == matrix_inputs(m);
@@ -133,8 +147,15 @@ static status code(reading *r, matrix *m, arena *pool, coding *codings)
                              "%s: a response of words must have two, and %.80s has %zu", r->path,
                              name, codings[i].levels.count);
         remark_on_levels(r, name, &codings[i], is_response);
+        warn_of_case(r, name, &codings[i]);
+        with_dummies = is_response || codings[i].levels.count == 1 ? with_dummies : name;
         coded++;
     }
+    if (with_dummies && m->has_response && !r->request->intercept)
+        buffer_printf(r->warnings,
+                      "%s: the first level of %.60s has no dummy, so without an intercept it is "
+                      "left out of the fit. Write intercept: true\n",
+                      r->path, with_dummies);
     if (!width || (width == m->has_response && !r->request->intercept))
         return REJECT("%s has no column left for X", r->path);
     TRY(name_columns(r, codings, width, pool, &m->names));

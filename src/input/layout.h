@@ -17,6 +17,6 @@ status judge_first_row(const csv_row *first, line_reader below, first_row_verdic
 /* row_names.c: how many leading columns only name or count the rows. */
 status count_naming_columns(reading *r, line_reader data, csv_row *row, size_t *count);
 
-/* text_columns.c: marks the chosen columns that hold a few words, and says if there are any. It
- * refuses those of names, dates or remarks, all at once. */
-status find_text_columns(reading *r, line_reader data, csv_row *row, bool *found);
+/* census.c: goes through all the rows. It marks the chosen columns that hold a few words, and says
+ * if there are any. It notes the faults of the others, and the missing cells. */
+status take_census(reading *r, line_reader data, csv_row *row, bool *has_words);

@@ -3,6 +3,7 @@
 #include "base/number.h"
 #include "base/text.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
@@ -34,7 +35,29 @@ bool cell_is_missing(csv_field field)
 
 bool cell_is_missing_word(csv_field field)
 {
-    return cell_is_missing(field) && (field.length != 4 || strncasecmp(field.text, "none", 4) != 0);
+    static const char *const marks[] = {"",    "NA",  "na",   "N/A",  "n/a",  "#N/A", "<NA>", "NaN",
+                                        "nan", "NAN", "-nan", "NULL", "null", "?",    ".",    NULL};
+    char text[8] = "";
+    return field.length < sizeof text &&
+           word_is_listed(memcpy(text, field.text, field.length), marks);
+}
+
+bool cell_has_thousands(csv_field field)
+{
+    const char *c = field.text + (field.length && strchr("+-", field.text[0])),
+               *end = field.text + field.length;
+    size_t digits = 0, groups = 0;
+    while (c + digits < end && isdigit((unsigned char)c[digits]))
+        digits++;
+    if (!digits || digits > 3 || c[0] == '0' || c + digits == end || !strchr(",.' ", c[digits]))
+        return false;
+
+    const char mark = c[digits];
+    for (c += digits; end - c >= 4 && *c == mark && strspn(c + 1, "0123456789") == 3; c += 4)
+        groups++;
+    const bool has_decimals = c < end && *c != mark && strchr(".,", *c) &&
+                              (ptrdiff_t)strspn(c + 1, "0123456789") >= end - c - 1;
+    return groups && (has_decimals || (c == end && (mark != '.' || groups > 1)));
 }
 
 /* Inf, #DIV/0!, a typographic minus, or (alone on its line, where no neighbour shows the row to be

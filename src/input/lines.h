@@ -7,8 +7,10 @@
  */
 bool cell_number(csv_field field, double *value);
 bool cell_is_missing(csv_field field);
-/* Among words, None is one too. */
+/* Among words, fewer cells are missing: None, - and Na (sodium) are levels like any other. */
 bool cell_is_missing_word(csv_field field);
+/* As 1,137.50, 1.137,50 or 1 137. The likes of 1,137 may also have a decimal comma. */
+bool cell_has_thousands(csv_field field);
 /* For a cell that is no number: whether it is not a missing or spoiled one either. */
 bool cell_is_word(csv_field field, bool alone);
 

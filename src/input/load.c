@@ -22,7 +22,7 @@ static uint64_t request_key(const input_request *request)
 {
     uint64_t key = hash_text(hash_u64(hash_u64(0, request->kind), request->length), request->name);
     const node *lists[] = {request->columns, request->response, request->categorical,
-                           request->dropped};
+                           request->dropped, request->missing_values};
     for (size_t k = 0; k < COUNT_OF(lists); k++)
         for (size_t i = 0; i < node_length(lists[k]); i++)
             key = hash_text(hash_u64(key, 2 * k + node_item(lists[k], i)->quoted),

@@ -172,20 +172,21 @@ status read_npy(reading *r, const buffer *content)
 {
     array a = {0};
     double *cells;
-    bool *unusable, refused = false;
+
     TRY(parse_header(&a, r, content));
     buffer_put_text(&r->remarks, a.fields ? "; a NumPy record array" : "; a NumPy array");
     r->titles.width = a.fields ? r->titles.width : a.columns;
     TRY(choose_columns(r, 0, r->titles.width));
     TRY(ARENA_ALLOCATE(&r->pool, cells, r->titles.width));
-    TRY(ARENA_ALLOCATE(&r->pool, unusable, r->titles.width));
     for (size_t i = 0; a.fields && i < r->columns.count; i++)
-        refused |= unusable[r->columns.items[i]] = a.fields[r->columns.items[i]].kind == '?';
-    if (refused)
-        return reject_columns(r, unusable, "no real numbers; words are read only from text files");
+        if (a.fields[r->columns.items[i]].kind == '?')
+            r->plans[r->columns.items[i]].fault = FAULT_NOT_REAL;
+    if (has_faults(r) && !r->only_examines)
+        return reject_with_remedy(r, "");
     for (size_t row = 0; row < a.rows; row++) {
         for (size_t i = 0; i < r->columns.count; i++)
-            cells[r->columns.items[i]] = element(&a, row, r->columns.items[i]);
+            cells[r->columns.items[i]] =
+                r->plans[r->columns.items[i]].fault ? 0 : element(&a, row, r->columns.items[i]);
         TRY(take_row(r, cells, "row", row + 1));
     }
     return STATUS_OK;

@@ -1,6 +1,7 @@
 /* What the readers of all formats share. */
 #pragma once
 
+#include "base/csv.h"
 #include "input/decode.h"
 
 #define LARGEST_CELL 1e50
@@ -12,8 +13,29 @@ typedef struct {
     const char **second_names; /* of a line of units or subtitles; either may be NULL */
 } column_titles;
 
+/* Why a column cannot be read as it is. The first few are settled by leaving it out. */
+typedef enum {
+    FAULT_NONE,
+    FAULT_INDEX,
+    FAULT_NAMES,
+    FAULT_DATES,
+    FAULT_NOT_REAL, /* a field of a record array */
+    FAULT_THOUSANDS,
+    FAULT_MOSTLY_EMPTY,
+    FAULT_COSTS_ROWS, /* its missing cells, with those of others, would take most rows */
+    FAULT_MIXED,      /* a few values, of which only some are numbers: make it categorical */
+    FAULT_STRAY,      /* a few odd spellings among numbers: count them as missing */
+} column_fault;
+
+/* A missing cell. */
+typedef struct {
+    size_t row, column;
+} gap;
+
 /* What becomes of a column of the file. */
 typedef struct {
+    column_fault fault;
+    size_t missing; /* cells, once they have been counted */
     bool dropped, categorical;
     bool holds_words; /* its values are then positions in `words` */
     LIST(const char *) words;
@@ -30,6 +52,14 @@ typedef struct {
     LIST(size_t) columns; /* that are kept, from 0; the response is last */
     LIST(double) values;
     size_t incomplete_rows;
+    buffer *warnings;
+
+    /* What a census finds. Arrays and LIBSVM files count their rows and gaps as they are read. */
+    bool only_examines; /* it stops at that, and keeps no values */
+    size_t rows;
+    LIST(gap) gaps;
+    LIST(const char *) spellings; /* of the missing and the stray cells */
+
     buffer remarks; /* on what was decided and skipped, each starting with "; " */
 } reading;
 
@@ -46,8 +76,10 @@ status unpack(reading *r, buffer *content);
 
 /* columns.c: reads drop_columns and categorical, in which numbers go up to `end`. */
 status plan_columns(reading *r, size_t end);
-/* Refuses the columns that are marked, with the drop_columns line that leaves them out. */
-status reject_columns(reading *r, const bool *unusable, const char *what);
+/* By its name if that is wanted and is its own, else by its number. */
+void put_column_as_yaml(buffer *out, const reading *r, size_t column, bool by_name);
+/* Whether the job's missing_values, or else the usual spellings, make it a missing value. */
+bool is_missing(const reading *r, csv_field field, bool among_words);
 /* For people, by its name or else its number. */
 const char *column_name(reading *r, size_t column);
 /* Those of data_columns, or else all from `first` to `end`; then the response. */
@@ -62,3 +94,10 @@ void remark_skipped(reading *r, size_t count, const char *thing);
 
 /* dummies.c: replaces the columns of words and the categorical ones, and names all that result. */
 status code_dummies(reading *r, matrix *m, arena *pool);
+
+/* remedy.c: whether the plans or the gaps show something that keys would settle. */
+bool has_faults(const reading *r);
+/* Refuses the table with all of that, and the lines to paste. `first` is a fault that was met on
+ * some line, or "". */
+status reject_with_remedy(reading *r, const char *first);
+status write_settings(reading *r, table_settings *out);

@@ -42,8 +42,7 @@ static bool is_index_name(const char *name)
 }
 
 /* Sets `what` if the column names the rows. */
-static status judge_column(const reading *r, const column_facts *facts, size_t column,
-                           const char **what)
+static status judge_column(reading *r, const column_facts *facts, size_t column, const char **what)
 {
     const input_kind kind = r->request->kind;
     const char *name = r->titles.names ? r->titles.names[column] : NULL;
@@ -58,10 +57,7 @@ static status judge_column(const reading *r, const column_facts *facts, size_t c
     else if (facts->counts && facts->rows > 1 && kind == INPUT_VECTOR)
         *what = "an index";
     else if (counts && kind == INPUT_DATA)
-        return REJECT(
-            "%s: column 1 counts the rows, so it may be an index; say 'data_columns: 2-%zu' "
-            "to skip it, or 'data_columns: 1-%zu' to use it",
-            r->path, r->titles.width, r->titles.width);
+        r->plans[column].fault = FAULT_INDEX;
     else if (counts && !name)
         return REJECT(
             "%s: column 1 counts the rows, so it may be an index; add a header that calls "

@@ -102,13 +102,17 @@ status parse_number_term(axis_parser *p, const node *n, const char *what, term *
     return parse_formula(p, n, what, false, t);
 }
 
-static status parse_columns(axis_parser *p, const node *n, const key_spec *key, term *t)
+static status parse_names(axis_parser *p, const node *n, const key_spec *key, term *t)
 {
     buffer joined = {0};
     status result = node_length(n) ? STATUS_OK : REJECT_AT(n, "%s is an empty list", key->name);
     for (size_t i = 0; result == STATUS_OK && i < node_length(n); i++) {
         const char *name = "";
-        result = node_text(node_item(n, i), "a column", &name);
+        const node *item = node_item(n, i);
+        if (item->kind == NODE_SCALAR && !strcmp(key->name, keys[KEY_MISSING_VALUES].name))
+            name = item->text; /* here null and ~ are spellings like any other */
+        else
+            result = node_text(item, "a name", &name);
         buffer_printf(&joined, "%s%s", i ? ", " : "", name);
     }
     if (result == STATUS_OK && (result = buffer_status(&joined)) == STATUS_OK)
@@ -144,8 +148,8 @@ static status parse_term(axis_parser *p, const node *n, const key_spec *key, ter
         return STATUS_OK;
     }
     *t = (term){.place = n};
-    if (key->type == TYPE_COLUMNS)
-        return parse_columns(p, n, key, t);
+    if (key->type == TYPE_NAMES)
+        return parse_names(p, n, key, t);
     if (key->type == TYPE_TEXT)
         return node_text(n, key->name, &t->text);
     int position = 0;
@@ -206,7 +210,7 @@ status parse_axis(axis_parser *p, const node *values, key_spec key, const axis *
 {
     if (!node_length(values))
         return REJECT_AT(values, "%s is an empty list, which leaves no grid point", key.name);
-    const bool one_list = key.type == TYPE_COLUMNS && node_item(values, 0)->kind != NODE_LIST;
+    const bool one_list = key.type == TYPE_NAMES && node_item(values, 0)->kind != NODE_LIST;
     axis *a;
     TRY(ARENA_ALLOCATE(&p->job->pool, a, 1));
     *a = (axis){values, key, NULL, one_list ? 1 : node_length(values), false};

@@ -27,6 +27,8 @@ status file_of(scope *s, key_id key, uint32_t length, const matrix **m)
         request.categorical = columns ? columns->place : NULL;
         TRY(scope_choice(s, KEY_DROP_COLUMNS, &columns));
         request.dropped = columns ? columns->place : NULL;
+        TRY(scope_choice(s, KEY_MISSING_VALUES, &columns));
+        request.missing_values = columns ? columns->place : NULL;
     }
     if (request.kind != INPUT_VECTOR)
         GET(s, KEY_HEADER, request.header);

@@ -155,7 +155,7 @@ key_spec keys[KEY_COUNT] = {
                    .help = "eigenvalue j is j^-decay (1)"},
     [KEY_DATA] = {"data", TYPE_TEXT, .applies = &with_data, .needs_no_claim = true,
                   .purpose = FOR_DATA, .help = "a CSV, .npy or LIBSVM file of rows X"},
-    [KEY_DATA_COLUMNS] = {"data_columns", TYPE_COLUMNS, .applies = &with_data,
+    [KEY_DATA_COLUMNS] = {"data_columns", TYPE_NAMES, .applies = &with_data,
                           .needs_no_claim = true, .purpose = FOR_DATA,
                           .help = "its columns to use, by name or number"},
     [KEY_STANDARDIZE] = {"standardize", TYPE_FLAG, .words = flag_names, FIELD(standardize),
@@ -226,10 +226,10 @@ key_spec keys[KEY_COUNT] = {
     [KEY_PILOTS] = {"pilots", TYPE_WHOLE, 1, LIMIT_PILOTS, 16, FIELD(pilots), .applies = &searched,
                     .outside_id = true, .needs_no_claim = true, .purpose = FOR_STEP,
                     .help = "replicates that search tries a step on (16)"},
-    [KEY_CATEGORICAL] = {"categorical", TYPE_COLUMNS, .applies = &with_data, .outside_id = true,
+    [KEY_CATEGORICAL] = {"categorical", TYPE_NAMES, .applies = &with_data, .outside_id = true,
                          .needs_no_claim = true, .purpose = FOR_DATA,
                          .help = "columns of numbers to code as dummies"},
-    [KEY_DROP_COLUMNS] = {"drop_columns", TYPE_COLUMNS, .applies = &with_data, .outside_id = true,
+    [KEY_DROP_COLUMNS] = {"drop_columns", TYPE_NAMES, .applies = &with_data, .outside_id = true,
                           .needs_no_claim = true, .purpose = FOR_DATA,
                           .help = "columns to leave out"},
     [KEY_BATCH] = {"batch", TYPE_WHOLE, 1, LIMIT_BATCH, 1, FIELD(batch), .applies = &online,
@@ -255,6 +255,9 @@ key_spec keys[KEY_COUNT] = {
                               .help = "an expression in j that multiplies theta_star (1)"},
     [KEY_EPOCH_ORDER] = {"epoch_order", TYPE_WORD, .words = order_names, FIELD(epoch_order),
                          .applies = &with_epochs, .help = "of the samples, after the first epoch"},
+    [KEY_MISSING_VALUES] = {"missing_values", TYPE_NAMES, .applies = &with_data, .outside_id = true,
+                            .needs_no_claim = true, .purpose = FOR_DATA,
+                            .help = "the spellings of a missing cell, as in [\"\", \"?\"]"},
     [KEY_PLUGGED... KEY_LABEL - 1] = {"", TYPE_REAL, -LARGEST, LARGEST, .applies = &declared,
                                       .outside_id = true, .needs_no_claim = true},
     [KEY_LABEL] = {"label", TYPE_TEXT, .help = "free text, like FGD(30) by default"},
@@ -296,12 +299,13 @@ suggestion suggest_key(const char *typed)
     return hint;
 }
 
+/* From the end, so that a plug-in's parameter wins. */
 int key_find(const char *name)
 {
-    for (int key = 0; name[0] && key < KEY_COUNT; key++)
-        if (!strcmp(name, keys[key].name))
-            return key;
-    return -1;
+    int key = name[0] ? KEY_COUNT - 1 : -1;
+    while (key >= 0 && strcmp(name, keys[key].name) != 0)
+        key--;
+    return key;
 }
 
 double key_get(const key_spec *key, const config *c)

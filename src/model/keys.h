@@ -53,14 +53,17 @@ typedef enum {
     KEY_SPECTRUM,
     KEY_THETA_STAR_SCALE,
     KEY_EPOCH_ORDER,
+    KEY_MISSING_VALUES,
     KEY_PLUGGED, /* and the next few: the parameters of users' methods, unnamed until they are
-                    loaded */
+loaded */
     KEY_LABEL = KEY_PLUGGED + MOST_PLUGGED_KEYS,
     KEY_COUNT,
     PARAMETER_COUNT = KEY_LABEL,
     /* Keys from here on came after the first release. They get a column only in jobs that use them,
      * and give way to a `let` of the same name. */
     FIRST_LATER_KEY = KEY_ENGINE + 1,
+    /* Those from here on came after plug-ins, and give way to their parameters and methods too. */
+    FIRST_KEY_AFTER_PLUGINS = KEY_EPOCH_ORDER + 1,
 } key_id;
 
 typedef enum {
@@ -71,8 +74,8 @@ typedef enum {
     TYPE_WORD_OR_FILE,
     TYPE_FLAG,
     TYPE_TEXT,
-    TYPE_COLUMNS, /* a list is one value here */
-    TYPE_SERIES,  /* an expression in j */
+    TYPE_NAMES,  /* a list is one value here */
+    TYPE_SERIES, /* an expression in j */
 } key_type;
 
 /* Where a configuration keeps a key's value; size 0 if it does not. */

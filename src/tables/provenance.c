@@ -5,29 +5,16 @@
 #include "job/plugins.h"
 #include "journal/record.h"
 #include "model/algebra/openblas.h"
+#include "yaml/quote.h"
 
 #include <inttypes.h>
 #include <string.h>
-
-static void put_quoted(buffer *out, const char *text, size_t length)
-{
-    const bool utf8 = text_is_utf8(text, length);
-    buffer_put_char(out, '"');
-    for (size_t i = 0; i < length; i++) {
-        const unsigned char c = (unsigned char)text[i];
-        if (c < ' ' || c == 0x7f || c == '"' || c == '\\' || (c >= 0x80 && !utf8))
-            buffer_printf(out, "\\x%02x", c);
-        else
-            buffer_put_char(out, text[i]);
-    }
-    buffer_put_char(out, '"');
-}
 
 static void put_field(buffer *out, const char *name, const char *text)
 {
     buffer_printf(out, "%s: ", name);
     if (text)
-        put_quoted(out, text, strlen(text));
+        yaml_put_quoted(out, text, strlen(text));
     buffer_put_text(out, text ? "\n" : "null\n");
 }
 
@@ -44,7 +31,7 @@ static void put_list(buffer *out, const char *name, const char *lines)
     buffer_printf(out, "%s: [", name);
     for (const char *line = lines, *end; (end = strchr(line, '\n')); line = end + 1) {
         buffer_put_text(out, line == lines ? "" : ", ");
-        put_quoted(out, line, (size_t)(end - line));
+        yaml_put_quoted(out, line, (size_t)(end - line));
     }
     buffer_put_text(out, "]\n");
 }
@@ -53,7 +40,7 @@ static void put_plugins(buffer *out)
 {
     for (size_t i = 0; i < plugin_count(); i++) {
         buffer_put_text(out, i ? ", " : "plugins: [");
-        put_quoted(out, plugin_at(i)->path.bytes, plugin_at(i)->path.size);
+        yaml_put_quoted(out, plugin_at(i)->path.bytes, plugin_at(i)->path.size);
     }
     buffer_put_text(out, plugin_count() ? "]\n" : "");
 }
@@ -85,7 +72,7 @@ status provenance_write_run(const job *j, const run_facts *facts, const char *fo
     buffer_put_text(&out, "set: [");
     for (size_t i = 0; i < j->override_count; i++) {
         buffer_put_text(&out, i ? ", " : "");
-        put_quoted(&out, j->overrides[i], strlen(j->overrides[i]));
+        yaml_put_quoted(&out, j->overrides[i], strlen(j->overrides[i]));
     }
     buffer_printf(&out, "]\nstate: %s\njournal_format: %" PRIu64 "\n", facts->state,
                   facts->journal_format);

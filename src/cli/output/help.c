@@ -7,7 +7,7 @@
 
 void help_overview(const command *const *commands)
 {
-    say("Usage: fgdsweep COMMAND JOB|DIR [OPTION]...");
+    say("Usage: fgdsweep COMMAND DATA|JOB|DIR [OPTION]...");
     say("Simulates forward gradient descent over a grid of parameters, with theory beside it.");
     say_blank();
     for (; *commands; commands++)

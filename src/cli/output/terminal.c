@@ -133,7 +133,14 @@ status terminal_conclude(status result)
         result = FAIL("cannot write standard output: %s", strerror(terminal.write_fault));
     char line[ERROR_CAPACITY];
     snprintf(line, sizeof line, "%s", error_message());
-    if (result != STATUS_OK && !terminal.mute)
-        put_line(stderr, "fgdsweep: ", line);
+    if (result == STATUS_OK || terminal.mute)
+        return result;
+
+    /* An indented line goes on with the message. */
+    for (char *part = line, *end; part; part = end ? end + 1 : NULL) {
+        if ((end = strstr(part, "\n    ")))
+            *end = '\0';
+        put_line(stderr, part == line ? "fgdsweep: " : "", part);
+    }
     return result;
 }

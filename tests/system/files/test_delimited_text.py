@@ -68,10 +68,10 @@ def test_data_columns_leaves_the_rest_unread(bench, columns):
 
 
 @pytest.mark.parametrize("content, message", [
-    ("a,b\n1.5,2\n3,\n", "line 3, column 2.*missing.*data_columns"),
+    ("a,b\n1.5,2\n3,\n", "line 3, column 2.*missing.*missing: drop"),
     ("a,b\n1.5,2\nNA,4\n", "line 3, column 1.*missing"),
-    ("a,b\n1.5,x\n3,y\n", r"names, dates or remarks.*drop_columns: \[b\]"),
-    ("a,b\n1.5,2\n3,y\n4,1\n", "line 3, column 2.*text.*drop_columns"),
+    ("a,b\n1.5,x\n3,y\n", r"names or remarks.*drop_columns: \[.b.\]"),
+    ("a,b\n1.5,2\n3,y\n4,1\n", "line 3, column 2.*text.*missing_values: ..y"),
     ("a,b\n1.5,2\n3,4\n5\n6,7\n", "line 4, column 2.*ragged"),
     ("a,b\n1.5,2\n3,inf\n", "line 3, column 2"),
     (FRAME.to_csv(header=False), "may be an index.*data_columns"),
@@ -81,7 +81,7 @@ def test_data_columns_leaves_the_rest_unread(bench, columns):
 ], ids=lambda value: value[:20])
 def test_what_cannot_be_read_is_named(bench, content, message):
     bench.write("x.csv", content)
-    assert re.search(message, bench.refusal(JOB % ""))
+    assert re.search(message, bench.refusal(JOB % ""), re.DOTALL)
 
 
 def test_plan_says_what_it_read_and_gives_the_spectrum(bench):

@@ -149,7 +149,7 @@ def test_the_fields_of_a_record_array_are_named_columns(bench):
     np.save(bench.folder / "x.npy", records)
     pd.DataFrame({n: records[n].astype(float) for n in ["a", "shape", "y"]}).to_csv(
         bench.folder / "plain.csv", index=False)
-    assert "drop_columns: [name]" in plan(bench, "data: x.npy", 2)
+    assert 'drop_columns: ["name"]' in plan(bench, "data: x.npy", 2)
     assert (identity(bench, "data: x.npy, response: y, drop_columns: name") ==
             identity(bench, "data: plain.csv, response: y"))
 

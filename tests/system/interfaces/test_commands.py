@@ -8,8 +8,9 @@ import pytest
 
 from support import ENVIRONMENT, PROGRAM, ROOT, mpirun
 
-COMMANDS = ["run", "plan", "theory", "validate", "status", "export", "report", "table", "compare",
-            "rates"]
+COMMANDS = ["init", "run", "plan", "theory", "validate", "status", "export", "report", "table",
+            "compare", "rates", "reach", "merge"]
+KEYS = (ROOT / "docs/jobs.md").read_text() + (ROOT / "docs/data.md").read_text()
 JOB = "grid: {method: fgd, d: [3, 4], n: 100}"
 
 
@@ -19,12 +20,11 @@ def test_help_has_an_example_and_the_manuals_have_its_flags(bench, command):
     assert f"Example: fgdsweep {command} " in text
     manual = (ROOT / "docs/fgdsweep.1").read_text().replace("\\-", "-")
     assert all(flag in manual for flag in re.findall(r"^  (--[a-z-]+)", text, re.MULTILINE))
-    reference = (ROOT / "docs/jobs.md").read_text()
-    assert all(f"`{key}`" in reference for key in re.findall(r"^  ([a-z_0]+) ", text, re.MULTILINE))
+    assert all(f"`{key}`" in KEYS for key in re.findall(r"^  ([a-z_0]+) ", text, re.MULTILINE))
 
 
 def test_every_column_is_documented(bench):
-    manual = (ROOT / "docs/results.md").read_text() + (ROOT / "docs/jobs.md").read_text()
+    manual = (ROOT / "docs/results.md").read_text() + KEYS
     assert [name for name in bench.summary(JOB)[0] if f"`{name}`" not in manual] == []
 
 

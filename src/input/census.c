@@ -1,0 +1,184 @@
+/* Tells a column of a few words from one of names, dates or remarks, and both from a column of
+ * numbers with a stray word. It finds all of a table's faults at once. */
+#include "base/text.h"
+#include "input/layout.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+enum { MOST_LEVELS = 60, MOST_MIXED_LEVELS = 12, MOST_STRAY_SPELLINGS = 3, MOST_SPELLINGS = 30 };
+
+/* Different cells, counted up to one more than the most. */
+typedef struct {
+    size_t count;
+    uint64_t seen[MOST_LEVELS + 1];
+} cell_set;
+
+typedef struct {
+    size_t numbers, words, dates, missing;
+    size_t spoiled;  /* such as 3+ or Inf, before any word */
+    size_t doubtful; /* such as - or None: missing among numbers, and a word among words */
+    size_t grouped, grouped_numbers; /* with thousands separators; those that could be decimals */
+    cell_set levels, values;         /* of what is no number, and of all */
+} column_census;
+
+/* What the decimal marks of the whole table say about a cell such as 1,234. */
+typedef struct {
+    bool has_point, has_sure_comma;
+} decimal_marks;
+
+static void add_cell(cell_set *set, csv_field field, size_t most)
+{
+    if (set->count > most)
+        return;
+    const uint64_t hash = hash_bytes(0, field.text, field.length);
+    for (size_t k = 0; k < set->count; k++)
+        if (set->seen[k] == hash)
+            return;
+    set->seen[set->count++] = hash;
+}
+
+/* As 2024-03-01, 1/3/24, 3 Mar 2024 or 12:30, but not the band 20-29. */
+static bool looks_like_a_date(csv_field field)
+{
+    size_t digits = 0, marks = 0, runs = 0;
+    for (size_t i = 0; i < field.length; i++) {
+        const bool digit = isdigit((unsigned char)field.text[i]);
+        digits += digit;
+        runs += digit && (!i || !isdigit((unsigned char)field.text[i - 1]));
+        marks += field.text[i] == ':' ? 2 : strchr("-/. ,", field.text[i]) != NULL;
+    }
+    return digits >= 3 && runs >= 2 && marks >= 2 &&
+           (runs > 2 || digits != 4 || memchr(field.text, ':', field.length));
+}
+
+static void count_cell(const reading *r, column_census *c, decimal_marks *marks, csv_field field)
+{
+    if (is_missing(r, field, false)) {
+        ++*(is_missing(r, field, true) ? &c->missing : &c->doubtful);
+        return;
+    }
+
+    double value;
+    const bool grouped = cell_has_thousands(field);
+    add_cell(&c->values, field, MOST_MIXED_LEVELS);
+    if (cell_number(field, &value) && fabs(value) <= LARGEST_CELL) {
+        c->numbers++;
+        c->grouped_numbers += grouped;
+        marks->has_point |= memchr(field.text, '.', field.length) != NULL;
+        marks->has_sure_comma |= !grouped && memchr(field.text, ',', field.length);
+        return;
+    }
+
+    const bool is_date = !grouped && looks_like_a_date(field);
+    const bool is_word = cell_is_missing(field) || cell_is_word(field, true) || is_date || c->words;
+    ++*(is_word ? &c->words : &c->spoiled);
+    c->dates += is_date;
+    c->grouped += grouped;
+    add_cell(&c->levels, field, MOST_LEVELS);
+}
+
+static bool has_many_levels(const column_census *c)
+{
+    const size_t levels = c->levels.count, cells = c->words + c->spoiled;
+    return levels > MOST_LEVELS || (levels > 1 && levels == cells) || 2 * levels > cells + 2;
+}
+
+static column_fault fault_of_words(const column_census *c)
+{
+    if (2 * c->dates > c->words)
+        return FAULT_DATES;
+    if (has_many_levels(c))
+        return FAULT_NAMES;
+    return c->missing > 3 * (c->words + c->doubtful) ? FAULT_MOSTLY_EMPTY : FAULT_NONE;
+}
+
+static column_fault fault_of_numbers(const column_census *c, bool comma_is_decimal,
+                                     bool is_response)
+{
+    const size_t odd = c->words + c->spoiled;
+    if (c->grouped || (c->grouped_numbers && !comma_is_decimal))
+        return FAULT_THOUSANDS;
+    if (!odd)
+        return FAULT_NONE;
+    if (!is_response && c->values.count <= MOST_MIXED_LEVELS &&
+        2 * c->values.count <= c->numbers + odd)
+        return FAULT_MIXED;
+    if (c->levels.count <= MOST_STRAY_SPELLINGS && odd <= c->numbers)
+        return FAULT_STRAY;
+    return 2 * c->dates > odd ? FAULT_DATES : FAULT_NAMES;
+}
+
+static void judge_column(column_plan *plan, const column_census *c, bool comma_is_decimal,
+                         bool is_response)
+{
+    plan->holds_words =
+        plan->categorical ? c->words || c->spoiled : c->words && !c->numbers && !c->grouped;
+    if (plan->fault || plan->categorical || (is_response && plan->holds_words))
+        return;
+    plan->fault =
+        plan->holds_words ? fault_of_words(c) : fault_of_numbers(c, comma_is_decimal, is_response);
+}
+
+static status note_spelling(reading *r, csv_field field)
+{
+    for (size_t i = 0; i < r->spellings.count; i++)
+        if (strlen(r->spellings.items[i]) == field.length &&
+            !memcmp(r->spellings.items[i], field.text, field.length))
+            return STATUS_OK;
+    if (r->spellings.count == MOST_SPELLINGS)
+        return STATUS_OK;
+    const char *copy = arena_text(&r->pool, field.text, field.length);
+    return copy ? APPEND(r->spellings, copy) : STATUS_FAILED;
+}
+
+/* What is missing depends on what its column holds, so this is a second pass. */
+static status find_gaps(reading *r, const csv_row *row)
+{
+    for (size_t i = 0; i < r->columns.count; i++) {
+        column_plan *plan = &r->plans[r->columns.items[i]];
+        const csv_field field = row->fields.items[r->columns.items[i]];
+        double value;
+        const bool is_stray = plan->fault == FAULT_STRAY &&
+                              !(cell_number(field, &value) && fabs(value) <= LARGEST_CELL);
+        if (!is_stray && !is_missing(r, field, plan->holds_words))
+            continue;
+        plan->missing++;
+        TRY(APPEND(r->gaps, (gap){r->rows, r->columns.items[i]}));
+        TRY(note_spelling(r, field));
+    }
+    r->rows++;
+    return STATUS_OK;
+}
+
+status take_census(reading *r, line_reader data, csv_row *row, bool *has_words)
+{
+    column_census *all;
+    decimal_marks marks = {0};
+    TRY(ARENA_ALLOCATE(&r->pool, all, r->columns.count));
+    line_reader in = data;
+    do {
+        TRY(next_filled_row(&in, row));
+        for (size_t i = 0; row->line && row->fields.count >= data.width && i < r->columns.count;
+             i++)
+            count_cell(r, &all[i], &marks, row->fields.items[r->columns.items[i]]);
+    } while (row->line);
+
+    const bool comma_is_decimal =
+        !marks.has_point && (marks.has_sure_comma || data.cursor.delimiter == ';');
+    *has_words = false;
+    for (size_t i = 0; i < r->columns.count; i++) {
+        column_plan *plan = &r->plans[r->columns.items[i]];
+        judge_column(plan, &all[i], comma_is_decimal,
+                     r->request->response && i + 1 == r->columns.count);
+        *has_words |= plan->holds_words;
+    }
+
+    do {
+        TRY(next_filled_row(&data, row));
+        if (row->line && row->fields.count >= data.width)
+            TRY(find_gaps(r, row));
+    } while (row->line);
+    return STATUS_OK;
+}
