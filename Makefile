@@ -85,10 +85,19 @@ $(BUILD)/build_info.h: FORCE
 	@$(call update,'$(hash)define BUILD_VERSION "$(VERSION)"' '$(hash)define BUILD_COMMIT "$(commit)"' \
 	    '$(hash)define BUILD_NUMERICS "$(numerics)"')
 
+as_numbers = od -An -v -tu1 $(1) | sed 's/[0-9][0-9]*/&,/g'
+
 $(BUILD)/%.inc: src/report/%
 	@mkdir -p $(@D)
-	$(call say,EMBED $<)od -An -v -tu1 $< | sed 's/[0-9][0-9]*/&,/g' >$@
+	$(call say,EMBED $<)$(call as_numbers,$<) >$@
 
+# The program holds the plug-ins' header and the shipped plug-ins, so it needs no other file.
+$(BUILD)/shipped.inc: include/fgdsweep_method.h $(wildcard jobs/*/*.c)
+	@mkdir -p $(@D)
+	$(call say,EMBED $@)for file in $^; do echo "{\"$$file\", (const unsigned char[]){" && \
+	    $(call as_numbers,$$file) && echo '0}},' || exit; done >$@
+
+$(BUILD)/src/job/plugins/shipped.o: $(BUILD)/shipped.inc
 $(BUILD)/src/base/version.o: $(BUILD)/build_info.h
 $(BUILD)/src/report/html.o: $(BUILD)/page.css.inc $(BUILD)/page.js.inc
 $(BUILD)/src/sweep/comm.o $(BUILD)/src/sweep/messages.o: compiler = $(mpi_compiler)

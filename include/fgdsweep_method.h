@@ -1,6 +1,5 @@
-/* A method of your own for fgdsweep: a C file that includes this header and links to nothing.
- *
- *     cc -O3 -shared -fPIC mine.c -o mine.so && fgdsweep run JOB --plugin mine.so
+/* A method of your own for fgdsweep: a C file that includes this header.
+ *     fgdsweep run JOB --plugin mine.c
  *
  * Later releases load a file of this version, and only append to these structures. Updates run on
  * many threads at once, and are stopped and resumed: keep nothing outside `theta` and `state`. */
@@ -10,7 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define FGDSWEEP_METHOD_VERSION 1
+#define FGDSWEEP_METHOD_VERSION 2
 #define FGDSWEEP_MOST_PARAMETERS 4
 
 typedef struct fgdsweep_step fgdsweep_step;
@@ -23,7 +22,7 @@ struct fgdsweep_step {
     double alpha;             /* the step size, with its schedule */
     uint64_t sample, update;  /* the batch's last sample, and this update; both count from 1 */
     uint32_t repeat, repeats; /* the first counts from 0 */
-    double *state;            /* the vectors, then the numbers; all 0 at first */
+    double *state; /* the vectors, the numbers, then those for each row; all 0 at first */
     const double *parameters; /* in the order of their declaration */
 
     /* The batch's mean of (y - f(x . theta))^2 / 2 at any theta, where f is the link. */
@@ -33,6 +32,12 @@ struct fgdsweep_step {
     /* The replicate's own variates: standard normal, and uniform on (0, 1). */
     void (*normals)(const fgdsweep_step *step, double *out, size_t count);
     void (*uniforms)(const fgdsweep_step *step, double *out, size_t count);
+
+    /* Where the samples are rows of a table. Elsewhere `rows` is 0, and the other two are NULL. */
+    size_t rows;
+    const size_t *row_numbers; /* of the batch's samples, from 0 */
+    /* Returns any row's inputs, and sets its response. That lacks the noise of `noise_sd`. */
+    const double *(*row)(const fgdsweep_step *step, size_t number, double *y);
 };
 
 typedef struct {
@@ -49,6 +54,8 @@ typedef struct {
     fgdsweep_parameter parameters[FGDSWEEP_MOST_PARAMETERS];
     /* What step_rule: auto gives. With a scale of 0 it is the cautious step of fgd. */
     double step_scale, step_offset, step_power;
+    size_t state_per_row; /* numbers for each row of the table */
+    int needs_table;      /* if not 0, a job without a data file is refused */
 } fgdsweep_method;
 
 typedef struct {

@@ -93,9 +93,9 @@ class Bench:
     def theory(self, job=None, *flags):
         return parse_csv(self.on_job("theory", job, *flags).stdout)
 
-    def refusal(self, job, *flags):
+    def refusal(self, job, *flags, **options):
         """The one message with which a run is refused, before it has written anything."""
-        message = self.run(job, *flags, code=2).stderr
+        message = self.run(job, *flags, code=2, **options).stderr
         assert len(re.findall(r"^\S", message, re.MULTILINE)) == 1, message
         assert not (self.folder / "out").exists(), message
         return message

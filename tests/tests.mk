@@ -89,7 +89,7 @@ fuzz: | check-deps
 	$(MAKE) -j$(JOBS) BUILD=$(BUILD)/fuzz CC=clang CPPFLAGS=-DLIMIT_SCALE=1e-3 \
 	    CFLAGS='-O1 -g $(sanitizers) -fsanitize=fuzzer-no-link' run-fuzzers
 
-lint: $(BUILD)/build_info.h $(BUILD)/page.css.inc $(BUILD)/page.js.inc | check-deps
+lint: $(BUILD)/build_info.h $(BUILD)/page.css.inc $(BUILD)/page.js.inc $(BUILD)/shipped.inc | check-deps
 	@clang-format --dry-run --Werror $(c_files)
 	$(PYTHON) -m flake8 tests
 	shellcheck $(scripts)

@@ -1,5 +1,5 @@
 # Three methods from plug-ins against FGD on the diabetes data, each at a tuned step.
-# The manual's "Your own method" has the commands.
+# Run it with --plugin kaczmarz --plugin implicit --plugin adam.
 name: methods
 replicates: 100
 checkpoints: 20

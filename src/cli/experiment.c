@@ -4,7 +4,8 @@
 #include "base/number.h"
 #include "base/stop.h"
 #include "cli/output/terminal.h"
-#include "job/plugins.h"
+#include "job/plugins/plugins.h"
+#include "job/plugins/trial.h"
 #include "journal/folder.h"
 #include "report/report.h"
 #include "sim/cost.h"
@@ -68,6 +69,7 @@ status experiment_open(experiment *s, const options *o, const thread_plan *plan)
     bind_thread(&plan->cores, -1);
     TRY(job_expand_once(&s->job));
     TRY(require_memory(results_bytes(&s->job), "a grid with this many points and checkpoints"));
+    TRY(try_plugins(&s->job));
     return s->job.points.count ? check_plots(&s->job) : STATUS_OK;
 }
 

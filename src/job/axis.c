@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/number.h"
+#include "job/plugins/shipped.h"
 #include "model/method.h"
 
 #include <math.h>
@@ -132,6 +133,19 @@ static bool names_file(const job *j, const key_spec *key, const char *text)
             (path_join(&path, j->folder, text) == STATUS_OK && !access(path.text, F_OK)));
 }
 
+/* Adds the way out to the message of node_word. */
+static status reject_word(const node *n, const key_spec *key)
+{
+    if (key->words == method_names && shipped_plugin(n->text))
+        return REJECT_AT(n, "%s comes with fgdsweep as a plug-in; add --plugin %s", n->text,
+                         n->text);
+    if (key->words == method_names && is_free_name(n->text) && !strchr(error_message(), '?'))
+        return REJECT("%s (a %s of your own needs --plugin)", error_message(), key->name);
+    return REJECT(
+        "%s%s", error_message(),
+        key->type == TYPE_WORD_OR_FILE ? " (or name a file of numbers, such as ./values.csv)" : "");
+}
+
 static status parse_term(axis_parser *p, const node *n, const key_spec *key, term *t)
 {
     if (key->may_be_none && !strcasecmp(n->text, "none") && slot_find(p->job, n->text) < 0) {
@@ -162,12 +176,7 @@ static status parse_term(axis_parser *p, const node *n, const key_spec *key, ter
         while (key->words[position])
             position++;
     } else if (node_word(n, key->name, key->words, &position) != STATUS_OK) {
-        return REJECT(
-            "%s%s", error_message(),
-            key->type == TYPE_WORD_OR_FILE ? " (or name a file of numbers, such as ./values.csv)"
-            : key->words == method_names && is_free_name(n->text) && !strchr(error_message(), '?')
-                ? " (a method of your own needs --plugin)"
-                : "");
+        return reject_word(n, key);
     }
     t->number = position;
     return STATUS_OK;

@@ -160,6 +160,9 @@ static status check_updates(const config *c, key_id *culprit)
                       "select: aligned needs a random direction, and %s draws none; 'where: method "
                       "!= %s || select != aligned' skips such points",
                       method_of(c)->name, method_of(c)->name);
+    if (method_of(c)->plugged && method_of(c)->plugged->spec.needs_table && !c->data_file)
+        return REFUSE(KEY_METHOD, "%s needs the rows of a table; name one, as in data: x.csv",
+                      method_of(c)->name);
     if (c->has_overlap_0 && c->d == 1 && fabs(c->overlap_0) != 1)
         return REFUSE(KEY_OVERLAP_0, "at d = 1, overlap_0 can only be 1 or -1");
 

@@ -80,9 +80,8 @@ static status default_parameter(scope *s, int key, double *value)
 {
     config c;
     GET(s, KEY_METHOD, c.method);
-    const plugged_method *m = method_of(&c)->plugged;
-    const int position = plugged_parameter(m, key);
-    *value = position < 0 ? NAN : m->spec->parameters[position].value;
+    const plugged_code *owner = parameter_owner(&c, key);
+    *value = owner ? owner->parameters[plugged_parameter(owner, key)].value : NAN;
     return STATUS_OK;
 }
 

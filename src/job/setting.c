@@ -98,8 +98,11 @@ static status resolve_shape(scope *s, config *c)
     TRY(series_is_given(s, KEY_SPECTRUM, &has_spectrum));
     if (has_spectrum)
         return bind_spectrum(s, c);
-    if (c->design == DESIGN_DATA)
-        return bind_file(s, KEY_DATA, c->d, &c->data_file);
+    if (c->design == DESIGN_DATA) {
+        TRY(bind_file(s, KEY_DATA, c->d, &c->data_file));
+        c->rows = cache_file(s->job->shared, c->data_file)->rows;
+        return STATUS_OK;
+    }
     if (c->factor == FACTOR_FILE)
         return bind_file(s, KEY_FACTOR, c->d, &c->factor_file);
     GET(s, KEY_RANK, c->rank);

@@ -75,6 +75,7 @@ typedef struct {
     missing_kind missing;
     step_rule_kind step_rule;
     uint32_t pilots;
+    uint64_t rows; /* of the data file */
 } config;
 
 /* The words for each kind, in enum order and ended by NULL; files have no word. */

@@ -29,14 +29,18 @@ static uint64_t hash_later_keys(uint64_t hash, const config *c)
     return hash;
 }
 
-/* A user's method counts by its code and its parameters, whatever else is loaded. */
+/* A user's code counts by its hash and its parameters, whatever else is loaded. */
+static uint64_t hash_plugged(const plugged_code *code, const config *c)
+{
+    uint64_t hash = code->hash;
+    for (size_t i = 0; i < code->parameter_count; i++)
+        hash = hash_double(hash, key_get(&keys[code->keys[i]], c));
+    return hash;
+}
+
 static uint64_t method_code(const config *c)
 {
-    const plugged_method *m = method_of(c)->plugged;
-    uint64_t hash = m ? m->hash : c->method;
-    for (size_t i = 0; m && i < m->parameter_count; i++)
-        hash = hash_double(hash, key_get(&keys[m->keys[i]], c));
-    return hash;
+    return method_of(c)->plugged ? hash_plugged(&method_of(c)->plugged->code, c) : c->method;
 }
 
 /* The first release's keys keep the order that it gave them. */

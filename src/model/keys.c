@@ -155,9 +155,8 @@ key_spec keys[KEY_COUNT] = {
                    .help = "eigenvalue j is j^-decay (1)"},
     [KEY_DATA] = {"data", TYPE_TEXT, .applies = &with_data, .needs_no_claim = true,
                   .purpose = FOR_DATA, .help = "a CSV, .npy or LIBSVM file of rows X"},
-    [KEY_DATA_COLUMNS] = {"data_columns", TYPE_NAMES, .applies = &with_data,
-                          .needs_no_claim = true, .purpose = FOR_DATA,
-                          .help = "its columns to use, by name or number"},
+    [KEY_DATA_COLUMNS] = {"data_columns", TYPE_NAMES, .applies = &with_data, .needs_no_claim = true,
+                          .purpose = FOR_DATA, .help = "its columns to use, by name or number"},
     [KEY_STANDARDIZE] = {"standardize", TYPE_FLAG, .words = flag_names, FIELD(standardize),
                          .applies = &with_data, .outside_id = true, .needs_no_claim = true,
                          .purpose = FOR_DATA, .help = "centre and scale them"},
@@ -280,7 +279,7 @@ int key_add_plugged(const char *name)
 bool key_applies(const key_spec *key, const config *c)
 {
     if (key->applies == &declared)
-        return plugged_parameter(method_of(c)->plugged, (int)(key - keys)) >= 0;
+        return parameter_owner(c, (int)(key - keys));
     return !key->applies || key->applies->holds(c);
 }
 

@@ -22,7 +22,7 @@ __attribute__((constructor)) static void list_method_names(void)
 
 static step_constants plugged_step(const config *c, const spectrum *s)
 {
-    const fgdsweep_method *spec = method_of(c)->plugged->spec;
+    const fgdsweep_method *spec = &method_of(c)->plugged->spec;
     return has_own_step(c) ? (step_constants){spec->step_scale, spec->step_offset, spec->step_power}
                            : forward_gradient_step(c, s);
 }
@@ -34,7 +34,7 @@ plugged_method *method_add_plugged(const fgdsweep_method *spec)
     static size_t count;
     if (count == MOST_PLUGGED_METHODS)
         return NULL;
-    plugged[count].spec = spec;
+    plugged[count].spec = *spec;
     added[count] = (method){
         spec->name,     spec->label ? spec->label : spec->name, TRAIT_ONLINE,
         REPEAT_UNKNOWN, .default_step = plugged_step,           .plugged = &plugged[count]};
@@ -43,18 +43,26 @@ plugged_method *method_add_plugged(const fgdsweep_method *spec)
     return &plugged[count++];
 }
 
-int plugged_parameter(const plugged_method *m, int key)
+int plugged_parameter(const plugged_code *code, int key)
 {
-    for (size_t i = 0; m && i < m->parameter_count; i++)
-        if (m->keys[i] == key)
+    for (size_t i = 0; code && i < code->parameter_count; i++)
+        if (code->keys[i] == key)
             return (int)i;
     return -1;
+}
+
+const plugged_code *parameter_owner(const config *c, int key)
+{
+    const plugged_method *m = method_of(c)->plugged;
+    return m && plugged_parameter(&m->code, key) >= 0 ? &m->code : NULL;
 }
 
 size_t plugged_state_size(const config *c)
 {
     const plugged_method *m = method_of(c)->plugged;
-    return m ? m->spec->state_vectors * c->d + m->spec->state_numbers : 0;
+    return m ? m->spec.state_vectors * c->d + m->spec.state_numbers +
+                   m->spec.state_per_row * c->rows
+             : 0;
 }
 
 step_constants gradient_step(const config *c, const spectrum *s)

@@ -74,13 +74,20 @@ typedef struct {
 
 enum { MOST_PLUGGED_METHODS = 24 };
 
-/* A user's method, which sim/engines/plugged.c runs. */
+/* Where something of a user's comes from, and which keys are its parameters. */
 typedef struct {
-    const fgdsweep_method *spec;
-    const char *path;
-    uint64_t hash; /* of the file's content and the name */
+    const char *name, *path;
+    void *library; /* as dlopen gave it */
+    uint64_t hash; /* of the code and the name */
+    const fgdsweep_parameter *parameters;
     int keys[FGDSWEEP_MOST_PARAMETERS];
     size_t parameter_count;
+} plugged_code;
+
+/* A user's method, which sim/engines/plugged.c runs. */
+typedef struct {
+    plugged_code code;
+    fgdsweep_method spec;
 } plugged_method;
 
 typedef struct {
@@ -95,10 +102,12 @@ typedef struct {
     const plugged_method *plugged;                                      /* or NULL */
 } method;
 
-/* NULL if there is no room. The caller fills in all but `spec`. */
+/* NULL if there is no room. The caller fills in all but `spec`, which is copied. */
 plugged_method *method_add_plugged(const fgdsweep_method *spec);
 /* The key's position among its parameters; -1 if it has no such, or is NULL. */
-int plugged_parameter(const plugged_method *m, int key);
+int plugged_parameter(const plugged_code *code, int key);
+/* The code of the configuration that has this key as a parameter; or NULL. */
+const plugged_code *parameter_owner(const config *c, int key);
 size_t plugged_state_size(const config *c);
 
 extern const method *methods[];
@@ -123,7 +132,7 @@ static inline bool draws_directions(const config *c)
 /* Whether auto is three constants that hold whatever the problem. */
 static inline bool has_own_step(const config *c)
 {
-    return method_of(c)->plugged && method_of(c)->plugged->spec->step_scale > 0;
+    return method_of(c)->plugged && method_of(c)->plugged->spec.step_scale > 0;
 }
 
 /* How many repeats each see what those before them did. */

@@ -34,7 +34,7 @@ packages_for() {
     for goal; do
         case $goal in
         test | test-long) echo "libcmocka-dev $python python3-scipy python3-pandas python3-sklearn poppler-utils" \
-            libopenblas0-pthread libopenblas0-openmp ;;
+            libopenblas0-pthread libopenblas0-openmp g++ gdb ;;
         test-documents) echo "$python chromium poppler-utils texlive-latex-recommended" ;;
         test-slurm) echo "$python slurm-wlm slurm-wlm-basic-plugins munge libpmix-dev iproute2" ;;
         test-install) echo "$python git clang libomp-dev man-db gcc-aarch64-linux-gnu" \

@@ -28,11 +28,10 @@ cost cost_of(const config *c, const kernel_table *kernels)
     } else if (c->step_power != 0 && c->step_power != 1 && c->step_power != 0.5) {
         sample += 10 / (double)c->batch;
     }
-    const double first_sample = fmax(sample, slowness * kernel_nanoseconds(c, 1));
+
     const double slice =
         2e4 + 100.0 * c->d + (c->design == DESIGN_DATA ? 0 : 2 * dense * (c->rank + 20));
-    return (cost){1e-9 * sample, 1e-9 * checkpoint, 1e-9 * (400 + TILE * sample), 1e-9 * slice,
-                  1e-9 * first_sample};
+    return (cost){1e-9 * sample, 1e-9 * checkpoint, 1e-9 * (400 + TILE * sample), 1e-9 * slice};
 }
 
 /* The gain ends when the part that is applied in turn takes all the time. Below some microseconds

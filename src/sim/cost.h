@@ -6,7 +6,7 @@
 typedef struct {
     double per_sample, per_checkpoint, per_replicate; /* seconds */
     double per_slice;                                 /* to set the problem up */
-    double per_first_sample;                          /* large early steps may cost more */
+
 } cost;
 
 cost cost_of(const config *c, const kernel_table *kernels);

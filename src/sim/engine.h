@@ -27,6 +27,7 @@ typedef struct {
     void (*destroy)(simulation *sim);  /* what `own` points to, even after a failure */
     void (*start)(simulation *sim);    /* fills the zeroed state; by default with the first error */
     void (*seek)(simulation *sim);     /* to the current position, in a new replicate */
+    void (*save)(simulation *sim);     /* into the state, what it keeps elsewhere while it runs */
     void (*prepare)(simulation *sim);  /* all of the next tile that is free of theta */
     status (*consume)(simulation *sim, size_t from, size_t to);
     /* The same for replicates that advance in step. */

@@ -266,6 +266,8 @@ uint64_t simulation_position(const simulation *sim)
 
 double *simulation_state(simulation *sim, size_t *count)
 {
+    if (sim->engine->save)
+        sim->engine->save(sim);
     *count = sim->state_size;
     return sim->state;
 }

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/polling.h"
 #include "base/stop.h"
 #include "journal/record.h"
 #include "model/ids.h"
@@ -12,7 +13,6 @@
 
 #include <string.h>
 
-#define POLL_SECONDS 0.002   /* of work between looks at the clock and the stop request */
 #define FINDING_SECONDS 0.1  /* that a finished step or prediction may wait */
 #define WORTH_HELP 0.02      /* seconds, for a slice */
 #define PROGRESS_SECONDS 1.5 /* between reports from a long task */
@@ -134,6 +134,7 @@ static status attend(execution *x)
         commit_measurements(x);
     }
     report(x, STATUS_OK, false);
+    x->attended_at = clock_seconds();
     return STATUS_OK;
 }
 
@@ -166,8 +167,7 @@ static status simulate_slice(execution *x)
 {
     const slice *s = &x->slice;
     const uint64_t *steps = x->indices.items, samples = steps[s->step_count - 1] - s->position;
-    const cost rates = cost_of(&s->config, x->shared->kernels);
-    const uint64_t longest = 1 + (uint64_t)(POLL_SECONDS / rates.per_sample);
+    polling looks = polling_create();
     const double cost_per_sample = s->cost / (double)(s->count * MAX(samples, 1));
     if (!x->part.count)
         TRY(tallies_create(&x->part, x->shared->tallies.metrics, 1));
@@ -177,16 +177,14 @@ static status simulate_slice(execution *x)
                       s->cost > WORTH_HELP ? useful_threads(&s->config) : 1);
     for (; x->replicate < s->count; x->replicate += x->group.count, x->next_step = 0) {
         begin_replicates(x);
-        for (uint64_t stride = 1 + (uint64_t)(POLL_SECONDS / rates.per_first_sample);
-             x->next_step < s->step_count;) {
+        for (bool opens = true; x->next_step < s->step_count; opens = false) {
             TRY(attend(x));
-            const uint64_t from = position_of(x), to = end_of_stretch(x, stride);
+            const uint64_t from = position_of(x),
+                           to = end_of_stretch(x, polling_begin(&looks, x->attended_at, opens));
             TRY(x->group.count > 1 ? cohort_advance(&x->group, to)
                                    : help_request_advance(&x->help_request,
                                                           (uint32_t)(s->first + x->replicate), to));
-            if (stride < longest && to - from == stride &&
-                clock_seconds() - x->attended_at < POLL_SECONDS)
-                stride = MIN(2 * stride, longest);
+            polling_end(&looks, (to - from) / (1 + 4 * (uint64_t)x->help_request.helpers), opens);
             x->header.cost_done += cost_per_sample * (double)((to - from) * x->group.count);
             if (to < steps[x->next_step])
                 continue;

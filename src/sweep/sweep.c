@@ -1,4 +1,4 @@
-#include "job/plugins.h"
+#include "job/plugins/plugins.h"
 #include "sweep/comm.h"
 #include "sweep/roles.h"
 
@@ -34,7 +34,10 @@ static status share_plugins(void)
     for (size_t i = 0; i < count; i++) {
         plugin_file file = master ? *plugin_at(i) : (plugin_file){0};
         TRY(share_buffer(&file.path));
+        TRY(share_buffer(&file.real_path));
         TRY(share_buffer(&file.content));
+        comm_broadcast(&file.hash, sizeof file.hash);
+        comm_broadcast(&file.linked_hash, sizeof file.linked_hash);
         TRY(comm_agree(master ? STATUS_OK : plugin_load(file)));
     }
     return STATUS_OK;

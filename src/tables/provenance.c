@@ -2,7 +2,7 @@
 
 #include "base/file.h"
 #include "base/version.h"
-#include "job/plugins.h"
+#include "job/plugins/plugins.h"
 #include "journal/record.h"
 #include "model/algebra/openblas.h"
 #include "yaml/quote.h"

@@ -6,14 +6,16 @@
 #include "base/memory.h"
 #include "base/stop.h"
 #include "model/ids.h"
-#include "sim/cost.h"
+
+#include "base/clock.h"
+#include "base/polling.h"
 #include "sim/simulation.h"
 #include "theory/prediction.h"
 #include "tuning/lattice.h"
 #include "tuning/tune.h"
 
 #define FIRST_PILOT (UINT32_C(1) << 31)
-#define POLL_SECONDS 0.002
+
 /* Few pilots miss the rare runs that a large step throws far. So of two steps that are this close,
  * the one that starts smaller is taken. */
 #define CAUTION 1.05
@@ -28,16 +30,20 @@ enum { MOST_LOOKS = 48 }; /* at a pilot, each after twice the samples */
 typedef struct {
     lattice_search walk;
     const kernel_table *kernels;
+    polling looks;
     double *totals, *best_totals; /* of the mspe, over the first one, two, ... pilots */
     memo verdicts;                /* by id */
 } search;
 
-static status advance(simulation *sim, uint64_t step, uint64_t stride)
+static status advance(search *s, simulation *sim, uint64_t step)
 {
-    while (simulation_position(sim) < step) {
+    for (uint64_t from; (from = simulation_position(sim)) < step;) {
         if (stop_requested())
             return STATUS_STOPPED;
-        TRY(simulation_advance(sim, MIN(simulation_position(sim) + stride, step)));
+        const uint64_t stride = polling_begin(&s->looks, clock_seconds(), !from),
+                       to = MIN(from + stride, step);
+        TRY(simulation_advance(sim, to));
+        polling_end(&s->looks, to - from, !from);
     }
     return STATUS_OK;
 }
@@ -46,12 +52,11 @@ static status advance(simulation *sim, uint64_t step, uint64_t stride)
 static status fly(search *s, simulation *sim, uint32_t pilot, uint64_t length, double limit,
                   double sums[MOST_LOOKS], double *last)
 {
-    const config *c = &s->walk.config;
-    const uint64_t stride = 1 + (uint64_t)(POLL_SECONDS / cost_of(c, s->kernels).per_first_sample);
+
     simulation_start(sim, FIRST_PILOT + pilot);
     for (size_t look = 0; simulation_position(sim) < length; look++) {
         double metrics[METRIC_COUNT];
-        TRY(advance(sim, MIN(UINT64_C(16) << look, length), stride));
+        TRY(advance(s, sim, MIN(UINT64_C(16) << look, length)));
         TRY(simulation_measure(sim, metrics));
         *last = (sums[look] += metrics[METRIC_MSPE]) <= limit ? metrics[METRIC_MSPE] : INFINITY;
         if (isinf(*last))
@@ -115,6 +120,7 @@ static status judge(lattice_search *walk, double *mspe)
         return STATUS_OK;
 
     simulation *sim = NULL;
+    s->looks = polling_create();
     status result = simulation_create(&sim, walk->problem.shared, &walk->config, s->kernels);
     if (result == STATUS_OK)
         result = race(s, sim, mspe);

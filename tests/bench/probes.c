@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "job/job.h"
-#include "job/plugins.h"
+#include "job/plugins/plugins.h"
 #include "model/algebra/linalg.h"
 #include "sim/cohort.h"
 #include "theory/predict.h"

@@ -51,8 +51,7 @@ def check_library(bench, prefix):
 
 def check_plugins(bench, prefix):
     page = (prefix / "share/doc/fgdsweep/plugins.md").read_text()
-    env = {"PATH": f"{prefix}/bin:{os.environ['PATH']}", "include": f"{prefix}/include",
-           "jobs": f"{prefix}/share/fgdsweep/jobs"}
+    env = {"PATH": f"{prefix}/bin:{os.environ['PATH']}", "jobs": f"{prefix}/share/fgdsweep/jobs"}
     bench.shell("sh", "-ec", "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL)), env=env)
     assert len({row["method"] for row in bench.rows(out="results/methods")}) == 4
 

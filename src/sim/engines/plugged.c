@@ -9,6 +9,9 @@
 #include <math.h>
 #include <string.h>
 
+/* Finite, since it meets the zeros that pad X, and unlike anything that an update would write. */
+#define STATE_FILLER 0x1.5a5a5a5a5a5a5p-400
+
 enum { NORMALS, UNIFORMS, LAWS, DRAWN_AHEAD = 16 * DRAW };
 
 typedef struct {
@@ -18,9 +21,11 @@ typedef struct {
     simulation *sim;
     const plugged_method *method;
     double parameters[FGDSWEEP_MOST_PARAMETERS];
-    double *theta, *copies[2], *rows, *y; /* one allocation */
-    size_t state_bytes;                   /* from which a whole row can be read */
-    guard_stack stack;
+    double *theta, *state;        /* the guard's */
+    double *copies[2], *rows, *y; /* one allocation */
+    size_t *row_numbers;
+    size_t state_bytes; /* from which a whole row can be read */
+    guard guard;
 } host;
 
 static host *host_of(const fgdsweep_step *step)
@@ -115,6 +120,18 @@ static void uniforms(const fgdsweep_step *step, double *out, size_t count)
         out[i] = 0.5 + out[i] / sqrt(12);
 }
 
+static const double *row(const fgdsweep_step *step, size_t number, double *y)
+{
+    host *self = host_of(step);
+    const problem *p = &self->sim->problem;
+    if (number >= step->rows)
+        guard_accuse(&self->guard, "asked for a row past the end of the table");
+    if (y)
+        *y = link_at(&p->link, problem_row_product(p, number, p->theta_star)).value +
+             (p->sigma->residuals ? p->sigma->residuals[number] : 0);
+    return p->sigma->data->values + number * p->sigma->data->columns;
+}
+
 static status create(simulation *sim)
 {
     const config *c = &sim->config;
@@ -125,26 +142,41 @@ static status create(simulation *sim)
     self->sim = sim;
     self->method = method_of(c)->plugged;
     TRY(moves_create(sim, 0));
-    TRY(ALLOCATE_ALIGNED(self->theta, (3 + c->batch) * stride + c->batch));
-    self->copies[0] = self->theta + stride;
-    self->copies[1] = self->theta + 2 * stride;
-    self->rows = self->theta + 3 * stride;
+    guard_open(&self->guard, &self->method->code, "the update of the method");
+    TRY(guard_add_array(&self->guard, c->d, 0, "went past the end of theta", &self->theta));
+    TRY(guard_add_array(
+        &self->guard, plugged_state_size(c), STATE_FILLER,
+        "went past the state that it declares; raise state_vectors or state_numbers",
+        &self->state));
+
+    TRY(ALLOCATE(self->row_numbers, c->batch));
+    TRY(ALLOCATE_ALIGNED(self->copies[0], (2 + c->batch) * stride + c->batch));
+    self->copies[1] = self->copies[0] + stride;
+    self->rows = self->copies[0] + 2 * stride;
     self->y = self->rows + c->batch * stride;
-    for (size_t i = 0; i < self->method->parameter_count; i++)
-        self->parameters[i] = key_get(&keys[self->method->keys[i]], c);
+    for (size_t i = 0; i < self->method->code.parameter_count; i++)
+        self->parameters[i] = key_get(&keys[self->method->code.keys[i]], c);
     sim->part_size[PART_OWN] = padded(plugged_state_size(c));
     if (sim->part_size[PART_OWN] >= stride)
         self->state_bytes = (sim->part_size[PART_OWN] - stride + 1) * sizeof(double);
     sim->part_size[PART_DRAWN] = LAWS;
-    guard_stack_open(&self->stack);
+
     return STATUS_OK;
 }
 
 static void destroy(simulation *sim)
 {
     host *self = sim->own;
-    guard_stack_close(&self->stack);
-    free(self->theta);
+    guard_close(&self->guard);
+    free(self->copies[0]);
+    free(self->row_numbers);
+}
+
+static void save(simulation *sim)
+{
+    const host *self = sim->own;
+    if (sim->part[PART_OWN])
+        memcpy(sim->part[PART_OWN], self->state, plugged_state_size(&sim->config) * sizeof(double));
 }
 
 static void seek(simulation *sim)
@@ -153,6 +185,9 @@ static void seek(simulation *sim)
     host *self = sim->own;
     online_open_streams(sim);
     self->held[NORMALS] = self->held[UNIFORMS] = UINT64_MAX;
+    if (sim->part[PART_OWN])
+        memcpy(self->state, sim->part[PART_OWN], plugged_state_size(c) * sizeof(double));
+
     self->step = (fgdsweep_step){.d = c->d,
                                  .batch = c->batch,
                                  .stride = padded(c->d),
@@ -161,21 +196,26 @@ static void seek(simulation *sim)
                                  .y = self->y,
                                  .update = steps_taken(c, sim->position) * c->repeats,
                                  .repeats = c->repeats,
-                                 .state = sim->part[PART_OWN],
+                                 .state = self->state,
                                  .parameters = self->parameters,
                                  .loss = loss,
                                  .gradient = gradient,
                                  .derivative = derivative,
                                  .normals = normals,
-                                 .uniforms = uniforms};
+                                 .uniforms = uniforms,
+                                 .rows = c->rows,
+                                 .row_numbers = c->rows ? self->row_numbers : NULL,
+                                 .row = c->rows ? row : NULL};
 }
 
-static const double *take_sample(simulation *sim, uint64_t number, double *y)
+static const double *take_sample(simulation *sim, uint64_t number, double *y, size_t *row_number)
 {
     const double *target = sim->stepper->target;
     learner l = {0};
     const double *x = sim->config.select ? choose_sample(sim, number, &l)
                                          : source_row(&sim->source, number, &l.y);
+    *row_number =
+        sim->config.select ? sim->stepper->chosen_row : sim->source.row_numbers[number % TILE];
     const bool has_signal = sim->config.select && sim->config.link;
     *y = l.y + (has_signal ? 0 : link_at(&sim->problem.link, moves_dot(sim, x, target)).value);
     return x;
@@ -187,7 +227,8 @@ static void step(simulation *sim, double rate)
     fgdsweep_step *s = &self->step;
     double *error = sim->part[PART_ERROR];
     for (size_t i = 0; i < s->batch; i++) {
-        const double *x = take_sample(sim, sim->sample - s->batch + i, &self->y[i]);
+        const double *x =
+            take_sample(sim, sim->sample - s->batch + i, &self->y[i], &self->row_numbers[i]);
         if (s->batch == 1)
             s->x = x;
         else
@@ -196,12 +237,14 @@ static void step(simulation *sim, double rate)
     sim->kernels->add_rows(self->theta, error, 1, sim->stepper->target, s->stride);
     s->alpha = rate;
     s->sample = sim->position;
-    guarded_method = self->method;
+
     for (s->repeat = 0; s->repeat < s->repeats; s->repeat++) {
         s->update++;
-        self->method->spec->update(s);
+        guard *outer = guard_enter(&self->guard);
+        self->method->spec.update(s);
+        guard_leave(&self->guard, outer);
     }
-    guarded_method = NULL;
+    guard_check_arrays(&self->guard);
     double *moved = sim->work.velocity ? self->theta : error;
     sim->kernels->add_rows(moved, self->theta, -1, sim->stepper->target, s->stride);
     if (sim->work.velocity) {
@@ -221,7 +264,7 @@ static double nanoseconds(const config *c, double k)
 
 static double doubles(const config *c)
 {
-    return (double)c->batch * (double)padded(c->d);
+    return (double)c->batch * (double)padded(c->d) + (double)plugged_state_size(c);
 }
 
 static bool suits(const config *c)
@@ -242,6 +285,7 @@ const engine plugged_engine = {.covers = {[KEY_METHOD] = BIT(REPEAT_UNKNOWN),
                                .create = create,
                                .destroy = destroy,
                                .seek = seek,
+                               .save = save,
                                .step = step,
                                .nanoseconds = nanoseconds,
                                .doubles = doubles};

@@ -39,7 +39,7 @@ static void fill_block(source *s, uint64_t block_number)
 {
     const covariance *sigma = s->sigma;
     const sampling_kind sampling = s->config->sampling;
-    size_t rows[TILE];
+    size_t *rows = s->row_numbers;
     if (sampling == SAMPLING_REPLACE)
         draw_rows(s, block_number, rows);
     for (size_t i = 0; i < TILE; i++) {

@@ -16,7 +16,7 @@ static size_t samples_in_epoch(const config *c)
 
 double source_kept_doubles(const config *c)
 {
-    return c->epoch_order ? (double)samples_in_epoch(c) * ((double)padded(c->d) + 2) : 0;
+    return c->epoch_order ? (double)samples_in_epoch(c) * ((double)padded(c->d) + 3) : 0;
 }
 
 static status make_room_to_keep(source *s)
@@ -24,6 +24,8 @@ static status make_room_to_keep(source *s)
     const size_t count = samples_in_epoch(s->config);
     TRY(ALLOCATE_ALIGNED(s->kept, (TILE + padded(count)) * s->tile.stride));
     TRY(ALLOCATE(s->kept_noise, padded(count)));
+    if (s->sigma->data)
+        TRY(ALLOCATE(s->kept_row_numbers, padded(count)));
     if (s->config->epoch_order == ORDER_REPLACE)
         return STATUS_OK;
     return (s->order = shuffle_create(count)) ? STATUS_OK : STATUS_FAILED;
@@ -54,6 +56,7 @@ void source_free(source *s)
     free(s->own);
     free(s->kept);
     free(s->kept_noise);
+    free(s->kept_row_numbers);
     free(s->order);
 }
 
@@ -96,6 +99,8 @@ static void keep_first_epoch(source *s)
         make_tile(s, first / TILE);
         memcpy(s->kept + (TILE + first) * b->stride, b->x, TILE * b->stride * sizeof *b->x);
         memcpy(s->kept_noise + first, b->noise, sizeof b->noise);
+        if (s->kept_row_numbers)
+            memcpy(s->kept_row_numbers + first, s->row_numbers, sizeof s->row_numbers);
     }
     s->has_kept = true;
 }
@@ -109,6 +114,7 @@ static void reorder_tile(source *s, uint64_t tile_number)
     if (!s->has_kept)
         keep_first_epoch(s);
     b->x = s->kept;
+    s->block_held = UINT64_MAX; /* its row numbers are about to go */
     for (size_t i = 0; i < TILE && first + i < count; i++) {
         const uint64_t draw = s->epoch * count + first + i;
         const size_t sample =
@@ -116,6 +122,7 @@ static void reorder_tile(source *s, uint64_t tile_number)
         memcpy(b->x + i * b->stride, s->kept + (TILE + sample) * b->stride,
                b->stride * sizeof *b->x);
         b->noise[i] = s->kept_noise[sample];
+        s->row_numbers[i] = s->kept_row_numbers ? s->kept_row_numbers[sample] : 0;
     }
 }
 

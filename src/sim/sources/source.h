@@ -29,10 +29,12 @@ struct source {
     size_t block_rows;
     double *block;
     uint64_t block_held, tile_held, epoch;
-    double residuals[TILE]; /* of a file's rows in the block */
-    void *own;              /* the kind's working memory, one allocation */
+    double residuals[TILE];   /* of a file's rows in the block */
+    size_t row_numbers[TILE]; /* of those rows */
+    void *own;                /* the kind's working memory, one allocation */
     /* For epoch_order: a tile, and then all rows of the first epoch; the noise of each. */
     double *kept, *kept_noise;
+    size_t *kept_row_numbers;
     bool has_kept;
     shuffle *order;
 };

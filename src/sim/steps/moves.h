@@ -27,6 +27,7 @@ struct stepper {
     uint64_t step, lengths_held;             /* the step under way, from 0; its TILE of steps */
     size_t width, stride;                    /* of the vectors */
     uint32_t literal_updates;                /* of a step; the others are collapsed */
+    size_t chosen_row;                       /* of the data file, by choose_sample */
     uint64_t repeat_words;                   /* that a step takes from the stream of repeats */
     void (*fold_direction)(simulation *sim); /* or NULL */
     double *target, *spare;                  /* theta_star, and a row for the engine */

@@ -31,8 +31,11 @@ static double merit(const simulation *sim, const double *x, const learner *l)
 const double *choose_sample(simulation *sim, uint64_t number, learner *chosen)
 {
     const uint64_t candidates = samples_per_step(&sim->config);
-    if (candidates == 1)
-        return fetch(sim, number, chosen);
+    if (candidates == 1) {
+        const double *x = fetch(sim, number, chosen);
+        sim->stepper->chosen_row = sim->source.row_numbers[number % TILE];
+        return x;
+    }
     double *kept = sim->stepper->spare, best = 0;
     for (uint64_t i = 0; i < candidates; i++) {
         learner l = *chosen;
@@ -41,6 +44,7 @@ const double *choose_sample(simulation *sim, uint64_t number, learner *chosen)
             continue;
         best = found;
         *chosen = l;
+        sim->stepper->chosen_row = sim->source.row_numbers[(number * candidates + i) % TILE];
         memcpy(kept, x, sim->stepper->stride * sizeof *x);
     }
     return kept;

@@ -105,7 +105,7 @@ def test_no_layout_or_stop_changes_a_bit_and_readers_need_no_plugin(bench):
     assert bench.tables("merged") == bench.tables() and (bench.folder / "merged/figures").exists()
     assert len(parse_csv(bench.call("table", "merged", "--where=method == adam").stdout)) == 2
     assert "forward Adam" in bench.call("compare", "out", "--baseline=method == implicit").stdout
-    assert "needs --plugin" in bench.run(code=2).stderr
+    assert "add --plugin adam" in bench.run(code=2).stderr
 
 
 def test_an_edited_method_reuses_nothing_and_a_longer_run_all(bench):
@@ -144,7 +144,7 @@ def test_other_refusals(bench):
     job, flag = "grid: {method: adam, d: 2, n: 2, %s}", build(bench, "adam")
     shutil.copy(bench.folder / "adam.so", bench.folder / "twin.so")
     assert "is taken" in bench.refusal(job % "", flag, "--plugin=twin.so")
-    assert "cannot load adam.c" in bench.refusal(job % "", "--plugin=adam.c")
+    assert "cannot load job.yaml" in bench.refusal(job % "", "--plugin=job.yaml")
     assert "rename" not in bench.refusal(job % "let: {beta1: 1}", flag)
     assert "engine: reduced" in bench.refusal(job % "engine: reduced, design: gaussian", flag)
     assert bench.theory(job % "step_rule: best, pilots: 1", flag)[0]["step_rule"] == "search"
@@ -165,6 +165,5 @@ def test_a_crash_is_named_and_loses_nothing(bench, deed, words):
 def test_the_manuals_first_method(bench):
     (bench.folder / "fgdsweep").symlink_to(PROGRAM)
     block = re.search(r"```sh\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.DOTALL)[1]
-    done = bench.shell("sh", "-ec", 'PATH="$PWD:$PATH"\n' + block,
-                       env={"include": str(ROOT / "include")})
+    done = bench.shell("sh", "-ec", 'PATH="$PWD:$PATH"\n' + block)
     assert "step_median" in done.stdout and "warning" not in done.stderr
