@@ -1,4 +1,4 @@
-/* A method of your own for fgdsweep: a C file that includes this header.
+/* A method or a model of your own for fgdsweep: a C file that includes this header.
  *     fgdsweep run JOB --plugin mine.c
  *
  * Later releases load a file of this version, and only append to these structures. Updates run on
@@ -11,6 +11,7 @@
 
 #define FGDSWEEP_METHOD_VERSION 2
 #define FGDSWEEP_MOST_PARAMETERS 4
+#define FGDSWEEP_MOST_METRICS 4
 
 typedef struct fgdsweep_step fgdsweep_step;
 
@@ -25,7 +26,8 @@ struct fgdsweep_step {
     double *state; /* the vectors, the numbers, then those for each row; all 0 at first */
     const double *parameters; /* in the order of their declaration */
 
-    /* The batch's mean of (y - f(x . theta))^2 / 2 at any theta, where f is the link. */
+    /* The batch's mean loss at any theta: the model's, or (y - f(x . theta))^2 / 2 with the link f.
+     */
     double (*loss)(const fgdsweep_step *step, const double *theta);
     void (*gradient)(const fgdsweep_step *step, const double *theta, double *out);
     double (*derivative)(const fgdsweep_step *step, const double *theta, const double *direction);
@@ -38,6 +40,8 @@ struct fgdsweep_step {
     const size_t *row_numbers; /* of the batch's samples, from 0 */
     /* Returns any row's inputs, and sets its response. That lacks the noise of `noise_sd`. */
     const double *(*row)(const fgdsweep_step *step, size_t number, double *y);
+
+    size_t inputs; /* the numbers in a sample. That is d, unless theta is a model's W and v */
 };
 
 typedef struct {
@@ -56,12 +60,49 @@ typedef struct {
     double step_scale, step_offset, step_power;
     size_t state_per_row; /* numbers for each row of the table */
     int needs_table;      /* if not 0, a job without a data file is refused */
+    int runs_on_models;   /* not 0 if it never takes theta for a vector of the inputs' length */
 } fgdsweep_method;
 
 typedef struct {
     uint32_t version, count;
     const fgdsweep_method *methods;
 } fgdsweep_plugin_entry;
+
+/* A model's parameters are a matrix W, of `width` rows and d columns, and a vector v of `extra`
+ * numbers. The input X reaches the loss only through p = W X. */
+typedef struct {
+    size_t d;
+    size_t classes;           /* of a model that classifies, whose y counts them from 0; else 0 */
+    const double *parameters; /* in the order of their declaration */
+    size_t width, extra;      /* 1 and 0, unless the model's `shape` sets them */
+} fgdsweep_shape;
+
+/* The tables show its mean over the test samples, or without any over the training rows. */
+typedef struct {
+    const char *name;
+    double (*of_sample)(const fgdsweep_shape *m, const double *p, const double *v, double y);
+} fgdsweep_metric;
+
+/* Only the first two are required. */
+typedef struct {
+    const char *name; /* becomes a value of `model` */
+    /* Returns one sample's loss, and sets its gradient in p and in v, which arrive as zeros. */
+    double (*loss)(const fgdsweep_shape *m, const double *p, const double *v, double y, double *g_p,
+                   double *g_v);
+    void (*shape)(fgdsweep_shape *m);
+    /* W, row by row, and v arrive as the replicate's own standard normals. Without it, they start
+     * at zero. */
+    void (*start)(const fgdsweep_shape *m, double *w, double *v);
+    /* The predicted class. With it, the response is a class, and the tables have test_error. */
+    size_t (*classify)(const fgdsweep_shape *m, const double *p, const double *v);
+    fgdsweep_parameter parameters[FGDSWEEP_MOST_PARAMETERS];
+    fgdsweep_metric metrics[FGDSWEEP_MOST_METRICS];
+} fgdsweep_model;
+
+typedef struct {
+    uint32_t version, count;
+    const fgdsweep_model *models;
+} fgdsweep_models_entry;
 
 #ifdef __cplusplus
 #define FGDSWEEP_ENTRY extern "C" __attribute__((visibility("default")))
@@ -75,5 +116,12 @@ typedef struct {
     FGDSWEEP_ENTRY const fgdsweep_plugin_entry fgdsweep_plugin = {                                 \
         FGDSWEEP_METHOD_VERSION, sizeof fgdsweep_methods / sizeof *fgdsweep_methods,               \
         fgdsweep_methods}
+
+/* Likewise: FGDSWEEP_MODELS({.name = "mine", .loss = f}); */
+#define FGDSWEEP_MODELS(...)                                                                       \
+    static const fgdsweep_model fgdsweep_models[] = {__VA_ARGS__};                                 \
+    FGDSWEEP_ENTRY const fgdsweep_models_entry fgdsweep_plugin_models = {                          \
+        FGDSWEEP_METHOD_VERSION, sizeof fgdsweep_models / sizeof *fgdsweep_models,                 \
+        fgdsweep_models}
 
 #endif

@@ -21,4 +21,4 @@ static void update(const fgdsweep_step *s)
 
 FGDSWEEP_METHODS({"adam", update, "forward Adam", .state_vectors = 3, .state_numbers = 2,
                   .parameters = {{"beta1", 0.9}, {"beta2", 0.999}, {"epsilon", 1e-8}},
-                  .step_scale = 0.1, .step_power = 0.5});
+                  .step_scale = 0.1, .step_power = 0.5, .runs_on_models = 1});

@@ -10,4 +10,4 @@ static void update(const fgdsweep_step *s)
         s->theta[j] -= size * xi[j];
 }
 
-FGDSWEEP_METHODS({"forward", update, .state_vectors = 1});
+FGDSWEEP_METHODS({"forward", update, .state_vectors = 1, .runs_on_models = 1});

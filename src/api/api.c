@@ -41,6 +41,9 @@ static status configure(fgdsweep_config *self, const char *yaml)
         return REJECT("a configuration has one value for each key, but this is a grid of %zu",
                       j->points.count);
     self->point = j->points.items;
+    if (!knows_target(&self->point->config))
+        return REJECT("the library reports mse, mspe and bias, and this model has none of them; "
+                      "use the program");
     TRY(require_memory(simulation_bytes(&self->point->config), "simulating this d"));
     return kernels_select("auto", &self->kernels);
 }

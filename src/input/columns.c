@@ -65,6 +65,7 @@ static status move_response_last(reading *r, size_t numbered)
     if (r->columns.count != before + 1)
         return REJECT_AT(given, "the response is one column, not '%.80s'", given->text);
     const size_t response = r->columns.items[before];
+    r->plans[response].categorical |= r->request->classifies;
     r->columns.count = 0;
     for (size_t i = 0; i <= before; i++)
         if (r->columns.items[i] != response || i == before)
@@ -147,6 +148,8 @@ bool is_missing(const reading *r, csv_field field, bool among_words)
 
 status choose_columns(reading *r, size_t first, size_t end)
 {
+    if (r->training)
+        return follow_training_columns(r);
     TRY(plan_columns(r, end));
     for (size_t i = 0; i < node_length(r->request->columns); i++)
         TRY(add_column(r, node_item(r->request->columns, i), end));

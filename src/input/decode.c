@@ -18,8 +18,9 @@ static status standardize(const reading *r, matrix *m, buffer *zeroed, buffer *w
     struct {
         double mean, squares;
     } * columns;
+    const size_t training = m->rows - r->test_rows;
     TRY(ALLOCATE(columns, m->columns));
-    for (size_t i = 0; i < m->rows; i++)
+    for (size_t i = 0; i < training; i++)
         for (size_t j = 0; j < matrix_inputs(m);
              j++) { /* Welford's update is exact for a constant */
             const double x = m->values[i * m->columns + j], gap = x - columns[j].mean;
@@ -29,11 +30,11 @@ static status standardize(const reading *r, matrix *m, buffer *zeroed, buffer *w
     for (size_t i = 0; i < m->rows; i++)
         for (size_t j = 0; j < matrix_inputs(m); j++) {
             double *x = &m->values[i * m->columns + j];
-            const double sd = sqrt(columns[j].squares / (double)m->rows);
+            const double sd = sqrt(columns[j].squares / (double)training);
             *x = sd > ROUNDING * fabs(columns[j].mean) ? (*x - columns[j].mean) / sd : 0;
         }
     for (size_t j = 0, count = 0; j < matrix_inputs(m); j++) {
-        if (sqrt(columns[j].squares / (double)m->rows) > ROUNDING * fabs(columns[j].mean) ||
+        if (sqrt(columns[j].squares / (double)training) > ROUNDING * fabs(columns[j].mean) ||
             count++ > MOST_NAMED)
             continue;
         buffer_printf(zeroed, "%s%s", count > 1 ? ", " : ", which zeroed the constant ",
@@ -80,7 +81,8 @@ static status write_note(const reading *r, const matrix *m, buffer *notes)
     if (request->kind == INPUT_VECTOR)
         buffer_printf(notes, "read %s: %zu numbers", r->path, m->rows);
     else
-        buffer_printf(notes, "read %s: %zu rows, %zu columns", r->path, m->rows, matrix_inputs(m));
+        buffer_printf(notes, "read %s: %zu rows, %zu columns", r->path, m->rows - r->test_rows,
+                      matrix_inputs(m));
     if (request->columns || request->dropped)
 
         buffer_printf(notes, " of %zu", r->titles.width);
@@ -93,13 +95,52 @@ static status write_note(const reading *r, const matrix *m, buffer *notes)
     return buffer_status(&r->remarks);
 }
 
-static status decode(reading *r, buffer *content, matrix *m, arena *pool, notices *out)
+static void reading_free(reading *r)
+{
+    for (size_t i = 0; r->plans && i < r->titles.width; i++) {
+        free(r->plans[i].words.items);
+        index_free(&r->plans[i].by_word);
+    }
+    free(r->columns.items);
+    free(r->gaps.items);
+    free(r->spellings.items);
+    buffer_free(&r->remarks);
+    arena_free(&r->pool);
+}
+
+static status read_test_file(reading *r, input_file *file)
+{
+    reading test = {.path = file->path, .request = r->request, .training = r};
+    status result = read_any_format(&test, &file->content);
+    if (result == STATUS_OK)
+        result = append_test_rows(r, &test);
+    free(test.values.items);
+    reading_free(&test);
+    return result;
+}
+
+static status split_off_test_rows(size_t count, matrix *m, matrix *test)
+{
+    m->rows -= count;
+    *test = *m;
+    test->rows = count;
+    TRY(ALLOCATE(test->values, count * m->columns));
+    memcpy(test->values, m->values + m->rows * m->columns, count * m->columns * sizeof *m->values);
+    return STATUS_OK;
+}
+
+static status decode(reading *r, input_file files[2], matrix *m, arena *pool, notices *out)
 {
     const input_request *request = r->request;
-    TRY(read_any_format(r, content));
+    TRY(read_any_format(r, &files[0].content));
     if (!r->values.count)
         return REJECT("%s has no %srows of numbers", r->path,
                       r->incomplete_rows ? "complete " : "");
+    if (request->test_data)
+        TRY(read_test_file(r, &files[1]));
+    else if (request->holdout > 0)
+        TRY(hold_out_rows(r));
+
     *m =
         (matrix){r->values.count / r->columns.count, r->columns.count, r->values.items,
                  .is_sparse = r->is_sparse && !request->columns, .has_response = request->response};
@@ -117,25 +158,14 @@ static status decode(reading *r, buffer *content, matrix *m, arena *pool, notice
     return request->intercept ? add_intercept(r, m) : STATUS_OK;
 }
 
-static void reading_free(reading *r)
+status input_decode(input_file files[2], const input_request *request, matrix found[2], arena *pool,
+                    notices *out)
 {
-    for (size_t i = 0; r->plans && i < r->titles.width; i++) {
-        free(r->plans[i].words.items);
-        index_free(&r->plans[i].by_word);
-    }
-    free(r->columns.items);
-    free(r->gaps.items);
-    free(r->spellings.items);
-    buffer_free(&r->remarks);
-    arena_free(&r->pool);
-}
-
-status input_decode(buffer *content, const char *path, const input_request *request, matrix *m,
-                    arena *pool, notices *out)
-{
-    reading r = {.path = path, .request = request, .warnings = &out->warnings};
-    const status result = decode(&r, content, m, pool, out);
-    m->values = r.values.items;
+    reading r = {.path = files[0].path, .request = request, .warnings = &out->warnings};
+    status result = decode(&r, files, &found[0], pool, out);
+    found[0].values = r.values.items;
+    if (result == STATUS_OK && r.test_rows)
+        result = split_off_test_rows(r.test_rows, &found[0], &found[1]);
     reading_free(&r);
     return result;
 }

@@ -16,17 +16,30 @@ typedef struct {
     header_kind header;
     missing_kind missing;
     bool standardize, intercept;
+    bool classifies;       /* the response is a class */
+    const node *test_data; /* or NULL */
+    double holdout;        /* a share or a count of the rows, which the seed picks; or 0 */
+    uint64_t seed;
     size_t length; /* that a vector should have, 0 if unknown; or the empty features to add */
 } input_request;
 
-/* A vector comes back as one column. The names live in `pool`. Free m->values even on failure. */
-status input_decode(buffer *content, const char *path, const input_request *request, matrix *m,
-                    arena *pool, notices *out);
+/* A file's bytes, which decoding may replace, and its path for messages. */
+typedef struct {
+    buffer content;
+    const char *path;
+} input_file;
+
+/* `files` are the file itself, and then that of test_data if there is one. `found` gets the
+ * numbers, and then the test rows if there are any. A vector comes back as one column. The names
+ * live in `pool`. Free both matrices' values even on failure. */
+status input_decode(input_file files[2], const input_request *request, matrix found[2], arena *pool,
+                    notices *out);
 
 /* What a job must say about a table, as YAML. Zeroed means empty. */
 typedef struct {
     buffer response; /* the column, as a value */
-    buffer lines;    /* whole lines for a grid, each after comments on why it is there */
+    bool response_holds_words;
+    buffer lines; /* whole lines for a grid, each after comments on why it is there */
 } table_settings;
 
 /* Settles all that input_decode would refuse in the table, as far as keys can. Without a

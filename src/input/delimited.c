@@ -188,7 +188,7 @@ static status read_rows_and_words(delimited *s)
 
     status result = read_rows(s);
     const bool is_plain = result == STATUS_OK && !has_faults(r);
-    if (is_plain || result == STATUS_FAILED || r->request->kind != INPUT_DATA)
+    if (is_plain || r->training || result == STATUS_FAILED || r->request->kind != INPUT_DATA)
         return result;
 
     TRY(take_census(r, start, &s->row, &has_words));
@@ -223,10 +223,11 @@ static status check_vector(const delimited *s, const char *first_row)
 static status read_table(delimited *s)
 {
     reading *r = s->r;
-    size_t naming;
+    size_t naming = 0;
     TRY(layout_detect(r, &s->data, &s->row));
     const char *first_row = s->data.cursor.next;
-    TRY(count_naming_columns(r, s->data, &s->row, &naming));
+    if (!r->training)
+        TRY(count_naming_columns(r, s->data, &s->row, &naming));
     TRY(choose_columns(r, naming, r->titles.width));
     TRY(read_rows_and_words(s));
     if (r->request->kind == INPUT_VECTOR)

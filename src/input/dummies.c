@@ -1,6 +1,7 @@
 /* A column of categories becomes one column of zeros and ones for each level but the first, as in
  * R's lm. Numbers are in their order, and words in the alphabet's. */
 #include "base/number.h"
+#include "base/text.h"
 #include "input/reading.h"
 
 #include <string.h>
@@ -16,6 +17,7 @@ typedef struct {
 typedef struct {
     LIST(level) levels; /* none for a column that stays */
     hash_index by_value;
+    bool is_response; /* which stays one column, of the levels' positions */
 } coding;
 
 static int compare_levels(const void *left, const void *right)
@@ -29,7 +31,8 @@ static int compare_levels(const void *left, const void *right)
 static status find_levels(reading *r, const matrix *m, size_t i, coding *c)
 {
     const column_plan *plan = &r->plans[r->columns.items[i]];
-    for (size_t row = 0; (plan->categorical || plan->holds_words) && row < m->rows; row++) {
+    for (size_t row = 0; (plan->categorical || plan->holds_words) && row < m->rows - r->test_rows;
+         row++) {
         const double value = m->values[row * m->columns + i];
         if (index_find(&c->by_value, hash_double(0, value)) != NOT_FOUND)
             continue;
@@ -46,9 +49,14 @@ static status find_levels(reading *r, const matrix *m, size_t i, coding *c)
     return STATUS_OK;
 }
 
+static bool becomes_dummies(const coding *c)
+{
+    return c->levels.count && !c->is_response;
+}
+
 static size_t width_of(const coding *c)
 {
-    return c->levels.count ? c->levels.count - 1 : 1;
+    return becomes_dummies(c) ? c->levels.count - 1 : 1;
 }
 
 static void put_level(buffer *out, const level *l)
@@ -56,9 +64,14 @@ static void put_level(buffer *out, const level *l)
     buffer_printf(out, "%.30s", l->word ? l->word : number_shortest(l->value).text);
 }
 
-static void remark_on_levels(reading *r, const char *name, const coding *c, bool is_response)
+static void remark_on_levels(reading *r, const char *name, const coding *c)
 {
     buffer *out = &r->remarks;
+    const bool is_response = c->is_response;
+    if (is_response && c->levels.count > 2) {
+        buffer_printf(out, "; %.60s has %zu classes", name, c->levels.count);
+        return;
+    }
     buffer_printf(out,
                   is_response           ? "; %.60s is 1 for "
                   : c->levels.count > 1 ? "; %.60s became dummies for "
@@ -99,8 +112,8 @@ static status name_columns(reading *r, const coding *codings, size_t width, aren
         for (size_t k = 0; result == STATUS_OK && k < width_of(&codings[i]); k++) {
             buffer_truncate(&name, 0);
             buffer_printf(&name, "%.60s%s", column_name(r, r->columns.items[i]),
-                          codings[i].levels.count ? "=" : "");
-            if (codings[i].levels.count)
+                          becomes_dummies(&codings[i]) ? "=" : "");
+            if (becomes_dummies(&codings[i]))
                 put_level(&name, &codings[i].levels.items[k + 1]);
             for (char *c = name.bytes; c && (c = strpbrk(c, "\r\n"));)
                 *c = ' ';
@@ -118,10 +131,12 @@ static status expand(reading *r, matrix *m, const coding *codings, size_t width)
     double *out = wide;
     for (size_t at = 0; at < m->rows * m->columns; at++) {
         const coding *c = &codings[at % m->columns];
-        if (!c->levels.count)
-            *out = m->values[at];
-        else if (index_find(&c->by_value, hash_double(0, m->values[at])))
-            out[index_find(&c->by_value, hash_double(0, m->values[at])) - 1] = 1;
+        const size_t position =
+            c->levels.count ? index_find(&c->by_value, hash_double(0, m->values[at])) : NOT_FOUND;
+        if (!becomes_dummies(c))
+            *out = c->levels.count ? (double)position : m->values[at];
+        else if (position && position != NOT_FOUND)
+            out[position - 1] = 1;
         out += width_of(c);
     }
     free(r->values.items);
@@ -131,22 +146,64 @@ static status expand(reading *r, matrix *m, const coding *codings, size_t width)
     return STATUS_OK;
 }
 
+static status check_response(const reading *r, matrix *m, const char *name, const coding *c)
+{
+    const size_t count = c->levels.count, rows = m->rows - r->test_rows;
+    if (!r->request->classifies && count != 2)
+        return REJECT_AT(r->request->response,
+                         "%s: a response of words must have two, and %.80s has %zu%s", r->path,
+                         name, count, count > 2 ? "; to classify it, write loss: logistic" : "");
+    if (count < 2 || (count > 2 && 2 * count > rows))
+        return REJECT_AT(r->request->response,
+                         "%s: %.80s has %zu different value%s in %zu rows, so those are no classes",
+                         r->path, name, count, plural((double)count), rows);
+    m->classes = r->request->classifies ? (uint32_t)count : 0;
+    return STATUS_OK;
+}
+
+/* A level that training never saw can count as the first one, but such a class has no output. */
+static status check_test_levels(reading *r, const matrix *m, size_t i, const coding *c)
+{
+    const column_plan *plan = &r->plans[r->columns.items[i]];
+    const char *name = column_name(r, r->columns.items[i]);
+    for (size_t row = m->rows - r->test_rows; row < m->rows; row++) {
+        const double value = m->values[row * m->columns + i];
+        if (index_find(&c->by_value, hash_double(0, value)) != NOT_FOUND)
+            continue;
+        const number_text number = number_shortest(value);
+        const char *text = plan->holds_words ? plan->words.items[(size_t)value] : number.text;
+        if (c->is_response)
+            return REJECT_AT(r->request->response,
+                             "%s: the class '%.40s' of %.60s occurs only in the test rows, so it "
+                             "cannot be learnt; %s",
+                             r->path, text, name,
+                             r->request->test_data
+                                 ? "take its rows out of test_data"
+                                 : "try a smaller holdout or another seed, or take its rows out");
+        buffer_printf(r->warnings,
+                      "%s: the level '%.40s' of %.60s occurs only in the test rows. It has no "
+                      "dummy, and counts as the first level there\n",
+                      r->path, text, name);
+        break;
+    }
+    return STATUS_OK;
+}
+
 static status code(reading *r, matrix *m, arena *pool, coding *codings)
 {
     size_t width = 0, coded = 0;
     const char *with_dummies = NULL;
     for (size_t i = 0; i < m->columns; i++) {
         const char *name = column_name(r, r->columns.items[i]);
-        const bool is_response = i == matrix_inputs(m);
+        const bool is_response = codings[i].is_response = i == matrix_inputs(m);
         TRY(find_levels(r, m, i, &codings[i]));
         width += width_of(&codings[i]);
         if (!codings[i].levels.count)
             continue;
-        if (is_response && codings[i].levels.count != 2)
-            return REJECT_AT(r->request->response,
-                             "%s: a response of words must have two, and %.80s has %zu", r->path,
-                             name, codings[i].levels.count);
-        remark_on_levels(r, name, &codings[i], is_response);
+        if (is_response)
+            TRY(check_response(r, m, name, &codings[i]));
+        TRY(check_test_levels(r, m, i, &codings[i]));
+        remark_on_levels(r, name, &codings[i]);
         warn_of_case(r, name, &codings[i]);
         with_dummies = is_response || codings[i].levels.count == 1 ? with_dummies : name;
         coded++;
@@ -159,6 +216,11 @@ static status code(reading *r, matrix *m, arena *pool, coding *codings)
     if (!width || (width == m->has_response && !r->request->intercept))
         return REJECT("%s has no column left for X", r->path);
     TRY(name_columns(r, codings, width, pool, &m->names));
+    if (coded == 1 && m->classes) { /* a large table is not copied for the sake of one column */
+        for (double *y = m->values + width - 1; y < m->values + m->rows * width; y += width)
+            *y = (double)index_find(&codings[width - 1].by_value, hash_double(0, *y));
+        return STATUS_OK;
+    }
     return coded ? expand(r, m, codings, width) : STATUS_OK;
 }
 

@@ -157,8 +157,16 @@ status read_libsvm(reading *r, const buffer *text)
         (rows != s.rows || counted < s.most || (double)counted > LIMIT_DIMENSION))
         return REJECT("%s: line 1 announces %zu rows and %zu features, but there are %zu and %zu",
                       r->path, rows, counted, s.rows, s.most);
-    const size_t features =
+    size_t features =
         MAX(s.most + !s.least, counted) + (r->request->kind == INPUT_DATA ? r->request->length : 0);
+    if (r->training) { /* it may lack the first or the last features of the training file */
+        s.least = r->training->counts_from_zero ? 0 : s.least;
+        features = MAX(features + 1, r->training->titles.width - 1);
+        if (!s.least && !r->training->counts_from_zero)
+            return REJECT("%s counts its indices from 0, and %s does not", r->path,
+                          r->training->path);
+    }
+    r->counts_from_zero = !s.least;
     r->is_sparse = r->request->kind == INPUT_DATA;
     if (!features)
         return REJECT("%s has no features", r->path);

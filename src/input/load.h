@@ -5,14 +5,18 @@
 #include "model/cache.h"
 
 typedef struct {
+    const matrix *content, *test_rows; /* the second may be NULL */
+} loaded_input;
+
+typedef struct {
     const char *folder;  /* that names are relative to */
     model_cache *shared; /* gets the numbers */
     notices *notices;    /* get a line on what was read */
     arena *pool;
-    LIST(const matrix *) loaded;
+    LIST(loaded_input) loaded;
     hash_index by_request;
 } input_cache;
 
 input_cache input_cache_for(const char *folder, model_cache *shared, notices *out, arena *pool);
-status input_load(input_cache *cache, const input_request *request, const matrix **m);
+status input_load(input_cache *cache, const input_request *request, loaded_input *found);
 void input_cache_free(input_cache *cache);

@@ -42,17 +42,19 @@ typedef struct {
     hash_index by_word;
 } column_plan;
 
-typedef struct {
+typedef struct reading {
     const char *path;
     const input_request *request;
     arena pool;
     column_titles titles;
     column_plan *plans; /* by column of the file; NULL until plan_columns */
-    bool is_sparse;
+    bool is_sparse, counts_from_zero;
     LIST(size_t) columns; /* that are kept, from 0; the response is last */
     LIST(double) values;
     size_t incomplete_rows;
     buffer *warnings;
+    size_t test_rows; /* the last of `values`, which decide nothing about the coding */
+    const struct reading *training; /* in a reading of test_data, whose columns it follows */
 
     /* What a census finds. Arrays and LIBSVM files count their rows and gaps as they are read. */
     bool only_examines; /* it stops at that, and keeps no values */
@@ -94,6 +96,12 @@ void remark_skipped(reading *r, size_t count, const char *thing);
 
 /* dummies.c: replaces the columns of words and the categorical ones, and names all that result. */
 status code_dummies(reading *r, matrix *m, arena *pool);
+
+/* test_rows.c: chooses the columns of test_data that match those of the training file. */
+status follow_training_columns(reading *test);
+/* Each leaves the test rows at the end of `values`. */
+status append_test_rows(reading *r, const reading *test);
+status hold_out_rows(reading *r);
 
 /* remedy.c: whether the plans or the gaps show something that keys would settle. */
 bool has_faults(const reading *r);

@@ -204,6 +204,7 @@ status write_settings(reading *r, table_settings *out)
     TRY(choose_response(&m));
     save_rows(&m);
     put_column_as_yaml(&out->response, r, m.response, true);
+    out->response_holds_words = r->plans[m.response].holds_words;
 
     buffer *text = &out->lines;
     explain(text, r, FAULT_INDEX, FAULT_COSTS_ROWS, comment);

@@ -4,6 +4,7 @@
 #include "base/number.h"
 #include "job/plugins/shipped.h"
 #include "model/method.h"
+#include "model/models.h"
 
 #include <math.h>
 #include <string.h>
@@ -136,10 +137,11 @@ static bool names_file(const job *j, const key_spec *key, const char *text)
 /* Adds the way out to the message of node_word. */
 static status reject_word(const node *n, const key_spec *key)
 {
-    if (key->words == method_names && shipped_plugin(n->text))
+    const bool may_be_plugged = key->words == method_names || key->words == model_names;
+    if (may_be_plugged && shipped_plugin(n->text))
         return REJECT_AT(n, "%s comes with fgdsweep as a plug-in; add --plugin %s", n->text,
                          n->text);
-    if (key->words == method_names && is_free_name(n->text) && !strchr(error_message(), '?'))
+    if (may_be_plugged && is_free_name(n->text) && !strchr(error_message(), '?'))
         return REJECT("%s (a %s of your own needs --plugin)", error_message(), key->name);
     return REJECT(
         "%s%s", error_message(),

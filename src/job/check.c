@@ -6,6 +6,7 @@
 #include "model/steps/link_step.h"
 #include "model/steps/theorem.h"
 #include "sim/cost.h"
+#include "sim/models/instance.h"
 #include "sim/simulation.h"
 #include "sim/steps/moves.h"
 #include "tuning/tune.h"
@@ -137,10 +138,52 @@ static status check_engine(const config *c, const spectrum *sigma, key_id *culpr
     return gaps ? REFUSE(why.key, "%s%s %s", method_of(c)->name, how, why.text) : STATUS_OK;
 }
 
+static status check_test(const config *c, key_id *culprit)
+{
+    if (c->holdout > 0 && c->engine == ENGINE_REDUCED)
+        return REFUSE(
+            KEY_ENGINE,
+            "engine: reduced keeps no theta to test; use engine: collapsed, or leave out holdout");
+    if (c->holdout > 0 && !c->data_file && c->holdout != floor(c->holdout))
+        return REFUSE(KEY_HOLDOUT,
+                      "on a design, holdout is a count of fresh samples, such as 2000");
+    return STATUS_OK;
+}
+
+static status check_model(const config *c, key_id *culprit)
+{
+    const plugged_method *plugged = method_of(c)->plugged;
+    const obstacle why = explain_gaps(engine_gaps(c), c, NULL, "");
+    if (!has_trait(c, TRAIT_ONLINE))
+        return REFUSE(KEY_METHOD,
+                      "%s fits only the linear model; for others use sgd, fgd, afgd, mfgd or zo",
+                      method_of(c)->name);
+    if (plugged && !plugged->spec.runs_on_models)
+        return REFUSE(KEY_METHOD,
+                      "%s does not declare .runs_on_models, so it takes only the linear model",
+                      method_of(c)->name);
+    if (why.text[0])
+        return REFUSE(why.key, "%s is built only for the linear model; leave it out", why.text);
+
+    if (c->link && c->classes)
+        return REFUSE(KEY_LINK,
+                      "a link makes a number of Y, and this model needs a class; leave out link");
+    if (c->has_overlap_0 || (c->theta_0 && (c->width != 1 || model_draws_start(c))))
+        return REFUSE(c->has_overlap_0 ? KEY_OVERLAP_0 : KEY_THETA_0,
+                      "this model has a start of its own; leave out %s",
+                      c->has_overlap_0 ? "overlap_0" : "theta_0");
+    if (model_step_work(c) > LIMIT_BATCH_WORK)
+        return REFUSE(KEY_REPEATS,
+                      "one step would take %.2g multiplications, over the limit of %g; lower "
+                      "repeats, batch or hidden",
+                      model_step_work(c), LIMIT_BATCH_WORK);
+    return STATUS_OK;
+}
+
 static status check_link(const config *c, key_id *culprit)
 {
 
-    if (c->design != DESIGN_GAUSSIAN && c->design != DESIGN_DATA)
+    if (!has_model(c) && c->design != DESIGN_GAUSSIAN && c->design != DESIGN_DATA)
         return REFUSE(KEY_DESIGN, "with a link, mspe can be computed only for design: gaussian or "
                                   "data; use one of those");
     if (c->has_response)
@@ -183,7 +226,7 @@ static status check_vectors(const problem *p, const config *c, key_id *culprit)
 
 status check_start(model_cache *shared, const config *c, key_id *culprit)
 {
-    if (!c->link && !c->normalize && !c->has_overlap_0)
+    if (has_model(c) || (!c->link && !c->normalize && !c->has_overlap_0))
         return STATUS_OK;
     problem p;
     status result = problem_open(&p, shared, c);
@@ -196,6 +239,9 @@ status check_start(model_cache *shared, const config *c, key_id *culprit)
 status check_combination(const config *c, const spectrum *sigma, key_id *culprit)
 {
     TRY(check_sizes(c, culprit));
+    TRY(check_test(c, culprit));
+    if (has_model(c))
+        TRY(check_model(c, culprit));
     TRY(check_updates(c, culprit));
     TRY(check_engine(c, sigma, culprit));
     TRY(check_pace(c, culprit));

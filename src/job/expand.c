@@ -61,6 +61,20 @@ static status declare_lets(job *j, const node *map)
     return STATUS_OK;
 }
 
+static bool uses_model_keys(const job *j, const node *map)
+{
+    const node *cases = node_get(map, "cases");
+    for (size_t i = 0; map->kind == NODE_MAP && i < map->count; i++) {
+        const int slot = slot_find(j, map->keys[i]->text);
+        if (slot >= 0 && slot < KEY_COUNT && MODEL_KEYS & KEY_BIT(slot))
+            return true;
+    }
+    for (size_t i = 0; i < node_length(cases); i++)
+        if (uses_model_keys(j, node_item(cases, i)))
+            return true;
+    return false;
+}
+
 static status reject_size(const expansion *x, double size, const char *unit, double limit)
 {
     return REJECT_AT(x->scope.place, "the grid reaches %.0f %s, over the limit of %.0f", size, unit,
@@ -92,6 +106,7 @@ static status add_point(expansion *x, double product)
                            "rows (points * checkpoints)", LIMIT_ROWS);
     x->rows += (double)p.step_count;
     s->job->metrics |= metrics_of(&p.config);
+    s->job->has_column[KEY_SCHEDULE] |= p.config.schedule != SCHEDULE_NONE; /* a model's default */
     TRY(remark_on_point(&x->usage, s, &p));
     return APPEND(s->job->points, p);
 }
@@ -309,6 +324,7 @@ static status expand(expansion *x, job *j)
         j->has_column[key] = !key_is_later(key);
     TRY(declare_lets(j, j->root));
     TRY(declare_lets(j, grid));
+    j->measures_losses = uses_model_keys(j, grid);
     TRY(checkpoints_parse(&x->checkpoints, &x->parser, node_get(j->root, "checkpoints")));
     layer top = {0};
     TRY(lay_lets(x, &top, node_get(j->root, "let")));

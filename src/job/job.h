@@ -35,7 +35,8 @@ typedef struct {
     size_t let_count;
     bool has_column[KEY_COUNT];
 
-    metric_set metrics; /* that its tables have */
+    bool measures_losses; /* since it uses one of MODEL_KEYS somewhere */
+    metric_set metrics;   /* that its tables have */
     LIST(point) points;
     model_cache *shared;
     input_cache inputs;

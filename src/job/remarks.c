@@ -31,7 +31,8 @@ static status remark_on_data(job *j, const point *p)
 {
     const config *c = &p->config;
     spectrum s;
-    if (!c->data_file || index_find(&j->described, c->data_file) != NOT_FOUND)
+    if (!c->data_file || skips_factorising(c) ||
+        index_find(&j->described, c->data_file) != NOT_FOUND)
         return STATUS_OK;
     TRY(cache_spectrum(j->shared, c, &s));
     if (s.lambda_max > HOPELESS_CONDITION * s.lambda_min)

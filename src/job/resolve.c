@@ -4,11 +4,15 @@
 #include "job/setting.h"
 #include "job/step.h"
 #include "model/method.h"
+#include "model/models.h"
+#include "model/steps/auto_step.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+
+enum { MODEL_PILOTS = 4 };
 
 static status has_shape_file(scope *s, bool *has)
 {
@@ -26,6 +30,10 @@ static status spectral_value(scope *s, int slot, double *value)
     config c;
     spectrum sigma;
     TRY(resolve_spectrum(s, &c, &sigma));
+    if (skips_factorising(&c) && slot != SLOT_TRACE) /* an expression asks for it after all */
+        TRY(cache_spectrum(
+            s->job->shared,
+            &(config){c.seed, .d = c.d, .design = c.design, .data_file = c.data_file}, &sigma));
     const double values[] = {sigma.trace, sigma.lambda_min, sigma.lambda_max,
                              sigma.trace / sigma.lambda_max};
     *value = slot == KEY_RANK ? sigma.rank : values[slot - SLOT_TRACE];
@@ -76,10 +84,19 @@ static status default_stages(scope *s, double *stages)
     return STATUS_OK;
 }
 
+static status default_pilots(scope *s, double *pilots)
+{
+    config c = {0};
+    TRY(resolve_model(s, &c));
+    *pilots = has_model(&c) ? MODEL_PILOTS : keys[KEY_PILOTS].fallback;
+    return STATUS_OK;
+}
+
 static status default_parameter(scope *s, int key, double *value)
 {
     config c;
     GET(s, KEY_METHOD, c.method);
+    GET(s, KEY_MODEL, c.model);
     const plugged_code *owner = parameter_owner(&c, key);
     *value = owner ? owner->parameters[plugged_parameter(owner, key)].value : NAN;
     return STATUS_OK;
@@ -124,6 +141,10 @@ status resolve_default(scope *s, int slot, double *value)
         return STATUS_OK;
     case KEY_ENGINE:
         return default_engine(s, value);
+    case KEY_SCHEDULE:
+        return default_schedule(s, value);
+    case KEY_PILOTS:
+        return default_pilots(s, value);
     case KEY_STAGES:
         return default_stages(s, value);
     case KEY_NOISE_SD:
@@ -184,7 +205,7 @@ status resolve_point(scope *s, point *p)
     TRY(take_texts(s, p));
     TRY(resolve_setting(s, &p->config, &sigma));
     status result = resolve_step(s, &p->config, &sigma);
-    p->has_default_step = key_applies(&keys[KEY_STEP_RULE], &p->config) &&
+    p->has_default_step = !has_model(&p->config) && key_applies(&keys[KEY_STEP_RULE], &p->config) &&
                           !s->axes[KEY_STEP_RULE] && !s->axes[KEY_STEP_SCALE] &&
                           !s->axes[KEY_STEP_OFFSET];
     p->doubt = s->doubt;
@@ -193,7 +214,10 @@ status resolve_point(scope *s, point *p)
     if ((p->awaits_step = result == STATUS_UNDECIDED)) {
         s->depth = 0;
         TRY(check_point(s, &p->config, &sigma));
-        config_set_step(&p->config, method_of(&p->config)->default_step(&p->config, &sigma));
+        config_set_step(&p->config,
+                        has_model(&p->config)
+                            ? (step_constants){.scale = model_step_height(&p->config, &sigma)}
+                            : method_of(&p->config)->default_step(&p->config, &sigma));
         result = STATUS_OK;
     }
     TRY(result);

@@ -2,37 +2,87 @@
 #include "job/series.h"
 #include "model/ids.h"
 #include "model/method.h"
+#include "model/models.h"
+#include "sim/models/instance.h"
 
 #include <inttypes.h>
 #include <math.h>
 
-status file_of(scope *s, key_id key, uint32_t length, const matrix **m)
+enum { FRESH_TEST_SAMPLES = 2000 };
+
+status resolve_model(scope *s, config *c)
 {
-    const term *t, *columns = NULL;
-    *m = NULL;
+    if (!s->job->measures_losses)
+        return STATUS_OK;
+    TRY(resolve_key(s, c, KEY_MODEL));
+    TRY(resolve_key(s, c, KEY_LOSS));
+    return resolve_key(s, c, KEY_HIDDEN);
+}
+
+static status place_of(scope *s, key_id key, const node **place)
+{
+    const term *t;
+    TRY(scope_choice(s, (int)key, &t));
+    *place = t ? t->place : NULL;
+    return STATUS_OK;
+}
+
+static status describe_test(scope *s, input_request *request)
+{
+    config c = {0};
+    TRY(resolve_key(s, &c, KEY_MODEL));
+    TRY(resolve_key(s, &c, KEY_LOSS));
+    request->classifies = request->response && model_classifies(&c);
+    request->seed = s->job->seed;
+    GET(s, KEY_HOLDOUT, request->holdout);
+    TRY(place_of(s, KEY_TEST_DATA, &request->test_data));
+
+    const int key = request->test_data ? KEY_TEST_DATA : KEY_HOLDOUT;
+    if (request->test_data && request->holdout > 0)
+        return REJECT_AT(scope_place(s, key),
+                         "holdout and test_data both set the test rows; leave out one of the two");
+    if (!request->response && (request->test_data || request->holdout > 0))
+        return REJECT_AT(scope_place(s, key), "%s needs a response, the column to predict",
+                         keys[key].name);
+    return STATUS_OK;
+}
+
+static status describe_data(scope *s, input_request *request)
+{
+    TRY(place_of(s, KEY_DATA_COLUMNS, &request->columns));
+    GET(s, KEY_STANDARDIZE, request->standardize);
+    GET(s, KEY_INTERCEPT, request->intercept);
+    GET(s, KEY_MISSING, request->missing);
+    TRY(place_of(s, KEY_RESPONSE, &request->response));
+    TRY(place_of(s, KEY_CATEGORICAL, &request->categorical));
+    TRY(place_of(s, KEY_DROP_COLUMNS, &request->dropped));
+    TRY(place_of(s, KEY_MISSING_VALUES, &request->missing_values));
+    return s->job->measures_losses ? describe_test(s, request) : STATUS_OK;
+}
+
+static status load_file(scope *s, key_id key, uint32_t length, loaded_input *found)
+{
+    const term *t;
+    *found = (loaded_input){0};
     TRY(scope_choice(s, (int)key, &t));
     if (!t || !t->text)
         return STATUS_OK;
+
     input_request request = {.place = t->place, .name = t->text, .length = length};
     request.kind = key == KEY_DATA ? INPUT_DATA : key == KEY_FACTOR ? INPUT_MATRIX : INPUT_VECTOR;
-    if (key == KEY_DATA) {
-        TRY(scope_choice(s, KEY_DATA_COLUMNS, &columns));
-        request.columns = columns ? columns->place : NULL;
-        GET(s, KEY_STANDARDIZE, request.standardize);
-        GET(s, KEY_INTERCEPT, request.intercept);
-        GET(s, KEY_MISSING, request.missing);
-        TRY(scope_choice(s, KEY_RESPONSE, &columns));
-        request.response = columns ? columns->place : NULL;
-        TRY(scope_choice(s, KEY_CATEGORICAL, &columns));
-        request.categorical = columns ? columns->place : NULL;
-        TRY(scope_choice(s, KEY_DROP_COLUMNS, &columns));
-        request.dropped = columns ? columns->place : NULL;
-        TRY(scope_choice(s, KEY_MISSING_VALUES, &columns));
-        request.missing_values = columns ? columns->place : NULL;
-    }
+    if (key == KEY_DATA)
+        TRY(describe_data(s, &request));
     if (request.kind != INPUT_VECTOR)
         GET(s, KEY_HEADER, request.header);
-    return input_load(&s->job->inputs, &request, m);
+    return input_load(&s->job->inputs, &request, found);
+}
+
+status file_of(scope *s, key_id key, uint32_t length, const matrix **m)
+{
+    loaded_input found;
+    const status result = load_file(s, key, length, &found);
+    *m = found.content;
+    return result;
 }
 
 static size_t dimension_of(key_id key, const matrix *m)
@@ -54,12 +104,12 @@ status implied_dimension(scope *s, double *d)
     return REJECT_AT(s->place, "d is missing");
 }
 
-static status bind_file(scope *s, key_id key, uint32_t d, uint64_t *hash)
+static status bind_input(scope *s, key_id key, uint32_t d, uint64_t *hash, loaded_input *found)
 {
-    const matrix *m;
-    TRY(file_of(s, key, key == KEY_DATA || key == KEY_FACTOR ? 0 : d, &m));
-    if (m && m->is_sparse && matrix_inputs(m) < d)
-        TRY(file_of(s, key, d - (uint32_t)matrix_inputs(m), &m));
+    TRY(load_file(s, key, key == KEY_DATA || key == KEY_FACTOR ? 0 : d, found));
+    if (found->content && found->content->is_sparse && matrix_inputs(found->content) < d)
+        TRY(load_file(s, key, d - (uint32_t)matrix_inputs(found->content), found));
+    const matrix *m = found->content;
     if (!m)
         return STATUS_OK;
     *hash = m->hash;
@@ -67,6 +117,23 @@ static status bind_file(scope *s, key_id key, uint32_t d, uint64_t *hash)
     if (dimension_of(key, m) != d)
         return REJECT_AT(scope_place(s, (int)key), "%s has %zu %s, but d is %" PRIu32,
                          s->chosen[key]->text, dimension_of(key, m), unit, d);
+    return STATUS_OK;
+}
+
+static status bind_file(scope *s, key_id key, uint32_t d, uint64_t *hash)
+{
+    loaded_input found;
+    return bind_input(s, key, d, hash, &found);
+}
+
+static status bind_data(scope *s, config *c)
+{
+    loaded_input found;
+    TRY(bind_input(s, KEY_DATA, c->d, &c->data_file, &found));
+    c->rows = found.content ? found.content->rows : 0;
+    c->classes = found.content && found.content->classes ? found.content->classes : c->classes;
+    c->test_file = found.test_rows ? found.test_rows->hash : 0;
+    c->test_samples = found.test_rows ? found.test_rows->rows : 0;
     return STATUS_OK;
 }
 
@@ -90,6 +157,8 @@ static status resolve_shape(scope *s, config *c)
         return REJECT_AT(scope_place(s, KEY_DESIGN),
                          "design: data needs a file, as in data: x.csv");
     c->has_response = c->design == DESIGN_DATA && s->axes[KEY_RESPONSE];
+    TRY(resolve_model(s, c));
+    c->classes = model_classifies(c) ? 2 : 0; /* unless a response has more */
     GET(s, KEY_D, c->d);
     GET(s, KEY_FACTOR, c->factor);
     if (c->design == DESIGN_DATA && c->factor != FACTOR_IDENTITY)
@@ -98,11 +167,8 @@ static status resolve_shape(scope *s, config *c)
     TRY(series_is_given(s, KEY_SPECTRUM, &has_spectrum));
     if (has_spectrum)
         return bind_spectrum(s, c);
-    if (c->design == DESIGN_DATA) {
-        TRY(bind_file(s, KEY_DATA, c->d, &c->data_file));
-        c->rows = cache_file(s->job->shared, c->data_file)->rows;
-        return STATUS_OK;
-    }
+    if (c->design == DESIGN_DATA)
+        return bind_data(s, c);
     if (c->factor == FACTOR_FILE)
         return bind_file(s, KEY_FACTOR, c->d, &c->factor_file);
     GET(s, KEY_RANK, c->rank);
@@ -171,6 +237,21 @@ status resolve_key(scope *s, config *c, int key)
     return STATUS_OK;
 }
 
+/* The reduced engine keeps no theta to take a loss of. */
+static status resolve_losses(scope *s, config *c)
+{
+    c->measures_losses = s->job->measures_losses && c->engine != ENGINE_REDUCED;
+    if (c->measures_losses && !c->has_response)
+        c->test_samples = c->holdout > 0 ? (uint64_t)c->holdout : FRESH_TEST_SAMPLES;
+    if (!has_model(c))
+        return STATUS_OK;
+
+    const status result = model_find_shape(c);
+    if (result != STATUS_OK)
+        error_set_at(scope_place(s, c->model ? KEY_MODEL : KEY_HIDDEN), "%s", error_message());
+    return result;
+}
+
 status resolve_setting(scope *s, config *c, spectrum *sigma)
 {
     TRY(resolve_spectrum(s, c, sigma));
@@ -198,6 +279,7 @@ status resolve_setting(scope *s, config *c, spectrum *sigma)
         TRY(series_bind(s, KEY_THETA_STAR_SCALE, c->d, &c->scale_file));
     c->rank = sigma->rank;
     c->is_graded = sigma->is_graded && (covariance_is_dense(c) || has_trait(c, TRAIT_SOLVED));
+    TRY(resolve_losses(s, c));
     TRY(bind_file(s, KEY_THETA_STAR, c->d, &c->theta_star_file));
     return bind_file(s, KEY_THETA_0, c->d, &c->theta_0_file);
 }

@@ -7,6 +7,8 @@
 status file_of(scope *s, key_id key, uint32_t length, const matrix **m);
 status implied_dimension(scope *s, double *d);
 status resolve_key(scope *s, config *c, int key);
+/* The keys that say which model it is. */
+status resolve_model(scope *s, config *c);
 /* All that the covariance depends on. */
 status resolve_spectrum(scope *s, config *c, spectrum *found);
 /* All but the step, which may be chosen in view of the rest. */

@@ -1,5 +1,6 @@
 #include "job/step.h"
 
+#include "base/number.h"
 #include "base/version.h"
 #include "job/setting.h"
 #include "model/ids.h"
@@ -29,7 +30,7 @@ step_rule_kind rule_in_effect(const scope *s, const config *c)
 static status ask(scope *s, config c, step_answer *answer)
 {
     job *j = s->job;
-    if (c.step_rule != RULE_SEARCH)
+    if (c.step_rule != RULE_SEARCH || (has_model(&c) && !c.directions))
         c.engine = ENGINE_COLLAPSED;
     const uint64_t key = hash_u64(
         hash_u64(hash_u64(hash_text(config_id(&c), version_numerics), c.seed), c.step_rule),
@@ -98,7 +99,7 @@ static status ask_for_rule(scope *s, step_rule_kind rule, step_answer *answer)
     c.step_scale = c.step_offset = NAN;
     if (s->axes[KEY_STEP_SCALE])
         GET(s, KEY_STEP_SCALE, c.step_scale);
-    if (s->axes[KEY_STEP_OFFSET])
+    if (s->axes[KEY_STEP_OFFSET] || has_model(&c))
         GET(s, KEY_STEP_OFFSET, c.step_offset);
     return ask(s, c, answer);
 }
@@ -119,7 +120,8 @@ static status reject_unstable(scope *s)
 static status tuned_step(scope *s, step_rule_kind rule, step_constants *step)
 {
     step_answer answer = {0};
-    TRY(s->axes[KEY_STEP_RULE] ? ask_for_rule(s, rule, &answer) : ask_for_default(s, &answer));
+    TRY(s->axes[KEY_STEP_RULE] || rule == RULE_SEARCH ? ask_for_rule(s, rule, &answer)
+                                                      : ask_for_default(s, &answer));
     s->doubt = (step_doubt)answer.doubt;
     if (isnan(answer.scale))
         return reject_unstable(s);
@@ -142,12 +144,67 @@ static status adapt_to_link(scope *s, step_constants *step)
     return result;
 }
 
+status default_schedule(scope *s, double *schedule)
+{
+    config c = {0};
+    step_rule_kind rule = RULE_AUTO;
+    TRY(resolve_model(s, &c));
+    if (has_model(&c) && !s->axes[KEY_STEP_SCALE] && !s->axes[KEY_STEP_OFFSET] &&
+        !s->axes[KEY_STEP_POWER])
+        GET(s, KEY_STEP_RULE, rule);
+    *schedule = rule == RULE_BEST || rule == RULE_SEARCH ? SCHEDULE_LINEAR : SCHEDULE_NONE;
+    return STATUS_OK;
+}
+
+static status model_scale(scope *s, double *scale)
+{
+    config c;
+    spectrum sigma;
+    step_constants step = {0};
+    GET(s, KEY_STEP_RULE, c.step_rule);
+    if (c.step_rule == RULE_BEST || c.step_rule == RULE_SEARCH) {
+        TRY(tuned_step(s, RULE_SEARCH, &step));
+        *scale = step.scale;
+        return STATUS_OK;
+    }
+    TRY(resolve_setting(s, &c, &sigma));
+    GET(s, KEY_STEP_OFFSET, step.offset);
+    GET(s, KEY_STEP_POWER, step.power);
+    *scale = round_to_digits(model_step_height(&c, &sigma) * pow(step.offset + 1, step.power), 3);
+    return STATUS_OK;
+}
+
+/* A model has no released ids, so its step is tuned unless the job gives the scale. It is constant
+ * but for its schedule, unless the job gives an offset or a power. */
+static status model_step_default(scope *s, int key, double *value)
+{
+    config c;
+    if (key == KEY_STEP_SCALE)
+        return model_scale(s, value);
+    if (key == KEY_STEP_RULE) {
+        *value = s->axes[KEY_STEP_SCALE] ? RULE_AUTO : RULE_SEARCH;
+    } else if (key == KEY_STEP_POWER) {
+        GET(s, KEY_SCHEDULE, c.schedule);
+        *value = s->axes[KEY_STEP_OFFSET] && !c.schedule;
+    } else {
+        GET(s, KEY_STEP_POWER, c.step_power);
+        GET(s, KEY_N, c.n);
+        GET(s, KEY_EPOCHS, c.epochs);
+        *value = c.step_power > 0 ? ceil((double)c.n * (double)c.epochs / 20) : 0;
+    }
+    return STATUS_OK;
+}
+
 /* Each constant asks only for the keys that its formula needs, so that others may name it. */
 status step_default(scope *s, int key, double *value)
 {
+    config c = {0};
+    TRY(resolve_model(s, &c));
+    if (has_model(&c))
+        return model_step_default(s, key, value);
     if (key == KEY_STEP_RULE)
         return default_rule(s, value);
-    config c;
+
     spectrum sigma;
     step_rule_kind rule;
     TRY(resolve_spectrum(s, &c, &sigma));

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #define BIT(position) (1U << (position))
@@ -39,6 +40,9 @@ typedef enum { SELECT_NEXT, SELECT_HARDEST, SELECT_EASIEST, SELECT_ALIGNED } sel
 typedef enum { SCHEDULE_NONE, SCHEDULE_LINEAR, SCHEDULE_COSINE, SCHEDULE_HALVING } schedule_kind;
 typedef enum { ORDER_SAME, ORDER_SHUFFLE, ORDER_REPLACE } order_kind;
 
+typedef enum { LOSS_SQUARED, LOSS_LOGISTIC } loss_kind;
+typedef enum { ACTIVATION_RELU, ACTIVATION_TANH } activation_kind;
+
 enum { MOST_PLUGGED_KEYS = 8 };
 
 /* A parameter that does not apply is zero (one, for repeats and batch). */
@@ -58,6 +62,12 @@ typedef struct {
     select_kind select;
     schedule_kind schedule;
     order_kind epoch_order;
+    loss_kind loss;
+    activation_kind activation;
+    uint32_t hidden;
+    uint32_t model; /* a position in `model_names`; 0 for none */
+    double holdout;
+    uint64_t test_file; /* the rows that are held out, or those of test_data */
     uint32_t degree, candidates, stages;
     uint64_t warmup, cooldown_from;
     uint64_t average_from; /* 0 for none */
@@ -76,6 +86,10 @@ typedef struct {
     step_rule_kind step_rule;
     uint32_t pilots;
     uint64_t rows; /* of the data file */
+    uint64_t test_samples;
+    uint32_t classes;      /* 0 unless Y is a class */
+    uint32_t width, extra; /* of a model: the rows of W, and the numbers in v */
+    bool measures_losses;  /* a model always does, and the linear one in a job that has others */
 } config;
 
 /* The words for each kind, in enum order and ended by NULL; files have no word. */
@@ -86,6 +100,30 @@ extern word_list design_names, factor_names, target_names, start_names, noise_na
 static inline uint64_t config_steps(const config *c)
 {
     return c->n * c->epochs;
+}
+
+/* Any other than the linear or single-index one, whose engines and theories follow the error. */
+static inline bool has_model(const config *c)
+{
+    return c->loss || c->hidden || c->model;
+}
+
+/* The length of theta. */
+static inline size_t parameter_count(const config *c)
+{
+    return has_model(c) ? (size_t)c->width * c->d + c->extra : c->d;
+}
+
+/* Whether theta_star is what the model should find. */
+static inline bool knows_target(const config *c)
+{
+    return !c->hidden && !c->model && !(c->loss && c->has_response);
+}
+
+/* Whether Y is drawn as 1 with the probability 1 / (1 + exp(-X . theta_star)). */
+static inline bool draws_classes(const config *c)
+{
+    return c->classes && !c->has_response;
 }
 
 static inline uint64_t samples_per_step(const config *c)

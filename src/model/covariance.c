@@ -202,9 +202,27 @@ static status build_eigensystem(covariance *sigma, const config *c, const matrix
     return decompose(sigma, sigma->factor, latent);
 }
 
+static status measure_rows(covariance *sigma, const matrix *data)
+{
+    spectrum *s = &sigma->spectrum;
+    *s = (spectrum){(uint32_t)sigma->d, (uint32_t)sigma->d, .lambda_min = NAN, .lambda_max = NAN};
+    sigma->data = data;
+    TRY(ALLOCATE(sigma->fit, sigma->d));
+    TRY(ALLOCATE(sigma->residuals, data->rows));
+    for (size_t i = 0; i < data->rows; i++) {
+        const double *x = data->values + i * data->columns, q = quick_dot(x, x, sigma->d);
+        sigma->residuals[i] = x[sigma->d];
+        s->trace += q / (double)data->rows;
+        s->largest_row = fmax(s->largest_row, q);
+    }
+    return STATUS_OK;
+}
+
 status covariance_build(covariance *sigma, const config *c, const matrix *file)
 {
     *sigma = (covariance){.d = c->d};
+    if (skips_factorising(c))
+        return measure_rows(sigma, file);
     if (covariance_is_dense(c) && !blas_reserve(1, 0))
         return REJECT(BLAS_NO_ROOM);
     TRY(build_eigensystem(sigma, c, file));
@@ -237,7 +255,9 @@ void covariance_free(covariance *sigma)
 
 bool covariance_is_dense(const config *c)
 {
-    return c->design == DESIGN_DATA || (c->factor != FACTOR_IDENTITY && c->factor != FACTOR_DECAY);
+    if (c->design == DESIGN_DATA)
+        return !skips_factorising(c);
+    return c->factor != FACTOR_IDENTITY && c->factor != FACTOR_DECAY;
 }
 
 double covariance_bytes(const config *c)
@@ -250,7 +270,7 @@ double covariance_kept_bytes(const covariance *sigma)
 {
     const double d = (double)sigma->d;
     if (sigma->data)
-        return 8 * (d * d + (double)sigma->data->rows);
+        return 8 * ((sigma->basis ? d * d : d) + (double)sigma->data->rows);
     return 8 * (sigma->factor ? 2 * d * sigma->spectrum.latent : d);
 }
 

@@ -41,6 +41,13 @@ typedef struct {
     double *fit, *residuals;
 } covariance;
 
+/* A model on a table needs only the trace and the longest row. The eigenvalues are then NaN, the
+ * fit is zero, and each residual is the whole response. */
+static inline bool skips_factorising(const config *c)
+{
+    return has_model(c) && c->has_response;
+}
+
 /* The data, the factor or the spectrum; 0 if it has none. */
 static inline uint64_t covariance_file(const config *c)
 {

@@ -29,6 +29,14 @@ typedef uint64_t key_mask;
 _Static_assert(KEY_COUNT <= 64, "a mask has a bit for each key");
 #define KEY_BIT(key) ((key_mask)1 << (key))
 
+/* A job that uses one of these has the losses among its metrics. */
+#define MODEL_KEYS                                                                                 \
+    (KEY_BIT(KEY_MODEL) | KEY_BIT(KEY_LOSS) | KEY_BIT(KEY_HIDDEN) | KEY_BIT(KEY_ACTIVATION) |      \
+     KEY_BIT(KEY_HOLDOUT) | KEY_BIT(KEY_TEST_DATA))
+
+/* For engines that go through sim/models. */
+#define EVERY_MODEL [KEY_MODEL] = ANY_VALUE, [KEY_LOSS] = ANY_VALUE, [KEY_HIDDEN] = ANY_VALUE
+
 /* The keys whose values are not handled. */
 key_mask unclaimed_keys(const coverage claims, const config *c);
 

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "model/coverage.h"
 #include "model/method.h"
+#include "model/models.h"
 
 static uint64_t hash_words(uint64_t hash, const uint64_t *words, size_t count)
 {
@@ -58,6 +59,11 @@ static uint64_t hash_all_but_length(const config *c)
         hash = hash_double(hash, reals[i]);
     if (c->scale_file)
         hash = hash_u64(hash_text(hash, keys[KEY_THETA_STAR_SCALE].name), c->scale_file);
+    if (c->model)
+        hash = hash_u64(hash_text(hash, keys[KEY_MODEL].name),
+                        hash_plugged(&plugged_model_of(c)->code, c));
+    if (c->test_file)
+        hash = hash_u64(hash_text(hash, keys[KEY_TEST_DATA].name), c->test_file);
     return hash_later_keys(c->is_graded ? hash_text(hash, "equilibrated") : hash, c);
 }
 
@@ -79,7 +85,8 @@ uint64_t config_trajectory(const config *c)
                                           [KEY_SELECT] = ANY_VALUE,
                                           [KEY_BATCH] = ANY_VALUE,
                                           [KEY_MOMENTUM] = ANY_VALUE,
-                                          [KEY_WARMUP] = ANY_VALUE};
+                                          [KEY_WARMUP] = ANY_VALUE,
+                                          EVERY_MODEL};
     /* A user's method is never told n. */
     const bool alone =
         unclaimed_keys(has_prefixes, c) & ~(method_of(c)->plugged ? KEY_BIT(KEY_METHOD) : 0);
@@ -97,5 +104,5 @@ uint64_t config_trajectory(const config *c)
 
 uint64_t config_covariance_key(const config *c)
 {
-    return hash_u64(hash_shape(c), c->seed);
+    return hash_u64(hash_u64(hash_shape(c), c->seed), skips_factorising(c));
 }

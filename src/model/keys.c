@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/memory.h"
 #include "model/method.h"
+#include "model/models.h"
 
 #include <math.h>
 #include <stddef.h>
@@ -25,6 +26,29 @@ static word_list schedule_names = {"none", "linear", "cosine", "halving", NULL};
 static word_list order_names = {"same", "shuffle", "replace", NULL};
 static word_list link_names = {"identity", "relu", "power", "hermite", NULL};
 static word_list select_names = {"next", "hardest", "easiest", "aligned", NULL};
+
+static word_list loss_names = {"squared", "logistic", NULL};
+static word_list activation_names = {"relu", "tanh", NULL};
+
+static bool has_own_layers(const config *c)
+{
+    return !c->model;
+}
+
+static bool has_hidden_layer(const config *c)
+{
+    return c->hidden > 0;
+}
+
+static bool has_noise(const config *c)
+{
+    return !c->classes;
+}
+
+static bool has_known_rank(const config *c)
+{
+    return !skips_factorising(c);
+}
 
 static bool is_online(const config *c)
 {
@@ -131,7 +155,11 @@ static const key_condition searched = {is_searched, "step_rule: search"};
 static const key_condition with_directions = {draws_directions,
                                               "a method that draws directions, such as fgd"};
 
-static const key_condition declared = {NULL, "a method that declares it"};
+static const key_condition built_in = {has_own_layers, "a job without model"};
+static const key_condition layered = {has_hidden_layer, "a hidden layer, as in hidden: 32"};
+static const key_condition noisy = {has_noise, "a response that is not a class"};
+static const key_condition ranked = {has_known_rank, "the linear model, or a design"};
+static const key_condition declared = {NULL, "a method or a model that declares it"};
 
 key_spec keys[KEY_COUNT] = {
     [KEY_METHOD] = {"method", TYPE_WORD, .words = method_names, FIELD(method), .help = "required"},
@@ -145,8 +173,8 @@ key_spec keys[KEY_COUNT] = {
                     .help = "passes over the samples (1)"},
     [KEY_DESIGN] = {"design", TYPE_WORD, .words = design_names, FIELD(design),
                     .purpose = FOR_PROBLEM, .help = "the law of Z in X = UZ"},
-    [KEY_RANK] = {"rank", TYPE_WHOLE, 1, LIMIT_DIMENSION, FIELD(rank), .needs_no_claim = true,
-                  .purpose = FOR_PROBLEM, .help = "the rank of Sigma (d)"},
+    [KEY_RANK] = {"rank", TYPE_WHOLE, 1, LIMIT_DIMENSION, FIELD(rank), .applies = &ranked,
+                  .needs_no_claim = true, .purpose = FOR_PROBLEM, .help = "the rank of Sigma (d)"},
     [KEY_FACTOR] = {"factor", TYPE_WORD_OR_FILE, .words = factor_names, FIELD(factor),
                     .applies = &factored, .needs_no_claim = true, .purpose = FOR_PROBLEM,
                     .help = "U, or a file of d rows"},
@@ -166,10 +194,10 @@ key_spec keys[KEY_COUNT] = {
     [KEY_THETA_0] = {"theta_0", TYPE_WORD_OR_FILE, .words = start_names, FIELD(theta_0),
                      .applies = &without_overlap_0, .needs_no_claim = true, .purpose = FOR_PROBLEM,
                      .help = "or a file of d numbers"},
-    [KEY_NOISE] = {"noise", TYPE_WORD, .words = noise_names, FIELD(noise), .purpose = FOR_PROBLEM,
-                   .help = "the law of the noise"},
-    [KEY_NOISE_SD] = {"noise_sd", TYPE_REAL, 0, 1e50, 1, FIELD(noise_sd), .needs_no_claim = true,
-                      .purpose = FOR_PROBLEM,
+    [KEY_NOISE] = {"noise", TYPE_WORD, .words = noise_names, FIELD(noise), .applies = &noisy,
+                   .purpose = FOR_PROBLEM, .help = "the law of the noise"},
+    [KEY_NOISE_SD] = {"noise_sd", TYPE_REAL, 0, 1e50, 1, FIELD(noise_sd), .applies = &noisy,
+                      .needs_no_claim = true, .purpose = FOR_PROBLEM,
                       .help = "its standard deviation (1; 0 with a response)"},
     [KEY_STEP_RULE] = {"step_rule", TYPE_WORD, .words = step_rule_names, FIELD(step_rule),
                        .applies = &stepped, .outside_id = true, .needs_no_claim = true,
@@ -224,7 +252,7 @@ key_spec keys[KEY_COUNT] = {
                         .help = "samples drawn for each step (1)"},
     [KEY_PILOTS] = {"pilots", TYPE_WHOLE, 1, LIMIT_PILOTS, 16, FIELD(pilots), .applies = &searched,
                     .outside_id = true, .needs_no_claim = true, .purpose = FOR_STEP,
-                    .help = "replicates that search tries a step on (16)"},
+                    .help = "replicates that search tries a step on (16; 4 for a model)"},
     [KEY_CATEGORICAL] = {"categorical", TYPE_NAMES, .applies = &with_data, .outside_id = true,
                          .needs_no_claim = true, .purpose = FOR_DATA,
                          .help = "columns of numbers to code as dummies"},
@@ -257,6 +285,22 @@ key_spec keys[KEY_COUNT] = {
     [KEY_MISSING_VALUES] = {"missing_values", TYPE_NAMES, .applies = &with_data, .outside_id = true,
                             .needs_no_claim = true, .purpose = FOR_DATA,
                             .help = "the spellings of a missing cell, as in [\"\", \"?\"]"},
+    [KEY_MODEL] = {"model", TYPE_WORD, .words = model_names, FIELD(model), .outside_id = true,
+                   .purpose = FOR_MODEL,
+                   .help = "or that of a plug-in, in place of the next three"},
+    [KEY_LOSS] = {"loss", TYPE_WORD, .words = loss_names, FIELD(loss), .applies = &built_in,
+                  .purpose = FOR_MODEL, .help = "the second is for two or more classes"},
+    [KEY_HIDDEN] = {"hidden", TYPE_WHOLE, 0, LIMIT_WIDTH, FIELD(hidden), .applies = &built_in,
+                    .purpose = FOR_MODEL, .help = "the width of one hidden layer (0)"},
+    [KEY_ACTIVATION] = {"activation", TYPE_WORD, .words = activation_names, FIELD(activation),
+                        .applies = &layered, .needs_no_claim = true, .purpose = FOR_MODEL,
+                        .help = "of that layer"},
+    [KEY_HOLDOUT] = {"holdout", TYPE_REAL, 0, 1e9, FIELD(holdout), .may_be_none = true,
+                     .needs_no_claim = true, .purpose = FOR_MODEL,
+                     .help = "a share or a count of rows to test on (none)"},
+    [KEY_TEST_DATA] = {"test_data", TYPE_TEXT, .applies = &with_data, .outside_id = true,
+                       .needs_no_claim = true, .purpose = FOR_MODEL,
+                       .help = "a file of rows to test on"},
     [KEY_PLUGGED... KEY_LABEL - 1] = {"", TYPE_REAL, -LARGEST, LARGEST, .applies = &declared,
                                       .outside_id = true, .needs_no_claim = true},
     [KEY_LABEL] = {"label", TYPE_TEXT, .help = "free text, like FGD(30) by default"},
@@ -286,10 +330,10 @@ bool key_applies(const key_spec *key, const config *c)
 suggestion suggest_key(const char *typed)
 {
     static const char *const synonyms[][2] = {
-        {"lr", "step_scale"},       {"learning_rate", "step_scale"}, {"step_size", "step_scale"},
-        {"stepsize", "step_scale"}, {"alpha", "step_scale"},         {"eta", "step_scale"},
-        {"batch_size", "batch"},    {"minibatch", "batch"},          {"beta", "momentum"},
-        {"eigenvalues", "spectrum"}};
+        {"lr", "step_scale"},        {"learning_rate", "step_scale"}, {"step_size", "step_scale"},
+        {"stepsize", "step_scale"},  {"alpha", "step_scale"},         {"eta", "step_scale"},
+        {"batch_size", "batch"},     {"minibatch", "batch"},          {"beta", "momentum"},
+        {"eigenvalues", "spectrum"}, {"test_size", "holdout"},        {"width", "hidden"}};
     for (size_t i = 0; i < COUNT_OF(synonyms); i++)
         typed = strcasecmp(typed, synonyms[i][0]) ? typed : synonyms[i][1];
     suggestion hint = suggestion_for(typed);

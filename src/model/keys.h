@@ -54,6 +54,12 @@ typedef enum {
     KEY_THETA_STAR_SCALE,
     KEY_EPOCH_ORDER,
     KEY_MISSING_VALUES,
+    KEY_MODEL,
+    KEY_LOSS,
+    KEY_HIDDEN,
+    KEY_ACTIVATION,
+    KEY_HOLDOUT,
+    KEY_TEST_DATA,
     KEY_PLUGGED, /* and the next few: the parameters of users' methods, unnamed until they are
 loaded */
     KEY_LABEL = KEY_PLUGGED + MOST_PLUGGED_KEYS,
@@ -84,7 +90,7 @@ typedef struct {
     bool real;
 } key_field;
 
-typedef enum { FOR_METHOD, FOR_PROBLEM, FOR_STEP, FOR_DATA } key_purpose;
+typedef enum { FOR_METHOD, FOR_PROBLEM, FOR_STEP, FOR_DATA, FOR_MODEL } key_purpose;
 
 /* Where a key applies, given the keys above it. */
 typedef struct {

@@ -51,16 +51,10 @@ int plugged_parameter(const plugged_code *code, int key)
     return -1;
 }
 
-const plugged_code *parameter_owner(const config *c, int key)
-{
-    const plugged_method *m = method_of(c)->plugged;
-    return m && plugged_parameter(&m->code, key) >= 0 ? &m->code : NULL;
-}
-
 size_t plugged_state_size(const config *c)
 {
     const plugged_method *m = method_of(c)->plugged;
-    return m ? m->spec.state_vectors * c->d + m->spec.state_numbers +
+    return m ? m->spec.state_vectors * parameter_count(c) + m->spec.state_numbers +
                    m->spec.state_per_row * c->rows
              : 0;
 }

@@ -106,8 +106,7 @@ typedef struct {
 plugged_method *method_add_plugged(const fgdsweep_method *spec);
 /* The key's position among its parameters; -1 if it has no such, or is NULL. */
 int plugged_parameter(const plugged_code *code, int key);
-/* The code of the configuration that has this key as a parameter; or NULL. */
-const plugged_code *parameter_owner(const config *c, int key);
+
 size_t plugged_state_size(const config *c);
 
 extern const method *methods[];

@@ -5,6 +5,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "model/models.h"
+
 const char *const statistic_suffixes[STAT_COUNT] = {"_mean", "_sd",       "_se",     "_geomean",
                                                     "_min",  "_max",      "_median", "_q10",
                                                     "_q90",  "_abs_mean", "_abs_se"};
@@ -14,24 +16,39 @@ const char *const statistic_suffixes[STAT_COUNT] = {"_mean", "_sd",       "_se",
 #define OF_AN_ERROR                                                                                \
     (OF_ANY_NUMBER | BIT(STAT_GEOMEAN) | BIT(STAT_MEDIAN) | BIT(STAT_Q10) | BIT(STAT_Q90))
 
-static bool always(const config *c)
+static bool has_train_loss(const config *c)
 {
-    (void)c;
-    return true;
+    return c->measures_losses && c->has_response;
+}
+
+static bool has_test_loss(const config *c)
+{
+    return c->test_samples > 0;
+}
+
+static bool has_test_error(const config *c)
+{
+    return has_test_loss(c) && c->classes;
 }
 
 static bool has_link(const config *c)
 {
-    return c->link != LINK_IDENTITY;
+    return c->link != LINK_IDENTITY && !has_model(c);
 }
 
 metric_spec metric_specs[METRIC_COUNT] = {
-    [METRIC_MSE] = {"mse", "MSE", OF_AN_ERROR, .applies = always},
-    [METRIC_MSPE] = {"mspe", "MSPE", OF_AN_ERROR, .applies = always},
-    [METRIC_BIAS] = {"bias", "bias", MEAN_AND_ERROR, .applies = always},
+    [METRIC_MSE] = {"mse", "MSE", OF_AN_ERROR, .applies = knows_target},
+    [METRIC_MSPE] = {"mspe", "MSPE", OF_AN_ERROR, .applies = knows_target},
+    [METRIC_BIAS] = {"bias", "bias", MEAN_AND_ERROR, .applies = knows_target},
     [METRIC_OVERLAP] = {"overlap", "overlap",
                         MEAN_AND_ERROR | BIT(STAT_ABS_MEAN) | BIT(STAT_ABS_SE), .applies = has_link,
                         .brought_by = KEY_BIT(KEY_LINK), .needs = "a link"},
+    [METRIC_TRAIN_LOSS] = {"train_loss", "training loss", OF_AN_ERROR, .applies = has_train_loss,
+                           .brought_by = MODEL_KEYS, .needs = "a model or a holdout"},
+    [METRIC_TEST_LOSS] = {"test_loss", "test loss", OF_AN_ERROR, .applies = has_test_loss,
+                          .brought_by = MODEL_KEYS, .needs = "a model or a holdout"},
+    [METRIC_TEST_ERROR] = {"test_error", "test error", OF_AN_ERROR, .applies = has_test_error,
+                           .brought_by = MODEL_KEYS, .needs = "a model or a holdout"},
 };
 
 metric metric_find(const char *name)
@@ -65,7 +82,14 @@ metric_set metrics_of(const config *c)
     metric_set set = 0;
     for (metric m = 0; m < METRIC_ADDED; m++)
         set |= metric_specs[m].applies(c) ? BIT(m) : 0;
+    for (size_t i = 0; c->model && i < plugged_model_of(c)->metric_count; i++)
+        set |= BIT(plugged_model_of(c)->metrics[i]);
     return set;
+}
+
+metric objective_of(const config *c)
+{
+    return knows_target(c) ? METRIC_MSPE : c->has_response ? METRIC_TRAIN_LOSS : METRIC_TEST_LOSS;
 }
 
 metric_set metrics_brought_by(key_mask used)

@@ -11,6 +11,9 @@ typedef enum {
     METRIC_MSPE,
     METRIC_BIAS,
     METRIC_OVERLAP,
+    METRIC_TRAIN_LOSS,
+    METRIC_TEST_LOSS,
+    METRIC_TEST_ERROR,
     METRIC_ADDED, /* and the next few: named by a plug-in, or by a results folder */
     METRIC_COUNT = METRIC_ADDED + MOST_ADDED_METRICS,
     NO_METRIC = METRIC_COUNT,
@@ -22,6 +25,8 @@ typedef uint32_t metric_set;
 /* Every table has columns for these, though they may be empty. */
 #define FIRST_METRICS (BIT(METRIC_MSE) | BIT(METRIC_MSPE) | BIT(METRIC_BIAS))
 
+#define LOSS_METRICS (BIT(METRIC_TRAIN_LOSS) | BIT(METRIC_TEST_LOSS) | BIT(METRIC_TEST_ERROR))
+
 /* In the order of their columns. */
 typedef enum {
     STAT_MEAN,
@@ -30,7 +35,7 @@ typedef enum {
     STAT_GEOMEAN,
     STAT_MIN,
     STAT_MAX,
-    STAT_MEDIAN, /* quantiles are only for what cannot be negative */
+    STAT_MEDIAN,
     STAT_Q10,
     STAT_Q90,
     STAT_ABS_MEAN, /* these two cannot go with the geometric mean */
@@ -69,6 +74,8 @@ metric metric_add(const char *name);
 
 /* Those that a replicate of this configuration has. */
 metric_set metrics_of(const config *c);
+/* What tuning minimises, and precision watches. Pilots have test samples of their own. */
+metric objective_of(const config *c);
 /* Those that the tables have for the sake of these keys. */
 metric_set metrics_brought_by(key_mask used);
 

@@ -112,7 +112,7 @@ static double risk(const problem *p, const double *error)
 
 double problem_initial_risk(const problem *p)
 {
-    return risk(p, p->initial_error);
+    return p->sigma->eigenvalues ? risk(p, p->initial_error) : NAN;
 }
 
 void problem_measure(const problem *p, double *error, double metrics[METRIC_COUNT])

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <stdalign.h>
+#include <stddef.h>
 #include <stdint.h>
 
 enum { STREAM_LANES = 8, STREAM_STEP = 16, STREAM_RUN = 1 << 16, STREAM_JUMP = 64 };
@@ -23,6 +24,8 @@ typedef enum {
     PURPOSE_RETRIES = 9,
     PURPOSE_EPOCHS = 10,
     PURPOSE_LENGTHS = 11,
+    PURPOSE_MODEL_START = 12,
+    PURPOSE_HOLDOUT = 13,
 } stream_purpose;
 
 typedef struct {
@@ -49,3 +52,9 @@ const uint64_t *stream_jump(uint64_t steps);
 /* Single doubles with 52 random bits, straight from Philox, for what is drawn once per problem. */
 double random_uniform(stream_name name, uint64_t index); /* on (-1, 1) */
 double random_normal(stream_name name, uint64_t index);
+
+static inline size_t random_below(stream_name name, uint64_t index, size_t end)
+{
+    const size_t pick = (size_t)((1 + random_uniform(name, index)) / 2 * (double)end);
+    return pick < end ? pick : end - 1;
+}

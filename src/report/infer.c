@@ -36,6 +36,16 @@ static status count_lines(const table *t, const row_list *rows, size_t x, size_t
     return STATUS_OK;
 }
 
+/* A constant that was tuned is a result, and no axis. */
+static bool is_tuned_constant(const table *t, size_t column)
+{
+    bool tuned = false;
+    for (size_t row = 0; row < t->row_count; row++)
+        tuned |= row_is_tuned(t, row);
+    return tuned &&
+           (column == key_column(t, KEY_STEP_SCALE) || column == key_column(t, KEY_STEP_OFFSET));
+}
+
 /* The numeric axis that joins the rows into the fewest lines, if any joins them at all. */
 static status choose_x(const table *t, row_list *rows, size_t *best)
 {
@@ -43,7 +53,7 @@ static status choose_x(const table *t, row_list *rows, size_t *best)
     size_t fewest = t->row_count;
     *best = NOT_FOUND;
     for (size_t column = table_first_parameter(t); column < table_parameter_end(t); column++) {
-        if (!axes_varies(t, rows, column) || !is_numeric(t, column))
+        if (!axes_varies(t, rows, column) || !is_numeric(t, column) || is_tuned_constant(t, column))
             continue;
         size_t lines;
         TRY(count_lines(t, rows, column, &lines));
@@ -92,6 +102,16 @@ status infer_plots(const table *summary, bool has_checkpoints, buffer *yaml)
     free(rows.items);
     TRY(result);
     const char *y = choose_y(summary);
+    const metric_set present = table_metrics(summary);
+    static const metric losses[] = {METRIC_TEST_ERROR, METRIC_TEST_LOSS, METRIC_TRAIN_LOSS};
+    for (size_t i = 0; i < COUNT_OF(losses); i++)
+        if (table_has_values(summary, losses[i]))
+            put_plots(yaml, summary, x, has_checkpoints, metric_name(losses[i]), "");
+    EACH_METRIC (m, present & ~(BIT(METRIC_ADDED) - 1))
+        put_plots(yaml, summary, x, has_checkpoints, metric_name(m), "");
+    if (present & LOSS_METRICS && !table_has_values(summary, METRIC_MSE))
+        return buffer_status(yaml);
+
     if (has_response(summary))
         put_plots(yaml, summary, x, has_checkpoints, "mspe",
                   ", ylabel: excess risk, scale: auto-log-y");

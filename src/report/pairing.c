@@ -32,10 +32,12 @@ typedef struct {
 } finder;
 
 column_set problem_columns(const table *t)
-{
+{ /* In any other job, a column of such a name is a plug-in's. */
+    const bool has_models = table_metrics(t) & LOSS_METRICS;
     column_set columns = {0};
     for (int key = 0; key < PARAMETER_COUNT; key++)
-        if (keys[key].purpose == FOR_PROBLEM || keys[key].purpose == FOR_DATA)
+        if (keys[key].purpose == FOR_PROBLEM || keys[key].purpose == FOR_DATA ||
+            (keys[key].purpose == FOR_MODEL && has_models))
             axes_add(&columns,
                      key == KEY_N || key == KEY_SAMPLING ? NOT_FOUND : key_column(t, (key_id)key));
     return columns;

@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "tables/columns.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -62,6 +63,10 @@ static status parse_range(const node *given, bool logarithmic, double range[2])
 static status default_label(arena *pool, const quantity *q, const char **label)
 {
     char *text;
+    if (q->metric != NO_METRIC && !strcmp(q->source->text, metric_name(q->metric))) {
+        *label = metric_specs[q->metric].title;
+        return STATUS_OK;
+    }
     TRY(ARENA_COPY(pool, text, q->source->text));
     const char *name = NULL;
     for (size_t i = 0; i < q->expression.name_count; i++)
@@ -83,12 +88,12 @@ static status parse_axes(plot *p, arena *pool, const node *given, const table *t
 {
     if (!node_get(given, "x"))
         return REJECT_AT(given, "a plot needs an x, as in {x: d, y: mse}");
-    node *mse;
-    TRY(ARENA_ALLOCATE(pool, mse, 1));
-    *mse = (node){.text = "mse", .source = given->source};
+    node *leading;
+    TRY(ARENA_ALLOCATE(pool, leading, 1));
+    *leading = (node){.text = metric_name(leading_metric(t)), .source = given->source};
     const node *y = node_get(given, "y");
     TRY(quantity_parse(&p->x.value, pool, node_get(given, "x"), "x", t));
-    TRY(quantity_parse(&p->y.value, pool, y ? y : mse, "y", t));
+    TRY(quantity_parse(&p->y.value, pool, y ? y : leading, "y", t));
     TRY(default_label(pool, &p->x.value, &p->x.label));
     TRY(default_label(pool, &p->y.value, &p->y.label));
     TRY(optional_text(given, "xlabel", &p->x.label));

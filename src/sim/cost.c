@@ -22,6 +22,12 @@ cost cost_of(const config *c, const kernel_table *kernels)
     double sample = slowness * kernel_nanoseconds(c, (double)config_steps(c) / 2),
            checkpoint = 100 + 2 * d + dense;
     sample += (double)samples_per_step(c) * (c->design == DESIGN_DATA ? 10 : 0.04 * dense);
+    if (c->measures_losses) {
+        const double scored =
+            (double)c->test_samples + (has_model(c) && c->has_response ? (double)c->rows : 0);
+        checkpoint += slowness * scored *
+                      (50 + 0.12 * (double)parameter_count(c) + (c->has_response ? 0 : 0.5 * d));
+    }
     if (has_trait(c, TRAIT_SOLVED)) {
         const double side = least_squares_is_wide(c, c->n) ? (double)c->n : d;
         checkpoint += 3000 + 30 * side * d + 0.3 * side * side * d;
@@ -56,19 +62,20 @@ size_t useful_companions(const config *c)
 double simulation_bytes(const config *c)
 {
     const double width = (double)padded(c->d);
+    const double model = has_model(c) ? 8 * (double)parameter_count(c) : 0;
     const double rows = engine_of(c)->draws_own_inputs ? 2
                         : covariance_is_dense(c)       ? 18 * TILE
                                                        : 4 * TILE + 8;
     const engine *e = engine_of(c);
     const double directions = holds_directions(c) ? c->repeats : 0;
-    return 8 * ((rows + directions) * width + (e->doubles ? e->doubles(c) : 0) +
+    return 8 * ((rows + directions) * width + model + (e->doubles ? e->doubles(c) : 0) +
                 source_kept_doubles(c)) +
            3 * state_bytes(c);
 }
 
 double state_bytes(const config *c)
 {
-    const double width = (double)padded(c->d);
+    const double width = (double)padded(parameter_count(c));
     return 8 * (has_trait(c, TRAIT_SOLVED) && !least_squares_is_wide(c, c->n)
                     ? (c->d + 1.0) * (c->d + 1.0)
                     : (c->momentum > 0 ? 3 : 2) * width + (double)plugged_state_size(c));

@@ -47,12 +47,13 @@ typedef struct {
 
 extern const engine collapsed_engine, direct_engine, stepwise_engine, reference_engine,
     plugged_engine, batch_engine, reduced_engine, reduced_extended_engine,
-    reduced_eigenbasis_engine, full_batch_engine, least_squares_engine;
+    reduced_eigenbasis_engine, model_engine, full_batch_engine, least_squares_engine;
 
 /* The fastest that covers the configuration; NULL where engine_gaps finds one. */
 const engine *engine_of(const config *c);
 
 typedef struct stepper stepper;
+typedef struct scorer scorer;
 
 typedef struct online_streams online_streams;
 
@@ -65,7 +66,7 @@ struct simulation {
     problem problem;
     const kernel_table *kernels;
     const engine *engine;
-    metric_set metrics; /* that it reports */
+    metric_set metrics, wanted; /* that it has; that are being measured */
     uint32_t replicate;
     uint64_t position, epoch, sample; /* position = epoch n + sample */
     bool loaded;                      /* the tile holds `sample` */
@@ -75,9 +76,25 @@ struct simulation {
     void *own;              /* the engine's private fields */
     online_streams *online; /* those of steps/online.c; or NULL */
     stepper *stepper;       /* those of steps/moves.c; or NULL */
+    scorer *scorer;         /* for losses, from the first that is measured; or NULL */
     bool borrows_problem;
     bool is_helper; /* the state is another simulation's */
 };
+
+/* The numbers in theta, or in the coordinates that the engine keeps. */
+static inline size_t simulation_width(const simulation *sim)
+{
+    return has_model(&sim->config) ? parameter_count(&sim->config) : sim->problem.sigma->d;
+}
+
+/* A model's kernels reach a vector past its end. */
+static inline size_t simulation_stride(const simulation *sim)
+{
+    return padded(simulation_width(sim) + (has_model(&sim->config) ? LANES : 0));
+}
+
+/* The metrics of an error, or of a model's theta. It may overwrite that. */
+status simulation_score(simulation *sim, double *estimate, double metrics[METRIC_COUNT]);
 
 /* The first numbers of the error, or their average where that is the estimate. */
 void simulation_estimate(const simulation *sim, double *error, size_t count);

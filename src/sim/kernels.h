@@ -118,6 +118,22 @@ typedef struct reduced_group {
     const void *context;
 } reduced_group;
 
+static inline size_t in_lanes(size_t count)
+{
+    return (count + LANES - 1) / LANES * LANES;
+}
+
+/* A built-in model: kernels/network.h has its equations. */
+typedef struct {
+    fgdsweep_shape shape; /* first, so that its address is this one's */
+    size_t hidden, outputs;
+    activation_kind activation;
+    const double *output_mask; /* 1 for each output, and 0 in the padding */
+    const double
+        *first_class; /* a single 1 amid zeros; the row of class y begins y places earlier */
+    double *activations, *output, *g_output; /* room to work, in whole vectors */
+} network;
+
 typedef struct {
     const char *name;
     double slowness; /* time relative to AVX-512, for estimates */
@@ -155,6 +171,15 @@ typedef struct {
     /* For a law that is linear in rho, and two axes. */
     void (*update_reduced)(const reduced_group *group, size_t from, size_t to);
     void (*update_extended)(const reduced_group *group, size_t from, size_t to);
+    /* For models: see kernels/layers.h and network.h. */
+    double (*short_dot)(const double *a, const double *b, size_t count);
+    void (*apply_layer)(const double *w, size_t rows, size_t columns, const double *x, double *out);
+    void (*add_outer)(double *w, size_t rows, size_t columns, const double *left, const double *x);
+    void (*blend_rows)(double *out, const double *rows, const double *weights, size_t count,
+                       const double *mask, size_t stride);
+    double (*network_loss)(const fgdsweep_shape *m, const double *p, const double *v, double y,
+                           double *g_p, double *g_v);
+
     /* For the theory: see kernels/forms.h. */
     void (*add_gram)(const double *rows, size_t count, size_t stride, const double *weights,
                      double *out);

@@ -2,14 +2,24 @@
 
 #include "base/memory.h"
 #include "sim/engine.h"
+#include "sim/models/instance.h"
+#include "sim/models/scorer.h"
 
 #include <math.h>
 #include <string.h>
 
-static const engine *const fastest_first[] = {
-    &collapsed_engine,          &direct_engine,     &reduced_engine,      &reduced_extended_engine,
-    &reduced_eigenbasis_engine, &plugged_engine,    &batch_engine,        &stepwise_engine,
-    &reference_engine,          &full_batch_engine, &least_squares_engine};
+static const engine *const fastest_first[] = {&model_engine,
+                                              &collapsed_engine,
+                                              &direct_engine,
+                                              &reduced_engine,
+                                              &reduced_extended_engine,
+                                              &reduced_eigenbasis_engine,
+                                              &plugged_engine,
+                                              &batch_engine,
+                                              &stepwise_engine,
+                                              &reference_engine,
+                                              &full_batch_engine,
+                                              &least_squares_engine};
 
 const engine *engine_of(const config *c)
 {
@@ -33,6 +43,11 @@ static const engine *widest_engine(const config *c)
 
 key_mask engine_gaps(const config *c)
 {
+    /* A plug-in's engine takes more than a model can. */
+    const key_mask own_method = method_of(c)->plugged ? KEY_BIT(KEY_METHOD) : 0;
+    const key_mask of_model = unclaimed_keys(model_engine.covers, c) & ~own_method;
+    if (has_model(c) && has_trait(c, TRAIT_ONLINE) && of_model)
+        return of_model;
     return engine_of(c) ? 0 : unclaimed_keys(widest_engine(c)->covers, c);
 }
 
@@ -68,7 +83,7 @@ static status create(simulation **sim, model_cache *shared, const config *c,
                       s->engine->draws_own_inputs));
     TRY(s->engine->create(s));
     if ((c->average_from || c->link) && !s->engine->measure)
-        TRY(ALLOCATE(s->estimate, s->problem.sigma->d));
+        TRY(ALLOCATE(s->estimate, simulation_width(s)));
     return lay_out_state(s);
 }
 
@@ -100,6 +115,7 @@ void simulation_destroy(simulation *sim)
 {
     if (!sim)
         return;
+    scorer_destroy(sim->scorer);
     if (sim->own && sim->engine->destroy)
         sim->engine->destroy(sim);
     free(sim->own);
@@ -117,6 +133,7 @@ void simulation_destroy(simulation *sim)
 void simulation_start(simulation *sim, uint32_t replicate)
 {
     memset(sim->state, 0, sim->state_size * sizeof *sim->state);
+    sim->replicate = replicate;
     if (sim->engine->start)
         sim->engine->start(sim);
     else
@@ -239,24 +256,64 @@ void simulation_estimate(const simulation *sim, double *error, size_t count)
         error[j] = iterates > 0 ? sim->part[PART_SUM][j] / iterates : sim->part[PART_ERROR][j];
 }
 
-static status measure_all(simulation *sim, double metrics[METRIC_COUNT])
+status simulation_score(simulation *sim, double *estimate, double metrics[METRIC_COUNT])
 {
+    if (!sim->config.measures_losses) {
+        problem_measure(&sim->problem, estimate, metrics);
+        return STATUS_OK;
+    }
+    if (!sim->scorer)
+        TRY(scorer_create(&sim->scorer, sim));
+    scorer_measure(sim->scorer, sim, estimate, sim->wanted, metrics);
+    return STATUS_OK;
+}
+
+/* It may find more than is wanted. */
+static status measure(simulation *sim, metric_set wanted, double metrics[METRIC_COUNT])
+{
+    sim->wanted = wanted;
     if (sim->engine->measure)
         return sim->engine->measure(sim, metrics);
     if (sim->estimate)
-        simulation_estimate(sim, sim->estimate, sim->problem.sigma->d);
-    problem_measure(&sim->problem, sim->estimate ? sim->estimate : sim->part[PART_ERROR], metrics);
-    return STATUS_OK;
+        simulation_estimate(sim, sim->estimate, simulation_width(sim));
+    return simulation_score(sim, sim->estimate ? sim->estimate : sim->part[PART_ERROR], metrics);
 }
 
 status simulation_measure(simulation *sim, double metrics[METRIC_COUNT])
 {
     double all[METRIC_COUNT];
-    TRY(measure_all(sim, all));
+    TRY(measure(sim, sim->metrics, all));
     metrics_clear(metrics);
     EACH_METRIC (m, sim->metrics)
         metrics[m] = all[m];
     return STATUS_OK;
+}
+
+status simulation_objective(simulation *sim, double *value)
+{
+    const metric objective = objective_of(&sim->config);
+    double all[METRIC_COUNT];
+    TRY(measure(sim, BIT(objective), all));
+    *value = all[objective];
+    return STATUS_OK;
+}
+
+status mean_start(model_cache *shared, const config *c, double *value)
+{
+    const uint32_t count = model_draws_start(c) ? 3 : 1;
+    const kernel_table *kernels;
+    simulation *sim = NULL;
+    TRY(kernels_select("auto", &kernels));
+    status result = simulation_create(&sim, shared, c, kernels);
+    *value = 0;
+    for (uint32_t i = 0; result == STATUS_OK && i < count; i++) {
+        double one = 0;
+        simulation_start(sim, FIRST_PILOT + i);
+        result = simulation_objective(sim, &one);
+        *value += one / count;
+    }
+    simulation_destroy(sim);
+    return result;
 }
 
 uint64_t simulation_position(const simulation *sim)

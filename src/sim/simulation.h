@@ -9,10 +9,15 @@
 
 typedef struct simulation simulation;
 
+/* Replicates from here on are for tuning, and no job reports them. */
+#define FIRST_PILOT (UINT32_C(1) << 31)
+
 /* The keys for which no engine can run the configuration. The reference engine takes any key, but
  * only for single samples and built-in online methods. */
 key_mask engine_gaps(const config *c);
 
+/* The multiplications in one step of a model. */
+double model_step_work(const config *c);
 /* Whether ols solves this many samples in their own dimension. */
 bool least_squares_is_wide(const config *c, uint64_t samples);
 
@@ -40,6 +45,10 @@ status simulation_advance(simulation *sim, uint64_t step);
 status simulation_create_companion(simulation **companion, const simulation *leader);
 status simulation_advance_together(simulation *const *sims, size_t count, uint64_t step);
 status simulation_measure(simulation *sim, double metrics[METRIC_COUNT]);
+/* The configuration's objective alone; NaN if the replicate has diverged. */
+status simulation_objective(simulation *sim, double *value);
+/* Its mean at the start of a few pilots. */
+status mean_start(model_cache *shared, const config *c, double *value);
 
 uint64_t simulation_position(const simulation *sim);
 double *simulation_state(simulation *sim, size_t *count);

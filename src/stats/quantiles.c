@@ -64,11 +64,14 @@ quantiles quantiles_of(double *values, size_t count)
     return interpolate(found, count);
 }
 
-/* Non-negative doubles are in the order of their bits. */
+#define SIGN_BIT (UINT64_C(1) << 63)
+
+/* Doubles are in the order of their bits, once the negative ones are turned round. */
 void sieve_offer(sieve *s, double value)
 {
     uint64_t bits;
     memcpy(&bits, &value, sizeof bits);
+    bits = bits & SIGN_BIT ? ~bits : bits | SIGN_BIT;
     bits >>= SIEVE_BITS * (SIEVE_PASSES - 1 - s->pass);
     s->count += !s->pass;
     for (size_t t = 0; t < SIEVE_TARGETS; t++)
@@ -92,6 +95,9 @@ void sieve_end_pass(sieve *s)
 quantiles sieve_quantiles(const sieve *s)
 {
     double found[SIEVE_TARGETS];
-    memcpy(found, s->prefix, sizeof found);
+    for (size_t t = 0; t < SIEVE_TARGETS; t++) {
+        const uint64_t bits = s->prefix[t] & SIGN_BIT ? s->prefix[t] ^ SIGN_BIT : ~s->prefix[t];
+        memcpy(&found[t], &bits, sizeof bits);
+    }
     return interpolate(found, s->count);
 }

@@ -1,4 +1,4 @@
-/* Exact quantiles of non-negative numbers, by R's type 7. */
+/* Exact quantiles, by R's type 7. */
 #pragma once
 
 #include <stddef.h>

@@ -88,7 +88,7 @@ statistics tally_statistics(const tally *t, metric which)
     s.of[STAT_MIN] = m->least;
     s.of[STAT_MAX] = m->most;
     s.of[STAT_MEAN] = sum_mean(&m->sum, m->count);
-    if (metric_has(which, STAT_GEOMEAN))
+    if (metric_has(which, STAT_GEOMEAN) && m->least >= 0)
         s.of[STAT_GEOMEAN] =
             constant || m->least == 0 ? m->least : exp(sum_mean(&m->transformed, m->count));
     if (metric_has(which, STAT_ABS_MEAN))

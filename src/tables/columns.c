@@ -165,6 +165,24 @@ metric_set table_metrics(const table *t)
     return found;
 }
 
+bool table_has_values(const table *t, metric m)
+{
+    const size_t column = metric_column(t, m, "_mean");
+    for (size_t row = 0; column != NOT_FOUND && row < t->row_count; row++)
+        if (table_text(t, row, column)[0])
+            return true;
+    return false;
+}
+
+metric leading_metric(const table *t)
+{
+    static const metric order[] = {METRIC_TEST_ERROR, METRIC_TEST_LOSS, METRIC_TRAIN_LOSS};
+    for (size_t i = 0; i < COUNT_OF(order); i++)
+        if (table_has_values(t, order[i]))
+            return order[i];
+    return METRIC_MSE;
+}
+
 /* Whatever a plug-in has added ends with its maximum. */
 static void learn_metrics(const table *t)
 {

@@ -2,17 +2,17 @@
 
 #include "model/ids.h"
 
-double precision_reached(const tally *t)
+double precision_reached(const point *p, const tally *t)
 {
-    const statistics s = tally_statistics(t, METRIC_MSPE);
-    return s.of[STAT_SE] == 0 ? 0 : s.of[STAT_SE] / s.of[STAT_MEAN];
+    const statistics s = tally_statistics(t, objective_of(&p->config));
+    return s.of[STAT_SE] == 0 ? 0 : s.of[STAT_SE] / fabs(s.of[STAT_MEAN]);
 }
 
 /* More replicates are no use where all have diverged. */
 static bool needs_more(const job *j, const point *p, const tally *t)
 {
     return t->replicates == p->replicates && p->replicates < j->max_replicates &&
-           t->diverged < t->replicates && !(precision_reached(t) <= j->precision);
+           t->diverged < t->replicates && !(precision_reached(p, t) <= j->precision);
 }
 
 static status refine_point(results *r, const value_index *values, size_t position, bool *raised)

@@ -7,7 +7,7 @@
 /* Raises the replicates of each point as far as the journal can tell, and recounts its tally.
  * `raised` says whether any changed. */
 status precision_refine(results *r, journal *j, bool *raised);
-/* mspe_se / mspe_mean */
-double precision_reached(const tally *t);
+/* The standard error of the point's objective, over its mean. */
+double precision_reached(const point *p, const tally *t);
 /* Sets each point's replicates to those that its last prediction suggests. */
 void precision_estimate(results *r);

@@ -34,10 +34,11 @@ static status gather(void *context, uint64_t replicate, size_t step_index,
         const metric m = g->metrics[i];
         if (replicate < g->first || !isfinite(metrics[m]))
             continue;
+        /* Adding 0 turns -0 into 0. */
         if (g->sieves)
-            sieve_offer(&g->sieves[at], fabs(metrics[m]));
+            sieve_offer(&g->sieves[at], metrics[m] + 0.0);
         else
-            g->values[at * g->room + g->counts[at]++] = fabs(metrics[m]);
+            g->values[at * g->room + g->counts[at]++] = metrics[m] + 0.0;
     }
     return STATUS_OK;
 }

@@ -2,6 +2,7 @@
 
 #include "model/method.h"
 #include "model/steps/theorem.h"
+#include "sim/simulation.h"
 #include "theory/closed_forms.h"
 #include "theory/moments/cubature.h"
 #include "theory/moments/resolution.h"
@@ -74,6 +75,7 @@ obstacle theory_obstacle(const config *c)
 {
     const char *own = method_of(c)->why_no_theory;
     const reason reasons[] = {
+        {MODEL_KEYS, "only the linear model has a theory"},
         {KEY_BIT(KEY_METHOD), own ? own : "this method has no theory"},
         {KEY_BIT(KEY_LINK) | KEY_BIT(KEY_NORMALIZE),
          "with a link or normalize, the update is not linear in the error"},
@@ -221,6 +223,16 @@ static status predict_problem(const config *c, const problem *p, const uint64_t 
     return predict_by_closure(c, p, steps, count, out);
 }
 
+/* A model without a theta_star has no prediction, but a start to be judged by. */
+static status note_start(model_cache *shared, const config *c, size_t count, prediction *out)
+{
+    double start;
+    TRY(mean_start(shared, c, &start));
+    for (size_t i = 0; i < count; i++)
+        out[i].start = out[i].baseline = start > 0 ? start : NAN;
+    return STATUS_OK;
+}
+
 status predict(model_cache *shared, const config *c, const uint64_t *steps, size_t count,
                prediction *out)
 {
@@ -229,7 +241,8 @@ status predict(model_cache *shared, const config *c, const uint64_t *steps, size
     problem p;
     status result = problem_open(&p, shared, c);
     if (result == STATUS_OK)
-        result = predict_problem(c, &p, steps, count, out);
+        result = knows_target(c) ? predict_problem(c, &p, steps, count, out)
+                                 : note_start(shared, c, count, out);
     problem_close(&p);
     return result;
 }

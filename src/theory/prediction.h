@@ -24,7 +24,7 @@ typedef struct {
     theory_note note;
     double mse, mse_sd, mspe, bias, bias_sd;
     double mse_bound, mspe_bound;
-    double start;    /* the initial mspe; known even without a theory */
+    double start;    /* the initial objective; known even without a theory */
     double baseline; /* that, plus the noise variance */
     double growth;   /* the largest mspe so far, over the baseline */
     /* The mse within the span of the inputs, over its initial value plus the noise variance /

@@ -19,7 +19,7 @@ status lattice_open(lattice_search *s, model_cache *shared, const config *questi
     return STATUS_OK;
 }
 
-static double lattice(int index)
+double lattice_value(int index)
 {
     return round_to_digits(exp2((double)MAX(-WIDEST, MIN(index, WIDEST)) / OCTAVE), 3);
 }
@@ -27,10 +27,10 @@ static double lattice(int index)
 void lattice_set(const lattice_search *s, trial t, config *c)
 {
     if (s->free_offset)
-        c->step_offset = t.offset ? lattice(t.offset - OCTAVE) : 0;
+        c->step_offset = t.offset ? lattice_value(t.offset - OCTAVE) : 0;
     if (s->free_scale)
         c->step_scale =
-            lattice(t.first + (int)round(OCTAVE * c->step_power * log2(1 + c->step_offset)));
+            lattice_value(t.first + (int)round(OCTAVE * c->step_power * log2(1 + c->step_offset)));
 }
 
 status lattice_evaluate(lattice_search *s, trial *t)

@@ -5,7 +5,9 @@
  * independent, as the scale and the offset are not. Each counts OCTAVE places to a doubling. */
 #pragma once
 
+#include "base/polling.h"
 #include "model/problem.h"
+#include "sim/simulation.h"
 #include "tuning/tune.h"
 
 enum { OCTAVE = 16 };
@@ -48,9 +50,17 @@ status lattice_look_everywhere(lattice_search *s, trial *best, bool *changed);
 /* Leaves the constants in `c`, or a NaN scale if the trial is ruled out. */
 step_doubt lattice_conclude(const lattice_search *s, trial best, config *c);
 
+/* The step size with this index on the lattice. */
+double lattice_value(int index);
+
 /* The two judges. Each ends with lattice_conclude. */
 status tune_by_theory(model_cache *shared, config *c, step_doubt *doubt);
 status tune_by_pilots(model_cache *shared, config *c, step_doubt *doubt);
+/* height.c: for a model, only the scale is searched. */
+status tune_height(model_cache *shared, config *c, step_doubt *doubt);
+/* pilots.c: returns STATUS_STOPPED on a stop request. */
+status advance_pilot(simulation *sim, polling *looks, uint64_t step);
+
 /* As many steps, each on an independent sample, which is how theory judges them. */
 config with_fresh_samples(config c);
 /* Whether the constants of `c` blow up the error, as far as theory knows. */

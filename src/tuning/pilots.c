@@ -14,8 +14,6 @@
 #include "tuning/lattice.h"
 #include "tuning/tune.h"
 
-#define FIRST_PILOT (UINT32_C(1) << 31)
-
 /* Few pilots miss the rare runs that a large step throws far. So of two steps that are this close,
  * the one that starts smaller is taken. */
 #define CAUTION 1.05
@@ -35,15 +33,15 @@ typedef struct {
     memo verdicts;                /* by id */
 } search;
 
-static status advance(search *s, simulation *sim, uint64_t step)
+status advance_pilot(simulation *sim, polling *looks, uint64_t step)
 {
     for (uint64_t from; (from = simulation_position(sim)) < step;) {
         if (stop_requested())
             return STATUS_STOPPED;
-        const uint64_t stride = polling_begin(&s->looks, clock_seconds(), !from),
+        const uint64_t stride = polling_begin(looks, clock_seconds(), !from),
                        to = MIN(from + stride, step);
         TRY(simulation_advance(sim, to));
-        polling_end(&s->looks, to - from, !from);
+        polling_end(looks, to - from, !from);
     }
     return STATUS_OK;
 }
@@ -55,10 +53,10 @@ static status fly(search *s, simulation *sim, uint32_t pilot, uint64_t length, d
 
     simulation_start(sim, FIRST_PILOT + pilot);
     for (size_t look = 0; simulation_position(sim) < length; look++) {
-        double metrics[METRIC_COUNT];
-        TRY(advance(s, sim, MIN(UINT64_C(16) << look, length)));
-        TRY(simulation_measure(sim, metrics));
-        *last = (sums[look] += metrics[METRIC_MSPE]) <= limit ? metrics[METRIC_MSPE] : INFINITY;
+        double mspe;
+        TRY(advance_pilot(sim, &s->looks, MIN(UINT64_C(16) << look, length)));
+        TRY(simulation_objective(sim, &mspe));
+        *last = (sums[look] += mspe) <= limit ? mspe : INFINITY;
         if (isinf(*last))
             break;
     }

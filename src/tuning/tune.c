@@ -34,7 +34,9 @@ status tune_step(model_cache *shared, const config *question, step_answer *answe
             c.step_scale = c.step_offset = NAN;
         }
     }
-    if (c.step_rule != RULE_AUTO)
+    if (has_model(&c))
+        TRY(tune_height(shared, &c, &doubt));
+    else if (c.step_rule != RULE_AUTO)
         TRY((c.step_rule == RULE_BEST ? tune_by_theory : tune_by_pilots)(shared, &c, &doubt));
     *answer = (step_answer){c.step_rule, c.step_scale, c.step_offset, doubt};
     return STATUS_OK;
@@ -50,10 +52,13 @@ double tune_seconds(const model_cache *shared, const config *question)
         const kernel_table *kernels;
         c.step_scale = 1e-9;
         c.step_offset = 0;
-        return kernels_select("auto", &kernels) != STATUS_OK
-                   ? 0
-                   : (both ? 100.0 : 18.0) * c.pilots *
-                         cost_of_replicate(cost_of(&c, kernels), config_steps(&c) + 6000, 200);
+        if (kernels_select("auto", &kernels) != STATUS_OK)
+            return 0;
+        if (has_model(&c))
+            return (6 + 4.0 * c.pilots) *
+                   cost_of_replicate(cost_of(&c, kernels), config_steps(&c), 1);
+        return (both ? 100.0 : 18.0) * c.pilots *
+               cost_of_replicate(cost_of(&c, kernels), config_steps(&c) + 6000, 200);
     }
     c = with_fresh_samples(c);
     if (!c.data_file)

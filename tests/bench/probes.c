@@ -25,7 +25,7 @@ static status simulate(const job *j, const char *isa, size_t replicates, cohort 
         cohort_start(group, r, replicates - r);
         TRY(cohort_advance(group, config_steps(c)));
         TRY(simulation_measure(group->members[0], metrics));
-        if (isnan(metrics[METRIC_MSE]))
+        if (has_diverged(metrics))
             return FAIL("a diverged replicate ends early, and would flatter the time");
     }
     return STATUS_OK;

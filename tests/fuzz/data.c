@@ -6,20 +6,24 @@
 
 static void read_as(const uint8_t *bytes, size_t size, input_request request)
 {
-    buffer content = {0};
+    input_file files[2] = {{.path = "x.csv"}, {.path = "test.csv"}};
     notices notes = {0};
     arena pool = {0};
-    matrix m = {0};
-    buffer_put(&content, bytes, size);
+    matrix found[2] = {0};
+    buffer_put(&files[0].content, bytes, request.test_data ? size / 2 : size);
+    buffer_put(&files[1].content, bytes + size / 2, size - size / 2);
     error_set("%s", "");
-    const status outcome = input_decode(&content, "x.csv", &request, &m, &pool, &notes);
+    const status outcome = input_decode(files, &request, found, &pool, &notes);
+    const matrix m = found[0];
     if (outcome == STATUS_OK ? !(m.rows && m.columns) : !error_message()[0])
         abort();
     for (size_t i = 0; outcome == STATUS_OK && i < m.rows * m.columns; i++)
         if (!isfinite(m.values[i]))
             abort();
     free(m.values);
-    buffer_free(&content);
+    free(found[1].values);
+    buffer_free(&files[0].content);
+    buffer_free(&files[1].content);
     notices_free(&notes);
     arena_free(&pool);
 }
@@ -38,6 +42,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
             (input_request){INPUT_DATA, .place = columns,
                             .response = &(node){.text = "2", .source = ""}, .header = HEADER_TRUE,
                             .missing = MISSING_DROP, .intercept = true, .standardize = true});
+    const node first = {.text = "1", .source = ""};
+    read_as(bytes, size,
+            (input_request){INPUT_DATA, .place = columns, .response = &first, .classifies = true,
+                            .holdout = 0.4});
+    read_as(
+        bytes, size,
+        (input_request){INPUT_DATA, .place = columns, .response = &first, .test_data = columns});
     read_as(bytes, size, (input_request){INPUT_MATRIX, .place = columns});
     read_as(bytes, size, (input_request){INPUT_VECTOR, .place = columns, .length = 3});
     buffer_free(&text);

@@ -56,7 +56,7 @@ static status choose_metric(answer *a)
 {
     const node *given;
     TRY(answer_node(a, FLAG_METRIC, &given));
-    a->metric = METRIC_MSE;
+    a->metric = leading_metric(&a->table);
     return given ? find_metric(&a->table, given, given->text, &a->metric) : STATUS_OK;
 }
 

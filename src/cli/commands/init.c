@@ -17,6 +17,7 @@ enum { REPLICATES = 30, CHECKPOINTS = 20, PASSES = 20 };
 typedef struct {
     const char *path;
     table_settings table;
+    bool classifies, holds_out;
     double samples, seconds;
 } draft;
 
@@ -34,6 +35,13 @@ static void put_job(buffer *out, const draft *d)
     buffer_put_text(out, d->path[0] == '/' ? "" : "   # relative to this file");
     buffer_printf(out, "\n  response: %s%s\n", buffer_text(&d->table.response),
                   buffer_text(&d->table.lines));
+    if (d->classifies)
+        buffer_put_text(out, "  loss: logistic   # the response is a class\n");
+    if (d->classifies)
+        buffer_put_text(
+            out, d->holds_out
+                     ? "  holdout: 0.2   # the share of the rows that is kept for testing\n"
+                     : "  # There is no holdout, since some class is too rare to spare a row.\n");
     buffer_printf(
         out,
         "  standardize: true\n"
@@ -45,16 +53,24 @@ static void put_job(buffer *out, const draft *d)
         "    - {label: FGD(1), method: fgd}\n"
         "    - {label: FGD(d), method: fgd, repeats: d}   # d is the number of inputs\n"
         "    - {label: aFGD(d), method: afgd, repeats: d}\n"
-        "plots:\n"
-        "  - {name: excess-risk, x: step, y: mspe, by: label, scale: log-log, band: se, theory: "
-        "true,\n"
-        "     xlabel: samples, ylabel: excess risk}\n",
+        "plots:\n",
         d->samples);
+    if (!d->classifies)
+        buffer_put_text(out,
+                        "  - {name: excess-risk, x: step, y: mspe, by: label, scale: log-log, "
+                        "band: se, theory: true,\n     xlabel: samples, ylabel: excess risk}\n");
+    if (d->holds_out)
+        buffer_put_text(out, "  - {name: test-error, x: step, y: test_error, by: label, scale: "
+                             "log-x, band: se, xlabel: samples}\n");
+    if (d->classifies)
+        buffer_put_text(out, "  - {name: training-loss, x: step, y: train_loss, by: label, scale: "
+                             "log-log, band: se, xlabel: samples}\n");
 }
 
 static status expand(job *j, const draft *d)
 {
-    *j = (job){.threads = 1};
+    job_free(j);
+    j->threads = 1;
     put_job(&j->text, d);
     TRY(buffer_status(&j->text));
     TRY(job_parse(j, "the new job"));
@@ -93,12 +109,41 @@ static status examine(draft *d, const char *response)
     return result;
 }
 
+static bool response_has_two_values(const job *j)
+{
+    const matrix *m = cache_file(j->shared, j->points.items->config.data_file);
+    const double *y = m->values + m->columns - 1;
+    double other = NAN;
+    for (size_t row = 1; row < m->rows; row++) {
+        const double value = y[row * m->columns];
+        if (value != y[0] && !isnan(other) && value != other)
+            return false;
+        other = value == y[0] ? other : value;
+    }
+    return !isnan(other);
+}
+
+/* Leaves the job of the model that suits the response. */
+static status choose_model(draft *d, job *j)
+{
+    if (!d->table.response_holds_words) {
+        TRY(expand(j, d));
+        if (!response_has_two_values(j))
+            return STATUS_OK;
+    }
+    d->classifies = d->holds_out = true;
+    if (expand(j, d) == STATUS_OK)
+        return STATUS_OK;
+    d->holds_out = false;
+    return expand(j, d);
+}
+
 static status print_job(draft *d, const options *o)
 {
     TRY(examine(d, o->texts[FLAG_RESPONSE]));
 
-    job j;
-    status result = expand(&j, d);
+    job j = {0};
+    status result = choose_model(d, &j);
     if (result == STATUS_OK)
         result = choose_size(d, &j);
     job_free(&j);

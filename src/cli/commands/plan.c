@@ -26,7 +26,7 @@ static status put_spectrum(listing *l, const job *j, const config *c)
 {
     spectrum s;
     TRY(cache_spectrum(j->shared, c, &s));
-    listing_put_number(l, s.identity ? NAN : (double)s.rank, 4);
+    listing_put_number(l, s.identity || skips_factorising(c) ? NAN : (double)s.rank, 4);
     listing_put_number(l, s.identity ? NAN : s.trace / s.lambda_max, 4);
     listing_put_number(l, s.identity ? NAN : s.lambda_max / s.lambda_min, 4);
     return STATUS_OK;
@@ -40,7 +40,7 @@ static status print_fits(const job *j)
          result == STATUS_OK && p < j->points.items + j->points.count; p++) {
         const config *c = &p->config;
         spectrum s;
-        if (!c->has_response || index_find(&seen, c->data_file) != NOT_FOUND)
+        if (!c->has_response || has_model(c) || index_find(&seen, c->data_file) != NOT_FOUND)
             continue;
         if ((result = index_set(&seen, c->data_file, 0)) == STATUS_OK &&
             (result = cache_spectrum(j->shared, c, &s)) == STATUS_OK)

@@ -101,7 +101,8 @@ static void announce(run *r)
         f->isa);
 
     if (j->precision > 0)
-        say("They are doubled until mspe_se / mspe_mean is at most %s, or up to %" PRIu64 ".",
+        say("They are doubled until the standard error is at most %s of the mean, or up to %" PRIu64
+            ".",
             number_shortest(j->precision).text, j->max_replicates);
     if (f->shards)
         say("This is shard %" PRIu64 "/%" PRIu64 ", with %" PRIu64 " of the replicates.", f->shard,

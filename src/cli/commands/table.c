@@ -62,8 +62,10 @@ static status default_columns(answer *a, column_set *columns)
     const metric_set hidden =
         BIT(METRIC_BIAS) | (ever_differ(a, "mse_mean", "mspe_mean") ? 0 : BIT(METRIC_MSPE));
     const metric_set shown = table_metrics(t) & ~hidden;
+    add_measure(a, leading_metric(t), columns);
     EACH_METRIC (m, shown)
-        add_measure(a, m, columns);
+        if (!(shown & LOSS_METRICS) || table_has_values(t, m))
+            add_measure(a, m, columns);
     if (a->with_diverged)
         axes_add(columns, table_column(t, "diverged"));
     return STATUS_OK;

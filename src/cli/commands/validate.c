@@ -5,6 +5,7 @@
 #include "cli/output/terminal.h"
 #include "journal/folder.h"
 #include "model/method.h"
+#include "model/models.h"
 #include "tables/curves.h"
 #include "theory/predict.h"
 
@@ -37,6 +38,9 @@ static obstacle why_unjudged(const curves *c, size_t row, const prediction *p)
     obstacle why = word_position(text(c, row, "method"), method_names) < 0
                        ? (obstacle){KEY_METHOD, "this method has no theory"}
                        : theory_obstacle(&setting);
+    const char *model = table_text(&c->table, row, key_column(&c->table, KEY_MODEL));
+    if (!why.text[0] && word_position(model, model_names) < 0 && model[0])
+        why = (obstacle){KEY_MODEL, "only the linear model has a theory"};
     if (!why.text[0])
         snprintf(why.text, sizeof why.text, "%s",
                  p->note >= NOTE_STEEP           ? theory_notes[p->note]

@@ -37,6 +37,7 @@ static void list_keys(void)
         key_purpose purpose;
         const char *title;
     } groups[] = {{FOR_PROBLEM, "The problem"},
+                  {FOR_MODEL, "The model, and its test"},
                   {FOR_METHOD, "The method"},
                   {FOR_STEP, "The step"},
                   {FOR_DATA, "Data files"}};

@@ -34,7 +34,7 @@ static findings gather_findings(const experiment *s)
         f.diverged_points += diverged > 0;
         if (diverged && !f.first_diverged)
             f.first_diverged = p;
-        f.has_response |= p->config.has_response;
+        f.has_response |= p->config.has_response && knows_target(&p->config);
         f.anisotropic |= !has_plain_inputs(&p->config);
     }
     return f;
@@ -45,6 +45,11 @@ static status print_head(const experiment *s, const findings *f)
     column_title later[METRIC_COUNT][2];
     const char *shown[16 + 2 * METRIC_COUNT];
     size_t count = 0;
+
+    static const char *const losses[] = {"test_error_mean", "test_error_se", "test_loss_mean",
+                                         "test_loss_se", "train_loss_mean"};
+    for (size_t i = 0; s->job.measures_losses && i < COUNT_OF(losses); i++)
+        shown[count++] = losses[i];
 
     /* With a response, mspe is the excess risk, and mse mostly shows what cannot be learnt. */
     shown[count++] = f->has_response ? "mspe_mean" : "mse_mean";
@@ -57,7 +62,7 @@ static status print_head(const experiment *s, const findings *f)
     }
     if (s->job.precision > 0)
         shown[count++] = "replicates";
-    EACH_METRIC (m, s->job.metrics & ~FIRST_METRICS) {
+    EACH_METRIC (m, s->job.metrics & ~(FIRST_METRICS | LOSS_METRICS)) {
         later[m][0] = result_name(statistic_column(m, STAT_MEAN));
         later[m][1] = result_name(
             statistic_column(m, metric_has(m, STAT_ABS_MEAN) ? STAT_ABS_MEAN : STAT_SE));
@@ -89,19 +94,19 @@ static void name_imprecise(const experiment *s)
     size_t missed = 0;
     for (size_t i = 0; s->job.precision > 0 && i < s->job.points.count; i++) {
         const tally *t = results_last_tally(&s->results, i);
-        const double reached = precision_reached(t);
+        const char *objective = metric_name(objective_of(&s->job.points.items[i].config));
+        const double reached = precision_reached(&s->job.points.items[i], t);
         if (reached <= s->job.precision || missed++ >= MOST_NAMED)
             continue;
         buffer name = {0};
         job_describe_point(&name, &s->job, i);
-        warn("%s misses the precision: mspe_se / mspe_mean is %s after %" PRIu64 " replicates",
-             buffer_text(&name), isnan(reached) ? "unknown" : number_brief(reached, 3).text,
-             t->replicates);
+        warn("%s misses the precision: %s_se / %s_mean is %s after %" PRIu64 " replicates",
+             buffer_text(&name), objective, objective,
+             isnan(reached) ? "unknown" : number_brief(reached, 3).text, t->replicates);
         buffer_free(&name);
     }
     if (missed > MOST_NAMED)
-        warn("%zu more miss it too; fgdsweep table --where 'mspe_se > %g * mspe_mean' lists them",
-             missed - MOST_NAMED, s->job.precision);
+        warn("%zu more miss it too; summary.csv has their standard errors", missed - MOST_NAMED);
 }
 
 status print_outcome(experiment *s)
@@ -118,6 +123,7 @@ status print_outcome(experiment *s)
         buffer_free(&first);
     }
     warn_of_rises(s);
+    warn_of_overfitting(s);
     name_imprecise(s);
     if (f.unpredicted)
         say("%zu grid point%s got %s.", f.unpredicted, plural((double)f.unpredicted),

@@ -212,6 +212,32 @@ static bool has_risen(const statistics *end, const prediction *last)
            (last->start > 0 && surely > CLEAR_RISE * last->start);
 }
 
+/* A classifier's training loss goes on falling when it has learnt its rows by heart. */
+void warn_of_overfitting(experiment *s)
+{
+    warned w = {0};
+    buffer text = {0};
+    for (size_t i = 0; i < s->job.points.count; i++) {
+        const config *c = &s->job.points.items[i].config;
+        if (!c->classes || !c->test_file)
+            continue;
+        const tally *end = results_last_tally(&s->results, i);
+        const double guessing = log(c->classes);
+        const double training = tally_statistics(end, METRIC_TRAIN_LOSS).of[STAT_MEAN];
+        const double test = tally_statistics(end, METRIC_TEST_LOSS).of[STAT_MEAN];
+        if (c->model || !(test > guessing && training < guessing / 2) ||
+            !begin_warning(&w, &s->job, i, &text))
+            continue;
+        buffer_printf(&text,
+                      "it overfits: train_loss is %s, but test_loss is %s, where a guess has %s. "
+                      "Tuned steps serve the training loss. Compare test_error, or lower n",
+                      number_brief(training, 2).text, number_brief(test, 3).text,
+                      number_brief(guessing, 2).text);
+        caution(s, &text);
+    }
+    end_warnings(&w, &text, "see summary.csv");
+}
+
 void warn_of_rises(experiment *s)
 {
     warned w = {0};
@@ -219,16 +245,18 @@ void warn_of_rises(experiment *s)
     for (size_t i = 0; i < s->job.points.count; i++) {
         const point *p = &s->job.points.items[i];
         const prediction *last = results_last_prediction(&s->results, p);
-        const statistics end = tally_statistics(results_last_tally(&s->results, i), METRIC_MSPE);
+        const statistics end =
+            tally_statistics(results_last_tally(&s->results, i), objective_of(&p->config));
         if (!has_risen(&end, last) || has_trait(&p->config, TRAIT_SOLVED) ||
             hazard_at(s, p) == HAZARD_BLOWS_UP || !begin_warning(&w, &s->job, i, &text))
             continue;
-        buffer_printf(&text, "it ended above its start: mspe rose from %s to %s. Try %s%s",
-                      number_brief(last->start, 3).text, number_brief(end.of[STAT_MEAN], 3).text,
+        buffer_printf(&text, "it ended above its start: %s rose from %s to %s. Try %s%s",
+                      metric_name(objective_of(&p->config)), number_brief(last->start, 3).text,
+                      number_brief(end.of[STAT_MEAN], 3).text,
                       key_applies(&keys[KEY_SMOOTHING], &p->config) ? "a smaller smoothing, or "
                                                                     : "",
                       p->config.step_rule == RULE_AUTO ? "step_rule: best" : "a smaller step");
         caution(s, &text);
     }
-    end_warnings(&w, &text, "see mspe_mean in summary.csv");
+    end_warnings(&w, &text, "see summary.csv");
 }

@@ -10,3 +10,4 @@ void warn_of_tuning(experiment *s, double seconds);
 void warn_of_predictions(const experiment *s, double seconds);
 /* Of points that ended clearly above their start, and were not foreseen to. */
 void warn_of_rises(experiment *s);
+void warn_of_overfitting(experiment *s);

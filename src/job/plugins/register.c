@@ -1,4 +1,4 @@
-/* Makes the methods of a plug-in, and their parameters, known to jobs. */
+/* Makes the methods and models of a plug-in, and their parameters, known to jobs. */
 #include "job/plugins/plugins.h"
 
 #include "base/file.h"
@@ -7,6 +7,7 @@
 #include "job/plugins/library.h"
 #include "job/plugins/shipped.h"
 #include "model/method.h"
+#include "model/models.h"
 #include "sim/guard.h"
 
 #include <dlfcn.h>
@@ -50,7 +51,8 @@ static status check_name(const char *path, const char *what, const char *name)
         return REJECT("%s: '%.80s' cannot name a %s: take up to %d letters, digits and _", path,
                       name ? name : "", what, LONGEST_NAME);
     if (is_reserved(name) || is_top_level_key(name) || is_taken_by_key(name) ||
-        word_is_listed(name, later_names) || !strncmp(name, "overlap_", 8))
+        word_position(name, model_names) >= 0 || word_is_listed(name, later_names) ||
+        !strncmp(name, "overlap_", 8))
         return REJECT("%s: the name '%s' of a %s is taken by a method, a key, a word or a column",
                       path, name, what);
     return STATUS_OK;
@@ -124,6 +126,58 @@ static status add_methods(plugged_code of_file, const fgdsweep_plugin_entry *ent
     return STATUS_OK;
 }
 
+static status add_metric(plugged_model *m, const fgdsweep_metric *spec)
+{
+    const char *path = m->code.path;
+    if (metric_find(spec->name) < METRIC_ADDED || !spec->of_sample)
+        return REJECT("%s: the metric '%.80s' has the name of a built-in one, or no function", path,
+                      spec->name);
+    TRY(check_name(path, "metric", spec->name));
+    if ((m->metrics[m->metric_count++] = metric_add(spec->name)) == NO_METRIC)
+        return REJECT("%s: all models together may have %d metrics", path, MOST_ADDED_METRICS);
+    return STATUS_OK;
+}
+
+static status add_model(plugged_code of_file, const fgdsweep_model *spec)
+{
+    TRY(check_name(of_file.path, "model", spec->name));
+    if (!spec->loss)
+        return REJECT("%s: %s has no loss", of_file.path, spec->name);
+    plugged_model *m = model_add_plugged(spec);
+    if (!m)
+        return REJECT("%s: at most %d models can be added", of_file.path, MOST_PLUGGED_MODELS);
+    TRY(describe_code(&m->code, of_file, spec->name, spec->parameters));
+    for (size_t i = 0; i < FGDSWEEP_MOST_METRICS && spec->metrics[i].name; i++)
+        TRY(add_metric(m, &spec->metrics[i]));
+    return STATUS_OK;
+}
+
+static status check_version(const char *path, uint32_t version)
+{
+    if (version < 1 || version > FGDSWEEP_METHOD_VERSION)
+        return REJECT("%s was built for version %u of fgdsweep_method.h, and this fgdsweep has "
+                      "version %d; build it again with this one's header",
+                      path, version, FGDSWEEP_METHOD_VERSION);
+    return STATUS_OK;
+}
+
+static status add_contents(plugged_code of_file)
+{
+    const fgdsweep_plugin_entry *with_methods = dlsym(of_file.library, "fgdsweep_plugin");
+    const fgdsweep_models_entry *with_models = dlsym(of_file.library, "fgdsweep_plugin_models");
+    if (!with_methods && !with_models)
+        return REJECT("%s has no entry point; declare its methods with FGDSWEEP_METHODS, or its "
+                      "models with FGDSWEEP_MODELS",
+                      of_file.path);
+
+    TRY(check_version(of_file.path, with_methods ? with_methods->version : with_models->version));
+    if (with_methods)
+        TRY(add_methods(of_file, with_methods));
+    for (uint32_t i = 0; with_models && i < with_models->count; i++)
+        TRY(add_model(of_file, &with_models->models[i]));
+    return STATUS_OK;
+}
+
 status plugin_load(plugin_file file)
 {
     if (file_count == COUNT_OF(files))
@@ -137,15 +191,8 @@ status plugin_load(plugin_file file)
                       path);
     files[file_count - 1].linked_hash = of_file.hash;
 
-    const fgdsweep_plugin_entry *entry = dlsym(of_file.library, "fgdsweep_plugin");
-    if (!entry)
-        return REJECT("%s has no entry point; declare its methods with FGDSWEEP_METHODS", path);
-    if (entry->version < 1 || entry->version > FGDSWEEP_METHOD_VERSION)
-        return REJECT("%s was built for version %u of fgdsweep_method.h, and this fgdsweep has "
-                      "version %d; build it again with this one's header",
-                      path, entry->version, FGDSWEEP_METHOD_VERSION);
     TRY(guard_install());
-    return add_methods(of_file, entry);
+    return add_contents(of_file);
 }
 
 static status reject_stranger(const char *name)

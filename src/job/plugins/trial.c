@@ -1,10 +1,12 @@
 #include "job/plugins/trial.h"
 
 #include "job/plugins/library.h"
+#include "model/models.h"
 #include "sim/cost.h"
+#include "sim/models/gradient_check.h"
 #include "sim/simulation.h"
 
-enum { TRIAL_STEPS = 3 };
+enum { TRIAL_STEPS = 3, MOST_CHECKED = 64 };
 
 /* The first replicate may fill tables that then stay as they are. */
 static status writes_its_data(simulation *sim, const config *c, void *library, bool *writes)
@@ -41,14 +43,38 @@ static status try_code(job *j, config c, const plugged_code *code)
     return result;
 }
 
+static uint64_t variant_of(const plugged_code *code, const config *c)
+{
+    double values[FGDSWEEP_MOST_PARAMETERS] = {0};
+    read_parameters(code, c, values);
+    return hash_bytes(hash_u64(code->hash, c->classes), (const char *)values, sizeof values);
+}
+
+/* A gradient may be wrong for only some values of the parameters, so several are checked. */
+static status try_point(job *j, const config *c, hash_index *seen)
+{
+    const plugged_code *const codes[] = {c->model ? &plugged_model_of(c)->code : NULL,
+                                         method_of(c)->plugged ? &method_of(c)->plugged->code
+                                                               : NULL};
+    if (c->model && seen->count < MOST_CHECKED &&
+        index_find(seen, variant_of(codes[0], c)) == NOT_FOUND) {
+        TRY(check_gradient(j->shared, c));
+        TRY(index_set(seen, variant_of(codes[0], c), 0));
+    }
+    for (size_t i = 0; i < COUNT_OF(codes); i++)
+        if (codes[i] && index_find(seen, codes[i]->hash) == NOT_FOUND) {
+            TRY(try_code(j, *c, codes[i]));
+            TRY(index_set(seen, codes[i]->hash, 0));
+        }
+    return STATUS_OK;
+}
+
 status try_plugins(job *j)
 {
-    uint64_t tried = 0;
-    for (const point *p = j->points.items; p < j->points.items + j->points.count; p++) {
-        const plugged_method *m = method_of(&p->config)->plugged;
-        if (m && !(tried >> p->config.method & 1))
-            TRY(try_code(j, p->config, &m->code));
-        tried |= UINT64_C(1) << p->config.method;
-    }
-    return STATUS_OK;
+    hash_index seen = {0};
+    status result = STATUS_OK;
+    for (size_t i = 0; result == STATUS_OK && i < j->points.count; i++)
+        result = try_point(j, &j->points.items[i].config, &seen);
+    index_free(&seen);
+    return result;
 }

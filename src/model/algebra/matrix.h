@@ -13,6 +13,7 @@ typedef struct {
     const char **names; /* of data's columns, for messages on rank 0 */
     bool is_sparse;     /* so that it may lack empty columns at its end */
     bool has_response;  /* as the last column */
+    uint32_t classes;   /* if not 0, the response counts so many from 0 */
 } matrix;
 
 static inline size_t matrix_inputs(const matrix *m)
@@ -25,5 +26,6 @@ static inline uint64_t matrix_hash(const matrix *m)
     uint64_t hash = hash_u64(hash_u64(0, m->rows), m->columns);
     for (size_t i = 0; i < m->rows * m->columns; i++)
         hash = hash_double(hash, m->values[i]);
+    hash = m->classes ? hash_u64(hash_text(hash, "classes"), m->classes) : hash;
     return m->has_response ? hash_text(hash, "response") : hash;
 }

@@ -56,3 +56,26 @@ step_constants constants_for_schedule(const config *c, const spectrum *s, step_c
     return (step_constants){round_to_digits(first * pow(base, c->step_power), 9), step.offset,
                             c->step_power};
 }
+
+static double model_inflation(const config *c)
+{
+    return draws_directions(c) || method_of(c)->plugged
+               ? 1 + (double)parameter_count(c) / c->repeats
+               : 1;
+}
+
+/* As if the loss had the curvature 1 in p and in v. */
+double model_step_height(const config *c, const spectrum *s)
+{
+    if (has_own_step(c))
+        return method_of(c)->plugged->spec.step_scale / 10;
+    const double curvature = (c->width ? s->trace : 0) + (c->hidden ? c->hidden : c->extra > 0);
+    return round_to_digits((1 - c->momentum) / (fmax(curvature, 1e-100) * model_inflation(c)), 3);
+}
+
+/* Few directions have that curvature, so the noise of forward gradients does less harm. */
+double model_step_guess(const config *c, const spectrum *s)
+{
+    return model_step_height(c, s) *
+           (has_own_step(c) ? 1 : sqrt(model_inflation(c) * (double)c->batch));
+}

@@ -8,3 +8,8 @@
 step_constants default_constants(const config *c, const spectrum *s);
 /* With a schedule: the same first step, but at the configuration's own step_power. */
 step_constants constants_for_schedule(const config *c, const spectrum *s, step_constants step);
+
+/* For a model, whose curvature is unknown: the step_scale of a cautious constant step. */
+double model_step_height(const config *c, const spectrum *s);
+/* Where a search for a better one starts. */
+double model_step_guess(const config *c, const spectrum *s);

@@ -186,29 +186,11 @@ static double repeat_updates(simulation *sim, const held_rows *h)
     return squares;
 }
 
-/* Gram and Schmidt, twice, turn the rows into Q. One that adds no direction becomes zero. */
-static void factorise(simulation *sim, batch *self)
-{
-    const size_t stride = self->whole.stride;
-    for (size_t i = 0; i < sim->config.batch; i++) {
-        double *x = self->whole.rows + i * stride,
-               *r = self->triangle.rows + i * self->triangle.stride;
-        memset(r, 0, i * sizeof *r);
-        for (size_t pass = 0; pass < 2 * i; pass++) {
-            const double *q = self->whole.rows + pass % i * stride, along = moves_dot(sim, x, q);
-            sim->kernels->combine(1, x, -along, q, stride);
-            r[pass % i] += along;
-        }
-        const double length = sqrt(moves_dot(sim, x, x));
-        r[i] = length > RANK_TOLERANCE * self->learners[i].norm ? length : 0;
-        sim->kernels->combine(r[i] > 0 ? 1 / length : 0, x, 0, x, stride);
-    }
-}
-
 static void collapse_on_triangle(simulation *sim, batch *self)
 {
     const held_rows *h = &self->whole;
-    factorise(sim, self);
+    moves_factorise(sim, h->rows, sim->config.batch, h->stride, self->triangle.rows,
+                    self->triangle.stride);
     const double across = sqrt(repeat_updates(sim, &self->triangle)), *g = sim->work.g;
     memset(h->move, 0, h->stride * sizeof *h->move);
     if (g) {

@@ -115,8 +115,7 @@ static status measure(simulation *sim, double metrics[METRIC_COUNT])
     sim->loaded &= !is_wide;
     for (size_t j = 0; j < sim->config.d; j++)
         s->error[j] -= sim->problem.theta_star[j];
-    problem_measure(&sim->problem, s->error, metrics);
-    return STATUS_OK;
+    return simulation_score(sim, s->error, metrics);
 }
 
 static double nanoseconds(const config *c, double k)

@@ -2,7 +2,9 @@
  * that momentum, normalize and averaging then see. Its state and the positions of its two streams
  * are part of the replicate's. */
 #include "base/memory.h"
+#include "model/models.h"
 #include "sim/guard.h"
+#include "sim/models/batch.h"
 #include "sim/steps/moves.h"
 #include "sim/steps/online.h"
 
@@ -24,6 +26,7 @@ typedef struct {
     double *theta, *state;        /* the guard's */
     double *copies[2], *rows, *y; /* one allocation */
     size_t *row_numbers;
+    model_batch *batch; /* in place of those, for a model */
     size_t state_bytes; /* from which a whole row can be read */
     guard guard;
 } host;
@@ -89,6 +92,37 @@ static double derivative(const fgdsweep_step *step, const double *theta, const d
     return step->batch == 1 ? sum : sum / (double)step->batch;
 }
 
+/* The same three for a model, whose kernels need room after theta. */
+static model_batch *placed_at(const fgdsweep_step *step, const double *theta)
+{
+    host *self = host_of(step);
+    model_batch_place(self->batch, memcpy(self->copies[0], theta, step->d * sizeof *theta));
+    return self->batch;
+}
+
+static double loss_of_model(const fgdsweep_step *step, const double *theta)
+{
+    model_batch *b = placed_at(step, theta);
+    return model_batch_loss(b, b->p, b->v) / (double)b->count;
+}
+
+static void gradient_of_model(const fgdsweep_step *step, const double *theta, double *out)
+{
+    host *self = host_of(step);
+    model_batch_differentiate(placed_at(step, theta));
+    model_batch_gradient(self->batch, self->copies[1], self->sim->stepper->stride);
+    for (size_t j = 0; j < step->d; j++)
+        out[j] = self->copies[1][j] / (double)step->batch;
+}
+
+static double derivative_of_model(const fgdsweep_step *step, const double *theta,
+                                  const double *direction)
+{
+    model_batch_differentiate(placed_at(step, theta));
+    const model_batch *b = placed_at(step, direction); /* p and v are linear in theta */
+    return model_batch_slope(b, b->p, b->v) / (double)b->count;
+}
+
 static void take_variates(host *self, size_t law, double *out, size_t count)
 {
     simulation *sim = self->sim;
@@ -127,15 +161,17 @@ static const double *row(const fgdsweep_step *step, size_t number, double *y)
     if (number >= step->rows)
         guard_accuse(&self->guard, "asked for a row past the end of the table");
     if (y)
-        *y = link_at(&p->link, problem_row_product(p, number, p->theta_star)).value +
-             (p->sigma->residuals ? p->sigma->residuals[number] : 0);
+        *y = draws_classes(&self->sim->config)
+                 ? NAN
+                 : link_at(&p->link, problem_row_product(p, number, p->theta_star)).value +
+                       (p->sigma->residuals ? p->sigma->residuals[number] : 0);
     return p->sigma->data->values + number * p->sigma->data->columns;
 }
 
 static status create(simulation *sim)
 {
     const config *c = &sim->config;
-    const size_t stride = padded(c->d);
+    const size_t stride = simulation_stride(sim), own_rows = has_model(c) ? 0 : c->batch;
     host *self;
     TRY(ALLOCATE_ALIGNED(self, 1));
     sim->own = self;
@@ -143,33 +179,47 @@ static status create(simulation *sim)
     self->method = method_of(c)->plugged;
     TRY(moves_create(sim, 0));
     guard_open(&self->guard, &self->method->code, "the update of the method");
-    TRY(guard_add_array(&self->guard, c->d, 0, "went past the end of theta", &self->theta));
+    TRY(guard_add_array(&self->guard, parameter_count(c), 0, "went past the end of theta",
+                        &self->theta));
     TRY(guard_add_array(
         &self->guard, plugged_state_size(c), STATE_FILLER,
         "went past the state that it declares; raise state_vectors or state_numbers",
         &self->state));
 
     TRY(ALLOCATE(self->row_numbers, c->batch));
-    TRY(ALLOCATE_ALIGNED(self->copies[0], (2 + c->batch) * stride + c->batch));
+    TRY(ALLOCATE_ALIGNED(self->copies[0], (2 + own_rows) * stride + own_rows));
     self->copies[1] = self->copies[0] + stride;
     self->rows = self->copies[0] + 2 * stride;
-    self->y = self->rows + c->batch * stride;
-    for (size_t i = 0; i < self->method->code.parameter_count; i++)
-        self->parameters[i] = key_get(&keys[self->method->code.keys[i]], c);
+    self->y = self->rows + own_rows * stride;
+    read_parameters(&self->method->code, c, self->parameters);
     sim->part_size[PART_OWN] = padded(plugged_state_size(c));
     if (sim->part_size[PART_OWN] >= stride)
         self->state_bytes = (sim->part_size[PART_OWN] - stride + 1) * sizeof(double);
     sim->part_size[PART_DRAWN] = LAWS;
-
-    return STATUS_OK;
+    if (!has_model(c))
+        return STATUS_OK;
+    TRY(ALLOCATE(self->batch, 1));
+    return model_batch_open(self->batch, sim);
 }
 
 static void destroy(simulation *sim)
 {
     host *self = sim->own;
+    if (self->batch)
+        model_batch_close(self->batch);
+    free(self->batch);
     guard_close(&self->guard);
     free(self->copies[0]);
     free(self->row_numbers);
+}
+
+static void start(simulation *sim)
+{
+    const host *self = sim->own;
+    if (self->batch)
+        model_batch_start(self->batch, sim, sim->part[PART_ERROR]);
+    else
+        memcpy(sim->part[PART_ERROR], sim->problem.initial_error, sim->config.d * sizeof(double));
 }
 
 static void save(simulation *sim)
@@ -188,7 +238,7 @@ static void seek(simulation *sim)
     if (sim->part[PART_OWN])
         memcpy(self->state, sim->part[PART_OWN], plugged_state_size(c) * sizeof(double));
 
-    self->step = (fgdsweep_step){.d = c->d,
+    self->step = (fgdsweep_step){.d = parameter_count(c),
                                  .batch = c->batch,
                                  .stride = padded(c->d),
                                  .theta = self->theta,
@@ -205,7 +255,17 @@ static void seek(simulation *sim)
                                  .uniforms = uniforms,
                                  .rows = c->rows,
                                  .row_numbers = c->rows ? self->row_numbers : NULL,
-                                 .row = c->rows ? row : NULL};
+                                 .row = c->rows ? row : NULL,
+                                 .inputs = c->d};
+    if (!self->batch)
+        return;
+
+    self->step.x = self->batch->rows;
+    self->step.y = self->batch->y;
+    self->step.row_numbers = c->rows ? self->batch->row_numbers : NULL;
+    self->step.loss = loss_of_model;
+    self->step.gradient = gradient_of_model;
+    self->step.derivative = derivative_of_model;
 }
 
 static const double *take_sample(simulation *sim, uint64_t number, double *y, size_t *row_number)
@@ -226,7 +286,10 @@ static void step(simulation *sim, double rate)
     host *self = sim->own;
     fgdsweep_step *s = &self->step;
     double *error = sim->part[PART_ERROR];
-    for (size_t i = 0; i < s->batch; i++) {
+    const size_t length = padded(s->d);
+    if (self->batch)
+        model_batch_take(self->batch, sim);
+    for (size_t i = 0; !self->batch && i < s->batch; i++) {
         const double *x =
             take_sample(sim, sim->sample - s->batch + i, &self->y[i], &self->row_numbers[i]);
         if (s->batch == 1)
@@ -234,7 +297,7 @@ static void step(simulation *sim, double rate)
         else
             memcpy(self->rows + i * s->stride, x, s->stride * sizeof *x);
     }
-    sim->kernels->add_rows(self->theta, error, 1, sim->stepper->target, s->stride);
+    sim->kernels->add_rows(self->theta, error, 1, sim->stepper->target, length);
     s->alpha = rate;
     s->sample = sim->position;
 
@@ -245,10 +308,10 @@ static void step(simulation *sim, double rate)
         guard_leave(&self->guard, outer);
     }
     guard_check_arrays(&self->guard);
-    double *moved = sim->work.velocity ? self->theta : error;
-    sim->kernels->add_rows(moved, self->theta, -1, sim->stepper->target, s->stride);
+    double *moved = sim->work.velocity ? sim->stepper->spare : error;
+    sim->kernels->add_rows(moved, self->theta, -1, sim->stepper->target, length);
     if (sim->work.velocity) {
-        sim->kernels->add_rows(moved, moved, -1, error, s->stride);
+        sim->kernels->add_rows(moved, moved, -1, error, length);
         moves_coast(sim);
         moves_add(sim, 1, moved);
     }
@@ -259,7 +322,8 @@ static void step(simulation *sim, double rate)
 static double nanoseconds(const config *c, double k)
 {
     (void)k;
-    return 10 + c->repeats * (20 + (0.2 + 0.6 / (double)c->batch) * (double)padded(c->d));
+    return 10 +
+           c->repeats * (20 + (0.2 + 0.6 / (double)c->batch) * (double)padded(parameter_count(c)));
 }
 
 static double doubles(const config *c)
@@ -273,6 +337,7 @@ static bool suits(const config *c)
 }
 
 const engine plugged_engine = {.covers = {[KEY_METHOD] = BIT(REPEAT_UNKNOWN),
+                                          EVERY_MODEL,
                                           WHAT_SOURCES_MAKE,
                                           EVERY_SCHEDULE,
                                           [KEY_BATCH] = ANY_VALUE,
@@ -284,6 +349,7 @@ const engine plugged_engine = {.covers = {[KEY_METHOD] = BIT(REPEAT_UNKNOWN),
                                .suits = suits,
                                .create = create,
                                .destroy = destroy,
+                               .start = start,
                                .seek = seek,
                                .save = save,
                                .step = step,

@@ -1,5 +1,6 @@
 /* Compiled once for each instruction set; the Makefile supplies the flags and the table's name. */
 #include "sim/kernels/forms.h"
+#include "sim/kernels/network.h"
 #include "sim/kernels/reduced.h"
 #include "sim/kernels/reduced_extended.h"
 #include "sim/kernels/update.h"
@@ -33,6 +34,11 @@ const kernel_table TABLE = {
     .update_collapsed = update_collapsed,
     .update_direct = update_direct,
     .add_gradient = add_gradient,
+    .short_dot = short_dot,
+    .apply_layer = apply_layer,
+    .add_outer = add_outer,
+    .blend_rows = blend_rows,
+    .network_loss = network_loss,
     .add_gram = add_gram,
     .quadratic_forms = quadratic_forms,
     .root_rates = root_rates,

@@ -28,12 +28,12 @@ INLINE vd vd_set(double x)
 }
 INLINE vd vd_load(const double *p)
 {
-    return (vd){_mm256_load_pd(p), _mm256_load_pd(p + 4)};
+    return (vd){_mm256_loadu_pd(p), _mm256_loadu_pd(p + 4)};
 }
 INLINE void vd_store(double *p, vd a)
 {
-    _mm256_store_pd(p, a.low);
-    _mm256_store_pd(p + 4, a.high);
+    _mm256_storeu_pd(p, a.low);
+    _mm256_storeu_pd(p + 4, a.high);
 }
 INLINE vd vd_add(vd a, vd b)
 {
@@ -76,6 +76,16 @@ INLINE __m256d half_if_positive(__m256d test, __m256d a, __m256d b)
 {
     return _mm256_blendv_pd(b, a, _mm256_cmp_pd(test, _mm256_setzero_pd(), _CMP_GT_OQ));
 }
+INLINE __m256d half_to_exponent(__m256d a)
+{
+    return _mm256_castsi256_pd(_mm256_slli_epi64(_mm256_castpd_si256(a), 52));
+}
+
+INLINE vd vd_low_bits_to_exponent(vd a)
+{
+    return BOTH1(vd, half_to_exponent, a);
+}
+
 INLINE vd vd_if_positive(vd test, vd a, vd b)
 {
     return BOTH3(vd, half_if_positive, test, a, b);
@@ -88,8 +98,8 @@ INLINE void vd_transpose(const double *const rows[8], size_t at, double *out)
         const size_t i = block / 2 * 2;
         const __m256d a = _mm256_loadu2_m128d(r[2] + at + i, r[0] + at + i),
                       b = _mm256_loadu2_m128d(r[3] + at + i, r[1] + at + i);
-        _mm256_store_pd(out + 8 * i + block % 2 * 4, _mm256_unpacklo_pd(a, b));
-        _mm256_store_pd(out + 8 * (i + 1) + block % 2 * 4, _mm256_unpackhi_pd(a, b));
+        _mm256_storeu_pd(out + 8 * i + block % 2 * 4, _mm256_unpacklo_pd(a, b));
+        _mm256_storeu_pd(out + 8 * (i + 1) + block % 2 * 4, _mm256_unpackhi_pd(a, b));
     }
 }
 INLINE vd vd_abs(vd a)

@@ -16,11 +16,11 @@ INLINE vd vd_set(double x)
 }
 INLINE vd vd_load(const double *p)
 {
-    return _mm512_load_pd(p);
+    return _mm512_loadu_pd(p);
 }
 INLINE void vd_store(double *p, vd a)
 {
-    _mm512_store_pd(p, a);
+    _mm512_storeu_pd(p, a);
 }
 INLINE vd vd_add(vd a, vd b)
 {
@@ -62,6 +62,11 @@ INLINE vd vd_times_sign(vd a, vd b)
 {
     const vi sign = _mm512_and_si512(_mm512_castpd_si512(b), _mm512_set1_epi64(INT64_MIN));
     return _mm512_castsi512_pd(_mm512_xor_si512(_mm512_castpd_si512(a), sign));
+}
+
+INLINE vd vd_low_bits_to_exponent(vd a)
+{
+    return _mm512_castsi512_pd(_mm512_slli_epi64(_mm512_castpd_si512(a), 52));
 }
 
 INLINE vd vd_if_positive(vd test, vd a, vd b)

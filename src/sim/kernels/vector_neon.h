@@ -94,6 +94,11 @@ INLINE vd vd_times_sign(vd a, vd b)
                                a.part[i]));
 }
 
+INLINE vd vd_low_bits_to_exponent(vd a)
+{
+    RETURN_PARTS(vd, vreinterpretq_f64_u64(vshlq_n_u64(vreinterpretq_u64_f64(a.part[i]), 52)));
+}
+
 INLINE vd vd_if_positive(vd test, vd a, vd b)
 {
     RETURN_PARTS(vd, vbslq_f64(vcgtzq_f64(test.part[i]), a.part[i], b.part[i]));

@@ -97,6 +97,17 @@ static inline vd vd_times_sign(vd a, vd b)
     RETURN_LANES(vd, signbit(b.lane[i]) ? -a.lane[i] : a.lane[i]);
 }
 
+/* The lowest twelve bits become the sign and the exponent, of a power of two. */
+static inline vd vd_low_bits_to_exponent(vd a)
+{
+    uint64_t bits[8];
+    memcpy(bits, &a, sizeof bits);
+    for (size_t i = 0; i < 8; i++)
+        bits[i] <<= 52;
+    memcpy(&a, bits, sizeof bits);
+    return a;
+}
+
 /* a where the test is above 0, else b. */
 static inline vd vd_if_positive(vd test, vd a, vd b)
 {

@@ -11,9 +11,3 @@ typedef struct shuffle shuffle;
 shuffle *shuffle_create(size_t count);
 /* Entry `draw % count` of permutation `draw / count` of the stream. */
 size_t shuffle_pick(shuffle *order, stream_name name, uint64_t draw);
-
-static inline size_t random_below(stream_name name, uint64_t index, size_t end)
-{
-    const size_t pick = (size_t)((1 + random_uniform(name, index)) / 2 * (double)end);
-    return pick < end ? pick : end - 1;
-}

@@ -80,8 +80,11 @@ static void make_tile(source *s, uint64_t tile_number)
     tile *b = &s->tile;
     const uint64_t first = tile_number * TILE;
     s->kernels->seek(&s->noise, first);
-    s->kernels->draw(&s->noise, law_of_noise(s->config->noise), s->config->noise_sd, b->noise,
-                     TILE);
+    if (draws_classes(s->config))
+        s->kernels->draw(&s->noise, LAW_UNIFORM, 1, b->noise, TILE);
+    else
+        s->kernels->draw(&s->noise, law_of_noise(s->config->noise), s->config->noise_sd, b->noise,
+                         TILE);
     if (b->left_to_kernels || !s->block)
         return;
     if (s->block_held != first / s->block_rows)

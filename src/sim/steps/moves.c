@@ -1,6 +1,7 @@
 #include "sim/steps/moves.h"
 
 #include "base/memory.h"
+#include "model/algebra/linalg.h"
 #include "sim/steps/online.h"
 
 #include <float.h>
@@ -44,7 +45,7 @@ double step_nanoseconds(const config *c, size_t width, uint32_t literal_updates)
 status moves_create(simulation *sim, uint32_t literal_updates)
 {
     const config *c = &sim->config;
-    const size_t width = sim->problem.sigma->d, stride = padded(width);
+    const size_t width = simulation_width(sim), stride = simulation_stride(sim);
     const size_t earlier = !is_orthogonal(c) ? 0
                            : literal_updates ? c->repeats * stride
                                              : padded(c->repeats);
@@ -56,7 +57,9 @@ status moves_create(simulation *sim, uint32_t literal_updates)
     m->literal_updates = literal_updates;
     m->repeat_words = words_for_updates(c->repeats - literal_updates);
     m->freedom[LENGTH_OF_UNUSED] = is_orthogonal(c) ? c->d - c->repeats : 0;
-    m->target = memcpy(m->rows, sim->problem.theta_star, width * sizeof(double));
+    m->target = m->rows;
+    if (!has_model(c))
+        memcpy(m->target, sim->problem.theta_star, width * sizeof(double));
     m->spare = m->rows + stride;
     m->earlier = m->rows + 2 * stride;
     return online_create(sim, 1);
@@ -115,6 +118,27 @@ void moves_draw_direction(simulation *sim, uint32_t repeat)
         sim->kernels->combine(1, xi, -moves_dot(sim, xi, other) / c->d, other, m->stride);
     sim->kernels->normalise_rows(xi, 1, m->stride, sqrt(c->d));
     memcpy(kept, xi, m->stride * sizeof *xi);
+}
+
+/* Gram and Schmidt, twice. A row that adds no direction becomes zero. */
+void moves_factorise(const simulation *sim, double *rows, size_t count, size_t stride,
+                     double *triangle, size_t triangle_stride)
+{
+    const kernel_table *kernels = sim->kernels;
+    for (size_t i = 0; i < count; i++) {
+        double *x = rows + i * stride, *r = triangle + i * triangle_stride;
+        const double norm = sqrt(kernels->dot(x, x, stride));
+        memset(r, 0, i * sizeof *r);
+        for (size_t pass = 0; pass < 2 * i; pass++) {
+            const double *q = rows + pass % i * stride, along = kernels->dot(x, q, stride);
+            kernels->combine(1, x, -along, q, stride);
+            r[pass % i] += along;
+        }
+
+        const double length = i ? sqrt(kernels->dot(x, x, stride)) : norm;
+        r[i] = length > RANK_TOLERANCE * norm ? length : 0;
+        kernels->combine(r[i] > 0 ? 1 / length : 0, x, 0, x, stride);
+    }
 }
 
 void moves_begin(simulation *sim)

@@ -35,7 +35,7 @@ struct stepper {
     alignas(64) double rows[];
 };
 
-/* The vectors are as long as the problem's. */
+/* The vectors are as long as theta. A model's theta takes the place of the error. */
 status moves_create(simulation *sim, uint32_t literal_updates);
 void moves_seek(simulation *sim);
 /* Where all of a step's repeats collapse; otherwise those that cannot. */
@@ -53,6 +53,10 @@ static inline double moves_dot(const simulation *sim, const double *a, const dou
 double moves_length(simulation *sim, length_kind kind);
 /* Into work.g. */
 void moves_draw_direction(simulation *sim, uint32_t repeat);
+
+/* Turns the rows into Q, and sets the triangle R with which they were R Q. */
+void moves_factorise(const simulation *sim, double *rows, size_t count, size_t stride,
+                     double *triangle, size_t triangle_stride);
 
 /* A step is: begin, a look at the samples, coast, some additions, and end. */
 void moves_begin(simulation *sim);

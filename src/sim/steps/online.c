@@ -22,7 +22,7 @@ struct online_streams {
 status online_create(simulation *sim, size_t direction_rows)
 {
     const config *c = &sim->config;
-    const size_t stride = padded(sim->problem.sigma->d);
+    const size_t stride = simulation_stride(sim);
     TRY(ALLOCATE_ALIGNED(sim->online, 1));
     sim->rule = (update_rule){method_of(c)->law, c->repeats, c->smoothing, c->momentum};
     sim->part_size[PART_ERROR] = stride;

@@ -1,0 +1,147 @@
+#include "sim/models/scorer.h"
+
+#include "sim/models/batch.h"
+
+#define TEST_REPLICATE UINT32_MAX
+
+struct scorer {
+    source fresh; /* where there is no response */
+    config fresh_config;
+    model_instance model;
+    arena pool;
+    double *theta, *error, *x, *p;
+};
+
+status scorer_create(scorer **created, const simulation *sim)
+{
+    const config *c = &sim->config;
+    TRY(ALLOCATE_ALIGNED(*created, 1));
+    scorer *s = *created;
+    TRY(model_open(&s->model, c, sim->kernels));
+    TRY(arena_doubles(&s->pool, &s->theta, in_lanes(parameter_count(c)) + LANES));
+    TRY(arena_doubles(&s->pool, &s->error, c->d));
+    TRY(arena_doubles(&s->pool, &s->x, in_lanes(c->d)));
+    TRY(arena_doubles(&s->pool, &s->p, in_lanes(s->model.network.shape.width)));
+    if (c->has_response)
+        return STATUS_OK;
+
+    s->fresh_config = *c;
+    s->fresh_config.epoch_order = ORDER_SAME;
+    s->fresh_config.sampling = SAMPLING_REPLACE;
+    return source_create(&s->fresh, &s->fresh_config, sim->problem.sigma, sim->kernels, false);
+}
+
+void scorer_destroy(scorer *s)
+{
+    if (!s)
+        return;
+    source_free(&s->fresh);
+    model_close(&s->model);
+    arena_free(&s->pool);
+    free(s);
+}
+
+/* Over one set of samples. */
+typedef struct {
+    bool wants_errors, wants_own_metrics;
+    double count, loss, errors, own[FGDSWEEP_MOST_METRICS];
+} scores;
+
+static void add_sample(scorer *s, const simulation *sim, const double *x, double y, scores *sums)
+{
+    const fgdsweep_shape *shape = &s->model.network.shape;
+    const double *v = s->theta + shape->width * shape->d;
+    sim->kernels->apply_layer(s->theta, shape->width, shape->d,
+                              memcpy(s->x, x, shape->d * sizeof *x), s->p);
+    if (!has_model(&sim->config))
+        *s->p = link_at(&sim->problem.link, *s->p).value;
+
+    sums->count++;
+    sums->loss += model_loss(&s->model, s->p, v, y);
+    if (sums->wants_errors)
+        sums->errors += (double)model_class(&s->model, s->p, v) != y;
+    for (size_t i = 0; sums->wants_own_metrics && i < s->model.plugged->metric_count; i++)
+        sums->own[i] += model_metric(&s->model, i, s->p, v, y);
+}
+
+static void add_rows(scorer *s, const simulation *sim, const matrix *rows, scores *sums)
+{
+    for (const double *x = rows->values; x < rows->values + rows->rows * rows->columns;
+         x += rows->columns)
+        add_sample(s, sim, x, x[rows->columns - 1], sums);
+}
+
+static void add_fresh_samples(scorer *s, const simulation *sim, scores *sums)
+{
+    source_start(&s->fresh, TEST_REPLICATE - (sim->replicate >= FIRST_PILOT));
+    for (uint64_t number = 0; number < sim->config.test_samples; number++) {
+        double noise;
+        const double *x = source_row(&s->fresh, number, &noise);
+        add_sample(s, sim, x, sample_response(sim, x, noise), sums);
+    }
+}
+
+/* Returns whether the loss is finite. */
+static bool report(const scorer *s, const scores *sums, metric loss, double metrics[METRIC_COUNT])
+{
+    metrics[loss] = sums->loss / sums->count;
+    if (sums->wants_errors)
+        metrics[METRIC_TEST_ERROR] = sums->errors / sums->count;
+    for (size_t i = 0; sums->wants_own_metrics && i < s->model.plugged->metric_count; i++)
+        metrics[s->model.plugged->metrics[i]] =
+            isfinite(sums->own[i]) ? sums->own[i] / sums->count : NAN;
+    return isfinite(sums->loss);
+}
+
+/* Sets theta, and the metrics of the error where there is one. Returns whether all is finite. */
+static bool take_estimate(scorer *s, const simulation *sim, double *estimate,
+                          double metrics[METRIC_COUNT])
+{
+    const config *c = &sim->config;
+    const double *target = sim->problem.theta_star;
+    double squares = 0;
+    for (size_t j = 0, size = parameter_count(c); j < size; j++) {
+        s->theta[j] = has_model(c) ? estimate[j] : estimate[j] + target[j];
+        squares += s->theta[j] * s->theta[j];
+    }
+
+    metrics_clear(metrics);
+    if (!knows_target(c))
+        return isfinite(squares);
+    for (size_t j = 0; has_model(c) && j < c->d; j++)
+        s->error[j] = estimate[j] - target[j];
+    problem_measure(&sim->problem, has_model(c) ? s->error : estimate, metrics);
+    return !has_diverged(metrics);
+}
+
+static bool score(scorer *s, const simulation *sim, metric_set wanted, double metrics[METRIC_COUNT])
+{
+    const config *c = &sim->config;
+    const bool wants_own = wanted >> METRIC_ADDED;
+    scores training = {.wants_own_metrics = wants_own && !c->test_samples};
+    scores test = {.wants_errors = wanted & BIT(METRIC_TEST_ERROR), .wants_own_metrics = wants_own};
+
+    if (wanted & BIT(METRIC_TRAIN_LOSS) && !has_model(c)) {
+        metrics[METRIC_TRAIN_LOSS] =
+            (metrics[METRIC_MSPE] + sim->problem.sigma->spectrum.residual_variance) / 2;
+    } else if (wanted & BIT(METRIC_TRAIN_LOSS)) {
+        add_rows(s, sim, sim->problem.sigma->data, &training);
+        if (!report(s, &training, METRIC_TRAIN_LOSS, metrics))
+            return false;
+    }
+
+    if (!(wanted & BIT(METRIC_TEST_LOSS)))
+        return true;
+    if (c->test_file)
+        add_rows(s, sim, cache_file(sim->problem.shared, c->test_file), &test);
+    else
+        add_fresh_samples(s, sim, &test);
+    return report(s, &test, METRIC_TEST_LOSS, metrics);
+}
+
+void scorer_measure(scorer *s, const simulation *sim, double *estimate, metric_set wanted,
+                    double metrics[METRIC_COUNT])
+{
+    if (!take_estimate(s, sim, estimate, metrics) || !score(s, sim, wanted, metrics))
+        metrics_clear(metrics);
+}

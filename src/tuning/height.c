@@ -1,0 +1,149 @@
+/* The search for a model's step: its height alone, in about 25 runs.
+ *
+ * One pilot finds the right octave. Then all the pilots compare steps that are half an octave
+ * apart. A loss may have either sign, so only differences count. The objective is never taken on
+ * the test rows. */
+#include <stdlib.h>
+
+#include "tuning/lattice.h"
+
+#include "model/ids.h"
+#include "model/steps/auto_step.h"
+
+enum { FARTHEST = 60 * OCTAVE, FINE_STRIDE = OCTAVE / 2 };
+#define PLATEAU 0.01 /* a change of the objective, over its start, that shows no learning */
+
+typedef struct {
+    model_cache *shared;
+    config config;
+    const kernel_table *kernels;
+    double start;
+    int first_guess;
+    memo ends; /* the objective of each pilot at each step that was tried */
+} search;
+
+/* Places on the lattice count the first step, whatever the offset and the power. */
+static void set_height(config *c, int height)
+{
+    c->step_scale =
+        lattice_value(height + (int)round(OCTAVE * c->step_power * log2(1 + c->step_offset)));
+}
+
+static status run_pilot(search *s, simulation *sim, uint32_t pilot, double *end)
+{
+    polling looks = polling_create();
+    simulation_start(sim, FIRST_PILOT + pilot);
+    TRY(advance_pilot(sim, &looks, config_steps(&s->config)));
+    TRY(simulation_objective(sim, end));
+    *end = isnan(*end) ? INFINITY : *end;
+    return STATUS_OK;
+}
+
+/* The mean over the first few pilots. It is infinite if one of them diverges. */
+static status judge(search *s, int height, uint32_t pilots, double *mean)
+{
+    simulation *sim = NULL;
+    status result = STATUS_OK;
+    set_height(&s->config, height);
+    *mean = 0;
+    for (uint32_t pilot = 0; result == STATUS_OK && pilot < pilots && isfinite(*mean); pilot++) {
+        const uint64_t key = hash_u64(config_id(&s->config), pilot);
+        double end = 0;
+        if (!memo_find(&s->ends, key, &end)) {
+            result = sim ? STATUS_OK : simulation_create(&sim, s->shared, &s->config, s->kernels);
+            if (result == STATUS_OK)
+                result = run_pilot(s, sim, pilot, &end);
+            if (result == STATUS_OK)
+                result = memo_keep(&s->ends, key, end);
+        }
+        *mean += end / pilots;
+    }
+    simulation_destroy(sim);
+    return result;
+}
+
+static bool is_in_range(const search *s, int height)
+{
+    return abs(height - s->first_guess) <= FARTHEST;
+}
+
+static bool has_learnt(const search *s, double objective)
+{
+    return objective < s->start - PLATEAU * fabs(s->start);
+}
+
+/* Leaves a step that diverges downwards, and one that changes nothing upwards, ever faster. */
+static status find_slope(search *s, int *height)
+{
+    double here, above;
+    TRY(judge(s, *height, 1, &here));
+    for (int stride = 2 * OCTAVE; isinf(here) && is_in_range(s, *height - stride); stride += OCTAVE)
+        TRY(judge(s, *height -= stride, 1, &here));
+    for (int stride = 2 * OCTAVE;
+         fabs(here - s->start) <= PLATEAU * fabs(s->start) && is_in_range(s, *height + stride);
+         stride += OCTAVE) {
+        TRY(judge(s, *height + stride, 1, &above));
+        if (above > s->start + PLATEAU * fabs(s->start))
+            break;
+        *height += stride;
+        here = above;
+    }
+    return STATUS_OK;
+}
+
+/* On while it gains, and else the other way. */
+static status descend(search *s, uint32_t pilots, int stride, int *height, double *least)
+{
+    TRY(judge(s, *height, pilots, least));
+    for (int turns = 0; turns < 2 && is_in_range(s, *height + stride);) {
+        double next;
+        TRY(judge(s, *height + stride, pilots, &next));
+        if (next < *least || (isinf(*least) && stride < 0)) {
+            *height += stride;
+            *least = next;
+            turns = 1;
+        } else {
+            stride = -stride;
+            turns++;
+        }
+    }
+    return STATUS_OK;
+}
+
+static status tune(search *s, config *c, step_doubt *doubt)
+{
+    spectrum sigma;
+    TRY(kernels_select("auto", &s->kernels));
+    TRY(cache_spectrum(s->shared, c, &sigma));
+    int height = s->first_guess = (int)round(OCTAVE * log2(model_step_guess(c, &sigma)));
+    set_height(&s->config, height);
+    TRY(mean_start(s->shared, &s->config, &s->start));
+
+    double least, above;
+    TRY(find_slope(s, &height));
+    TRY(descend(s, 1, -2 * OCTAVE, &height, &least));
+    TRY(descend(s, 1, -OCTAVE, &height, &least));
+    TRY(descend(s, c->pilots, -FINE_STRIDE, &height, &least));
+
+    /* Right beside a step that throws a pilot off, a replicate that no pilot foresaw would go too.
+     */
+    TRY(judge(s, height + FINE_STRIDE, c->pilots, &above));
+    if (has_learnt(s, least) && above > s->start)
+        height -= FINE_STRIDE;
+
+    set_height(c, height);
+    c->step_scale = isinf(least) ? NAN : c->step_scale;
+    if (!is_in_range(s, height - 2 * OCTAVE) || !is_in_range(s, height + 2 * OCTAVE))
+        *doubt = DOUBT_AT_EDGE;
+    else if (least > s->start - (1 - CLEARLY_BETTER) * fabs(s->start))
+        *doubt = DOUBT_BARELY_MOVES;
+    return STATUS_OK;
+}
+
+status tune_height(model_cache *shared, config *c, step_doubt *doubt)
+{
+    search s = {shared, .config = *c};
+    const status result = tune(&s, c, doubt);
+    memo_free(&s.ends);
+    return result;
+}
