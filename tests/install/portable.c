@@ -13,7 +13,9 @@ static status print_replicate(model_cache *shared, const config *c, const char *
     simulation_start(*sim, 3);
     TRY(simulation_advance(*sim, c->n));
     TRY(simulation_measure(*sim, metrics));
-    return printf("%a\n", metrics[METRIC_MSE]) > 0 ? STATUS_OK : STATUS_FAILED;
+    return printf("%a\n", metrics[has_model(c) ? METRIC_TEST_LOSS : METRIC_MSE]) > 0
+               ? STATUS_OK
+               : STATUS_FAILED;
 }
 
 int main(int count, char **arguments)
@@ -33,13 +35,24 @@ int main(int count, char **arguments)
                 .step_offset = 400,
                 .step_power = 1,
                 .smoothing = 1};
-    for (unsigned i = 0; result == STATUS_OK && i < 48; i++) {
+    for (unsigned i = 0; result == STATUS_OK && i < 56; i++) {
         c.method = i % 4;
         c.engine = (engine_kind)(i / 16);
         c.design = (design_kind)(i / 4 % 4 | (c.engine == ENGINE_REDUCED));
         c.repeats = i < 40 ? 5 : 2000;
         c.step_power = i % 3 ? 1 : 0.5;
         c.step_scale = i % 3 ? 1 : 0.05;
+        if (i >= 48) { /* networks with each activation, and the logistic loss */
+            c.engine = ENGINE_COLLAPSED;
+            c.design = DESIGN_GAUSSIAN;
+            c.repeats = c.hidden = c.width = 5;
+            c.extra = c.hidden + 1;
+            c.activation = i < 52 ? ACTIVATION_RELU : ACTIVATION_TANH;
+            c.loss = LOSS_LOGISTIC;
+            c.classes = 2;
+            c.measures_losses = true;
+            c.test_samples = 20;
+        }
         simulation *sim = NULL;
         result = print_replicate(shared, &c, count > 1 ? arguments[1] : "auto", &sim);
         simulation_destroy(sim);

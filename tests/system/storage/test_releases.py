@@ -94,7 +94,8 @@ LATER_NAMES = ["degree", "overlap", "link", "power", "best", "select", "candidat
                "response", "intercept", "sampling", "header", "missing", "normalize", "rows",
                "average_from", "directions", "overlap_0", "overlap_mean", "max_replicates", "mfgd",
                "reduced", "cycle", "next", "ratio", "slope", "batch", "momentum", "schedule",
-               "warmup", "stages", "spectrum", "epoch_order", "ones", "linear", "j", "reached"]
+               "warmup", "stages", "spectrum", "epoch_order", "ones", "linear", "j", "reached",
+               "loss", "hidden", "model", "holdout", "activation", "logistic", "tanh", "test_loss"]
 
 
 @pytest.mark.parametrize("name", LATER_NAMES)
