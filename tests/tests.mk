@@ -62,7 +62,8 @@ test-install: $(program) $(BUILD)/portable dist
 	$(pytest) $(in_parallel) tests/install
 
 $(BUILD)/tests/bench/%.o: own_flags = -fvisibility=default
-$(BUILD)/tests/bench/baseline.o: own_flags = -fvisibility=default -O3 -march=native \
+$(BUILD)/tests/bench/baseline.o $(BUILD)/tests/bench/baseline_models.o: \
+    own_flags = -fvisibility=default -O3 -march=native \
     -ffp-contract=fast -DHAVE_INLINE
 
 $(BUILD)/libbench.so: $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/bench/*.c)) $(core_objects)

@@ -8,6 +8,7 @@ from pathlib import Path
 def main(build: Path, wanted: list[str]) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before anything loads it
     import kernels
+    import models
     import sweeps
     import tuning
     from harness import Probes
@@ -19,6 +20,7 @@ def main(build: Path, wanted: list[str]) -> None:
              "paper": lambda: sweeps.paper(build, probes), "scaling": lambda: sweeps.scaling(build),
              "paces": lambda: kernels.paces(probes), "reduced": lambda: kernels.reduction(probes),
              "steps": lambda: tuning.against_a_grid(build),
+             "models": lambda: models.speed(probes), "heights": lambda: models.heights(build),
              "ols": lambda: kernels.wide_least_squares(probes),
              "plugin": lambda: kernels.plugin(probes, build),
              "any-sigma": lambda: kernels.any_sigma(probes),
