@@ -1,6 +1,7 @@
 #include "journal/folder.h"
 
 #include "base/clock.h"
+#include "base/memory.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -30,6 +31,16 @@ static lock_outcome try_lock(const journal *j)
     return outcome_of(flock(j->descriptor, LOCK_EX | LOCK_NB)) == LOCK_HELD ? LOCK_HELD : wide;
 }
 
+static bool is_harmless(const char *name)
+{
+    static const char *const names[] = {".",         "..",       "lost+found",
+                                        SHARDS_NAME, STORE_NAME, BATCHES_NAME};
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        found |= !strcmp(name, names[i]);
+    return found;
+}
+
 static status require_empty(const char *folder, const char *journal_path)
 {
     DIR *listing = opendir(folder);
@@ -37,9 +48,7 @@ static status require_empty(const char *folder, const char *journal_path)
         return FAIL("cannot use %s as the results folder: %s", folder, strerror(errno));
     status result = STATUS_OK;
     for (const struct dirent *e; result == STATUS_OK && (e = readdir(listing));)
-        if (strcmp(e->d_name, ".") != 0 && strcmp(e->d_name, "..") != 0 &&
-            strcmp(e->d_name, "lost+found") != 0 && strcmp(e->d_name, SHARDS_NAME) != 0 &&
-            strcmp(e->d_name, STORE_NAME) != 0)
+        if (!is_harmless(e->d_name))
             result = REJECT("%s holds %s but no " JOURNAL_NAME ", so it is not a results folder; "
                             "choose a new or empty one with --out",
                             folder, e->d_name);

@@ -7,6 +7,7 @@
 /* Where shards go by default; it does not make a folder foreign. */
 #define SHARDS_NAME "shards"
 #define STORE_NAME "store.bin" /* nor does what they share */
+#define BATCHES_NAME "store.shards"
 
 /* DIR for DIR/shards/NAME, and otherwise the folder itself. */
 status folder_of_job(file_path *home, const char *folder);

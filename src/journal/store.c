@@ -5,10 +5,15 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-#define LOCK_PATIENCE 2 /* seconds; whoever holds it for longer is frozen */
+#define IN_BATCHES ((size_t)1 << 62) /* marks an offset that is not in store.bin */
 
 status store_open(store *s, const char *folder, bool for_writing)
 {
@@ -16,11 +21,13 @@ status store_open(store *s, const char *folder, bool for_writing)
     *s = NO_STORE;
     TRY(folder_of_job(&home, folder));
     TRY(path_join(&s->file.path, home.text, STORE_NAME));
-    s->file.descriptor =
-        open(s->file.path.text, (for_writing ? O_RDWR | O_APPEND | O_CREAT : O_RDONLY) | O_CLOEXEC,
-             0666);
+    TRY(path_join(&s->batch_folder, home.text, BATCHES_NAME));
     s->is_writable = for_writing;
-    if (s->file.descriptor < 0 && for_writing)
+    s->is_of_shard = strcmp(home.text, folder) != 0;
+    const bool appends = for_writing && !s->is_of_shard;
+    s->file.descriptor = open(s->file.path.text,
+                              (appends ? O_RDWR | O_APPEND | O_CREAT : O_RDONLY) | O_CLOEXEC, 0666);
+    if (s->file.descriptor < 0 && appends)
         return FAIL("cannot write %s: %s", s->file.path.text, strerror(errno));
     return store_refresh(s);
 }
@@ -29,30 +36,91 @@ void store_close(store *s)
 {
     journal_close(&s->file);
     index_free(&s->offsets);
+    buffer_free(&s->batches);
     buffer_free(&s->pending);
 }
 
 static status note_record(void *context, const record *r, uint64_t offset)
 {
     store *s = context;
-    const bool is_first =
-        r->kind == RECORD_STATE && index_find(&s->offsets, r->trajectory) == NOT_FOUND;
-    return is_first ? index_set(&s->offsets, r->trajectory, offset) : STATUS_OK;
+    return r->kind != RECORD_STATE || store_has(s, r->trajectory)
+               ? STATUS_OK
+               : index_set(&s->offsets, r->trajectory, offset);
+}
+
+static status keep_record(void *context, const record *r, uint64_t offset)
+{
+    store *s = context;
+    if (store_has(s, r->trajectory))
+        return STATUS_OK;
+    offset = s->batches.size | IN_BATCHES;
+    buffer_put(&s->batches, r->bytes, r->size);
+    TRY(buffer_status(&s->batches));
+    return note_record(s, r, offset);
+}
+
+static bool is_damaged(const journal *file)
+{
+    return file->damaged_places || file->good_end < file->size;
+}
+
+static status next_batch_path(const store *s, file_path *path)
+{
+    char name[24];
+    snprintf(name, sizeof name, "%" PRIu64, s->batch_count + 1);
+    return path_join(path, s->batch_folder.text, name);
 }
 
 status store_refresh(store *s)
 {
-    return s->file.descriptor < 0 ? STATUS_OK : journal_scan_more(&s->file, note_record, s);
+    if (s->file.descriptor >= 0)
+        TRY(journal_scan_more(&s->file, note_record, s));
+    while (s->batch_folder.text[0]) {
+        journal batch = CLOSED_JOURNAL;
+        TRY(next_batch_path(s, &batch.path));
+        if ((batch.descriptor = open(batch.path.text, O_RDONLY | O_CLOEXEC)) < 0)
+            return errno == ENOENT || errno == ENOTDIR
+                       ? STATUS_OK
+                       : FAIL("cannot read %s: %s", batch.path.text, strerror(errno));
+        const status result = journal_scan_more(&batch, keep_record, s);
+        s->damaged_batches += is_damaged(&batch);
+        s->batch_count++;
+        journal_close(&batch);
+        TRY(result);
+    }
+    return STATUS_OK;
+}
+
+const char *store_damaged_part(const store *s)
+{
+    return is_damaged(&s->file) ? s->file.path.text
+           : s->damaged_batches ? s->batch_folder.text
+                                : NULL;
+}
+
+static status read_at(store *s, size_t offset, record *r)
+{
+    if (!(offset & IN_BATCHES))
+        return journal_read(&s->file, offset, r);
+    const char *bytes = s->batches.bytes + (offset - IN_BATCHES);
+    record_decode(bytes, record_size(bytes), r); /* it was checked when it was kept */
+    return STATUS_OK;
+}
+
+status store_read(store *s, uint64_t key, record *r)
+{
+    *r = (record){0};
+    if (store_has(s, key))
+        TRY(read_at(s, index_find(&s->offsets, key), r));
+    r->count = r->trajectory == key ? r->count : 0;
+    return STATUS_OK;
 }
 
 status store_find(store *s, uint64_t key, double *values, size_t count, bool *found)
 {
-    const size_t offset = index_find(&s->offsets, key);
     record r;
-    if (!(*found = offset != NOT_FOUND))
-        return STATUS_OK;
-    TRY(journal_read(&s->file, offset, &r));
-    *found = r.trajectory == key && r.count == count;
+    TRY(store_read(s, key, &r));
+    *found = r.count == count;
     for (size_t i = 0; *found && i < count; i++)
         values[i] = load_double(r.numbers + 8 * i);
     return STATUS_OK;
@@ -60,28 +128,53 @@ status store_find(store *s, uint64_t key, double *values, size_t count, bool *fo
 
 void store_put(store *s, uint64_t key, const double *values, size_t count)
 {
-    if (s->is_writable && index_find(&s->offsets, key) == NOT_FOUND)
+    if (s->is_writable && !store_has(s, key))
         record_put_state(&s->pending, key, 0, 0, values, count);
 }
 
-static bool set_lock(const store *s, short type)
+/* Gives a finished file the next free number. NFS may take a moment to show who has one. */
+static status number_batch(store *s, const char *draft)
 {
-    struct flock whole = {.l_type = type, .l_whence = SEEK_SET};
-    return !fcntl(s->file.descriptor, F_SETLK, &whole) || (errno != EAGAIN && errno != EACCES);
+    for (int tries = 0; tries < 1000;) {
+        file_path path;
+        const uint64_t known = s->batch_count;
+        TRY(next_batch_path(s, &path));
+        if (!link(draft, path.text) ||
+            (errno != EEXIST && !renameat2(AT_FDCWD, draft, AT_FDCWD, path.text, RENAME_NOREPLACE)))
+            return STATUS_OK;
+        if (errno != EEXIST)
+            break;
+        TRY(store_refresh(s));
+        if (s->batch_count == known) {
+            clock_sleep(0.1);
+            tries++;
+        }
+    }
+    return FAIL("cannot add a file to %s: %s", s->batch_folder.text, strerror(errno));
 }
 
-/* NFS appends safely only under a lock. */
+static status publish_batch(store *s)
+{
+    file_path draft;
+    char host[64] = "", name[128];
+    gethostname(host, sizeof host - 1);
+    snprintf(name, sizeof name, "draft-%s-%d-%.9f", host, getpid(), clock_seconds());
+    TRY(path_join(&draft, s->batch_folder.text, name));
+    TRY(make_folders(s->batch_folder.text));
+    TRY(file_replace(s->batch_folder.text, name, &s->pending));
+    const status result = number_batch(s, draft.text);
+    unlink(draft.text);
+    return result;
+}
+
 status store_flush(store *s)
 {
     TRY(buffer_status(&s->pending));
     if (!s->pending.size)
         return STATUS_OK;
-    for (const double end = clock_seconds() + LOCK_PATIENCE;
-         !set_lock(s, F_WRLCK) && clock_seconds() < end;)
-        clock_sleep(0.002);
-    const status result =
-        write_all(s->file.descriptor, s->pending.bytes, s->pending.size, s->file.path.text);
-    set_lock(s, F_UNLCK);
+    const status result = s->is_of_shard ? publish_batch(s)
+                                         : write_all(s->file.descriptor, s->pending.bytes,
+                                                     s->pending.size, s->file.path.text);
     buffer_truncate(&s->pending, 0);
     return result;
 }
@@ -90,20 +183,35 @@ static status copy_record(void *context, const record *r, uint64_t offset)
 {
     (void)offset;
     store *s = context;
-    if (index_find(&s->offsets, r->trajectory) == NOT_FOUND)
+    if (!store_has(s, r->trajectory) || index_find(&s->offsets, r->trajectory) & IN_BATCHES)
         buffer_put(&s->pending, r->bytes, r->size);
     return STATUS_OK;
 }
 
+static status copy_store(store *s, store *other)
+{
+    other->file.good_end = 0;
+    if (other->file.descriptor >= 0)
+        TRY(journal_scan_more(&other->file, copy_record, s));
+    record r;
+    for (size_t at = 0; at < other->batches.size; at += r.size) {
+        TRY(read_at(other, at | IN_BATCHES, &r));
+        TRY(copy_record(s, &r, at));
+    }
+    return store_flush(s);
+}
+
 status store_absorb(store *s, const char *folder)
 {
-    journal other = CLOSED_JOURNAL;
-    TRY(path_join(&other.path, folder, STORE_NAME));
-    if ((other.descriptor = open(other.path.text, O_RDONLY | O_CLOEXEC)) < 0)
-        return STATUS_OK;
-    const status result = journal_scan_more(&other, copy_record, s);
-    journal_close(&other);
+    store other;
+    status result = store_open(&other, folder, false);
+    if (result == STATUS_OK)
+        result = copy_store(s, &other);
+    store_close(&other);
     TRY(result);
-    TRY(store_flush(s));
+    /* Afresh, so that what was copied from its own batches is found in store.bin. */
+    index_free(&s->offsets);
+    buffer_truncate(&s->batches, 0);
+    s->file.good_end = s->batch_count = 0;
     return store_refresh(s);
 }

@@ -1,8 +1,10 @@
-/* store.bin: tuned steps and predictions, each a record of numbers under a key that covers all that
- * they depend on. It only saves time, so damage is passed over in silence.
+/* Tuned steps, the verdicts of unfinished searches, and predictions. Each is a record of numbers,
+ * under a key that covers all that they depend on. The first record of a key counts, so all shards
+ * end up with the same step, however their CPUs round.
  *
- * The shards of a job share one. Of two records with one key the first counts, so they all end up
- * with the same step, however their CPUs round. */
+ * No file has two writers, so none needs a lock. store.bin belongs to the run that holds its
+ * folder. The shards of a job read it, and publish their own records as numbered batches. Each
+ * batch gets its number by link(2), which is atomic on NFS too: so all agree on what came first. */
 #pragma once
 
 #include "base/hash.h"
@@ -10,9 +12,13 @@
 
 typedef struct {
     journal file;
+    file_path batch_folder;
+    buffer batches; /* their intact records */
+    uint64_t batch_count;
+    size_t damaged_batches;
     hash_index offsets;
     buffer pending;
-    bool is_writable;
+    bool is_writable, is_of_shard;
 } store;
 
 /* One that finds nothing and keeps nothing. */
@@ -22,16 +28,21 @@ typedef struct {
  * even on failure. */
 status store_open(store *s, const char *folder, bool for_writing);
 void store_close(store *s);
-
 /* Takes note of what has been written since, by anyone. */
 status store_refresh(store *s);
+/* The path of what could not all be read; or NULL. */
+const char *store_damaged_part(const store *s);
+
 static inline bool store_has(const store *s, uint64_t key)
 {
     return index_find(&s->offsets, key) != NOT_FOUND;
 }
+
+/* The record's count is 0 if there is none. It is valid until the store is used again. */
+status store_read(store *s, uint64_t key, record *r);
 status store_find(store *s, uint64_t key, double *values, size_t count, bool *found);
-/* It reaches the file at store_flush, and is found after the refresh that follows. */
+/* It reaches the disk at store_flush, and is found after the refresh that follows. */
 void store_put(store *s, uint64_t key, const double *values, size_t count);
 status store_flush(store *s);
-/* Adds what it lacks of the store of another folder. */
+/* Adds to store.bin what that lacks of the store of a folder, which may be its own. */
 status store_absorb(store *s, const char *folder);

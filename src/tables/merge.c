@@ -119,7 +119,7 @@ static void take_predictions(merger *m, const char *folder)
         for (size_t k = 0; k < p.step_count && row < c.table.row_count; k++, row++) {
             prediction *known = &m->results.predictions[trajectory_checkpoint(t, p.steps[k])];
             const size_t seed = table_parameter_end(grid);
-            if (!known->kind && !known->note &&
+            if (!known->kind && (!known->note || is_circumstance(known->note)) &&
                 !strcmp(table_text(&c.table, row, 0), table_text(grid, i, 0)) &&
                 table_number(&c.table, row, table_parameter_end(&c.table)) ==
                     table_number(grid, i, seed) &&
@@ -155,11 +155,16 @@ static status write_folder(merger *m, buffer *notes)
     TRY(progress_replay(&m->results.progress, &m->journal, NULL));
     TRY(journal_repair(&m->journal));
     TRY(store_open(&m->store, m->out, true));
+    file_path previous_home = {""};
     for (size_t i = 0; i < m->count; i++) {
         if (!is_same_folder(m->parts[i].folder, m->out))
             TRY(journal_absorb(&m->journal, &m->results.progress, &m->parts[i].journal));
         take_predictions(m, m->parts[i].folder);
-        TRY(store_absorb(&m->store, m->parts[i].folder));
+        file_path home; /* the shards of an array have one store */
+        TRY(folder_of_job(&home, m->parts[i].folder));
+        if (strcmp(home.text, previous_home.text) != 0)
+            TRY(store_absorb(&m->store, home.text));
+        previous_home = home;
     }
     TRY(journal_sync(&m->journal));
     TRY(results_recount(&m->results, &m->journal));
