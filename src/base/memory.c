@@ -5,12 +5,18 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#define NO_MEMORY "out of memory"
 enum { CACHE_LINE = 64, ARENA_BLOCK = 1 << 16 };
 
 static void *out_of_memory(size_t count, size_t size)
 {
-    error_set("out of memory: cannot allocate %zu items of %zu bytes", count, size);
+    error_set(NO_MEMORY ": cannot allocate %zu items of %zu bytes", count, size);
     return NULL;
+}
+
+bool ran_out_of_memory(void)
+{
+    return !strncmp(error_message(), NO_MEMORY, strlen(NO_MEMORY));
 }
 
 static int too_large(size_t count, size_t size)

@@ -3,6 +3,7 @@
 
 #include "base/status.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
@@ -60,6 +61,8 @@ status arena_doubles(arena *pool, double **values, size_t count);
 double node_memory(void);
 /* The cores' worth of time that the cgroups allow; infinite without a quota. */
 double cpu_quota(void);
+/* Whether that is this thread's latest error. */
+bool ran_out_of_memory(void);
 /* Under ulimit -v; infinite without it. */
 double address_space_left(void);
 /* Refuses, before the kernel's OOM killer would, what this node or its cgroup cannot hold. */

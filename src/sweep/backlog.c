@@ -1,10 +1,12 @@
 #include "sweep/backlog.h"
 
 #include "journal/states.h"
+#include "sweep/intake.h"
 #include "theory/predict.h"
 
 #define SHORTEST_TASK 0.003    /* seconds; below it, the wait for the next one shows */
 #define SET_UP_SHARE 0.01      /* of a slice's time, at most, for the sake of passes */
+#define LONG_THEORY 0.05       /* seconds */
 enum { TASK_BYTES = 1 << 20 }; /* for a task, and for its results */
 
 /* The share of each trajectory's replicates that is handed out by the end of each pass. */
@@ -81,18 +83,26 @@ static span next_pass_of(const backlog *s, struct ranked_trajectory *r)
     return (span){first, r->handed};
 }
 
+/* Shards start at different places, and take the rest from their store. */
+static work next_finding(const backlog *s, finding_queue *q)
+{
+    const size_t start = s->sweep->shard * q->all.count / MAX(s->sweep->shards, 1);
+    return q->all.items[(start + q->handed++) % q->all.count].work;
+}
+
 /* Makes `current` the next work, unless some of it is left. False when there is none. */
-static bool find_work(backlog *s)
+static bool find_work(backlog *s, bool prefers_theory)
 {
     const size_t count = s->sweep->results->progress.trajectories.count;
     while (s->current.replicates.first == s->current.replicates.end) {
+        const bool has_replicates = s->order && s->pass < COUNT_OF(pass_ends);
         if (s->again.count) {
             s->current = s->again.items[--s->again.count];
-        } else if (s->next_finding < s->findings.count) {
-            /* Shards start at different places, and take the rest from their store. */
-            const size_t start = s->sweep->shard * s->findings.count / MAX(s->sweep->shards, 1);
-            s->current = s->findings.items[(start + s->next_finding++) % s->findings.count].work;
-        } else if (s->order && s->pass < COUNT_OF(pass_ends)) {
+        } else if (backlog_has_long_theory(s) && (prefers_theory || !has_replicates)) {
+            s->current = next_finding(s, &s->long_theory);
+        } else if (s->findings.handed < s->findings.all.count) {
+            s->current = next_finding(s, &s->findings);
+        } else if (has_replicates) {
             struct ranked_trajectory *r = &s->order[s->next_in_pass];
             s->current = (work){WORK_SIMULATION, r->trajectory, next_pass_of(s, r)};
             s->next_in_pass = (s->next_in_pass + 1) % count;
@@ -177,6 +187,10 @@ static status put_slice(backlog *s, const trajectory *t, slice *piece, buffer *t
     if (piece->position)
         TRY(states_load(progress_state(&s->sweep->results->progress, t->key, piece->first),
                         s->sweep->folder, s->sweep->journal, &s->state, &state));
+    if (piece->kind == WORK_TUNING) {
+        TRY(intake_notes(s->sweep, piece->first, &s->state));
+        state = (record){.numbers = s->state.bytes, .count = s->state.size / 8};
+    }
     piece->state_count = state.count;
     piece->position = state.count ? piece->position : 0;
     buffer_put(task, piece, sizeof *piece);
@@ -187,14 +201,15 @@ static status put_slice(backlog *s, const trajectory *t, slice *piece, buffer *t
     return buffer_status(task);
 }
 
-status backlog_next(backlog *s, double speed, buffer *task, work_list *listed, double *cost)
+status backlog_next(backlog *s, double speed, bool prefers_theory, buffer *task, work_list *listed,
+                    double *cost)
 {
     const double fair_share = s->unassigned_cost / (4.0 * s->threads);
     const double goal =
         fmin(fmax(fair_share, SHORTEST_TASK * speed), s->sweep->longest_task * speed);
     listed->count = 0;
     *cost = 0;
-    for (double bytes = 0; find_work(s);) {
+    for (double bytes = 0; find_work(s, prefers_theory && !listed->count);) {
         const work from = s->current;
         if (listed->count &&
             (from.kind != listed->items->kind || *cost >= goal / 2 || bytes >= TASK_BYTES / 2.0))
@@ -251,7 +266,9 @@ static status add_finding(backlog *s, work w)
         return STATUS_OK;
     s->total_cost += cost;
     s->unassigned_cost += cost;
-    return APPEND(s->findings, (struct ranked_finding){w, cost});
+    const bool gives_way = w.kind == WORK_THEORY && s->sweep->journal && cost > LONG_THEORY;
+    return APPEND((gives_way ? &s->long_theory : &s->findings)->all,
+                  (struct ranked_finding){w, cost});
 }
 
 backlog backlog_for(const sweep *s, int threads)
@@ -262,14 +279,17 @@ backlog backlog_for(const sweep *s, int threads)
 status backlog_prepare(backlog *s)
 {
     const progress *known = &s->sweep->results->progress;
-    s->findings.count = s->next_finding = s->pass = s->next_in_pass = 0;
+    s->findings.all.count = s->findings.handed = s->long_theory.all.count = s->long_theory.handed =
+        0;
+    s->pass = s->next_in_pass = 0;
     s->unassigned_cost = 0;
     for (size_t i = 0; !s->sweep->has_grid && i < s->sweep->job->questions.count; i++)
         TRY(add_finding(s, (work){WORK_TUNING, NULL, {i, i + 1}}));
     for (size_t i = 0; s->sweep->has_grid && i < known->trajectories.count; i++)
         TRY(add_finding(s, (work){WORK_THEORY, &known->trajectories.items[i], {0, 1}}));
-    if (s->sweep->costliest == 0)
-        sort(s->findings.items, s->findings.count, sizeof *s->findings.items,
+    finding_queue *const queues[] = {&s->findings, &s->long_theory};
+    for (size_t i = 0; s->sweep->costliest == 0 && i < COUNT_OF(queues); i++)
+        sort(queues[i]->all.items, queues[i]->all.count, sizeof(struct ranked_finding),
              costliest_finding_first);
     if (!s->sweep->has_grid || !s->sweep->journal)
         return STATUS_OK;
@@ -284,7 +304,8 @@ status backlog_prepare(backlog *s)
 void backlog_free(backlog *s)
 {
     free(s->order);
-    free(s->findings.items);
+    free(s->findings.all.items);
+    free(s->long_theory.all.items);
     free(s->again.items);
     free(s->steps.items);
     free(s->checkpoints.items);

@@ -1,7 +1,7 @@
 /* Cuts what is missing into tasks: the steps to tune, and once there is a grid, theory, so that its
- * warnings come early, then simulation.
- * That goes over the grid in several passes, so that a stopped sweep covers it, and in each pass
- * the costliest replicates go first. Tasks shrink as the end nears, so that all threads finish
+ * warnings come early, then simulation. A long prediction gives way to the replicates.
+ * Simulation goes over the grid in several passes, so that a stopped sweep covers it, and in each
+ * pass the costliest replicates go first. Tasks shrink as the end nears, so that all threads finish
  * together. */
 #pragma once
 
@@ -17,13 +17,19 @@ typedef struct {
 
 typedef LIST(work) work_list;
 
+/* Questions, or theory, that is missing. */
+typedef struct {
+    LIST(struct ranked_finding) all;
+    size_t handed;
+} finding_queue;
+
 typedef struct {
     const sweep *sweep;
     int threads;
 
     struct ranked_trajectory *order;
-    LIST(struct ranked_finding) findings; /* the questions or the theory that is missing */
-    size_t next_finding, pass, next_in_pass;
+    finding_queue findings, long_theory;
+    size_t pass, next_in_pass;
     work_list again; /* goes before the rest */
     work current;
     LIST(uint64_t) steps, checkpoints; /* of the slice in hand */
@@ -37,9 +43,16 @@ backlog backlog_for(const sweep *s, int threads);
 status backlog_prepare(backlog *s);
 void backlog_free(backlog *s);
 
+static inline bool backlog_has_long_theory(const backlog *s)
+{
+    return s->long_theory.handed < s->long_theory.all.count;
+}
+
 /* Appends slices to the task, and lists them; none when all is handed out. `speed` is the thread's
- * estimated seconds of work in a real second. */
-status backlog_next(backlog *s, double speed, buffer *task, work_list *listed, double *cost);
+ * estimated seconds of work in a real second. Without `prefers_theory`, long predictions come last.
+ */
+status backlog_next(backlog *s, double speed, bool prefers_theory, buffer *task, work_list *listed,
+                    double *cost);
 bool work_is_missing(const sweep *s, const work *w);
 /* Hands out again whatever of this work is still missing when its turn comes. */
 status backlog_again(backlog *s, const work_list *listed, double cost);

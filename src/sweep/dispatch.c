@@ -38,13 +38,25 @@ static double speed_of(const dispatcher *d, int rank)
     return (d->ranks[rank].estimated + 0.01) / (d->ranks[rank].measured + 0.01);
 }
 
+/* Long predictions get at most half of the threads while there are replicates to hand out. */
+static bool has_room_for_theory(const dispatcher *d)
+{
+    size_t predicting = 0;
+    if (!backlog_has_long_theory(&d->backlog))
+        return false;
+    for (const assignment *a = d->assignments; a < d->assignments + d->threads; a++)
+        predicting += a->active && a->work.items->kind == WORK_THEORY;
+    return predicting < d->threads / 2;
+}
+
 status dispatch_feed(dispatcher *d, assignment *a)
 {
     if (a->active || d->ranks[a->rank].lost)
         return STATUS_OK;
     buffer task = {0};
     buffer_put_u64(&task, (uint64_t)(a - d->assignments));
-    status result = backlog_next(&d->backlog, speed_of(d, a->rank), &task, &a->work, &a->cost);
+    status result = backlog_next(&d->backlog, speed_of(d, a->rank), has_room_for_theory(d), &task,
+                                 &a->work, &a->cost);
     if (result == STATUS_OK && a->work.count && stop_requested())
         result = STATUS_STOPPED;
     if (result == STATUS_OK && a->work.count) {
@@ -123,4 +135,18 @@ bool dispatch_is_waiting(const dispatcher *d)
             if (work_is_missing(d->sweep, w))
                 return true;
     return false;
+}
+
+/* It follows the clock at first, and never reaches the end, however low the estimate was. */
+double dispatch_unreported(const dispatcher *d)
+{
+    const double now = clock_seconds();
+    double sum = 0;
+    for (const assignment *a = d->assignments; a < d->assignments + d->threads; a++) {
+        const double left = a->cost - a->cost_done, spent = now - a->started - a->cost_done;
+        if (a->active && !a->repeated && a->work.items->kind != WORK_SIMULATION && left > 0 &&
+            spent > 0)
+            sum += left * spent / hypot(left, spent);
+    }
+    return sum;
 }

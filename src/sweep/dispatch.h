@@ -42,3 +42,5 @@ void dispatch_release(dispatcher *d, assignment *a);
 status dispatch_give_up_on(dispatcher *d, int rank);
 /* Whether some thread still has work that is missing. */
 bool dispatch_is_waiting(const dispatcher *d);
+/* A guess at the estimated seconds that tuning and theory have done, but not yet reported. */
+double dispatch_unreported(const dispatcher *d);

@@ -32,6 +32,8 @@ typedef struct {
     cohort group;
     help_request help_request;
     double attended_at;
+    search_aids aids;
+    uint64_t saved_notes;
     tally_list part;        /* one, in which values are summed before the rank's tally is locked */
     LIST(double) values;    /* by replicate, step and metric */
     uint64_t replicate;     /* the first being simulated, from 0 */
@@ -209,8 +211,32 @@ static status run_simulation(execution *x)
 
 static void put_finding(execution *x, uint64_t subject, size_t count)
 {
-    buffer_put(&x->payload, &(finding){subject, count}, sizeof(finding));
+    buffer_put(&x->payload, &(finding){subject, .count = count}, sizeof(finding));
     x->header.cost_done += x->slice.cost;
+}
+
+/* A prediction for which there is no memory is left out, with a note. */
+static status predict_if_it_fits(execution *x, prediction *out)
+{
+    rank_context *rank = x->shared;
+    const slice *s = &x->slice;
+    const double bytes = predict_bytes(rank->models, &s->config);
+    if (bytes <= fmax(rank->theory_bytes, 0)) {
+        const bool is_large = bytes * rank->threads > fmax(rank->theory_bytes, 0);
+        if (is_large)
+            pthread_mutex_lock(&rank->large_theory);
+        const status result =
+            predict(rank->models, &s->config, x->indices.items, s->step_count, out);
+        if (is_large)
+            pthread_mutex_unlock(&rank->large_theory);
+        if (result != STATUS_FAILED || !ran_out_of_memory())
+            return result;
+    }
+    for (size_t k = 0; k < s->step_count; k++) {
+        out[k] = NO_PREDICTION;
+        out[k].note = NOTE_NO_MEMORY;
+    }
+    return STATUS_OK;
 }
 
 static status run_theory(execution *x)
@@ -218,8 +244,7 @@ static status run_theory(execution *x)
     const size_t count = x->slice.step_count;
     prediction *predictions;
     TRY(ALLOCATE(predictions, count));
-    const status result =
-        predict(x->shared->models, &x->slice.config, x->indices.items, count, predictions);
+    const status result = predict_if_it_fits(x, predictions);
     if (result == STATUS_OK)
         put_finding(x, config_trajectory(&x->slice.config), count * PREDICTION_NUMBERS);
     for (size_t k = 0; result == STATUS_OK && k < count; k++) {
@@ -231,10 +256,51 @@ static status run_theory(execution *x)
     return result;
 }
 
+static void save_notes(execution *x)
+{
+    notebook *notes = &x->aids.notes;
+    if (!notes->unsaved.count)
+        return;
+    buffer_put(&x->payload, &(finding){x->slice.first, notes->unsaved.count, true, x->saved_notes},
+               sizeof(finding));
+    buffer_put(&x->payload, notes->unsaved.items, notes->unsaved.count * sizeof(double));
+    x->saved_notes += notes->unsaved.count;
+    notes->unsaved.count = 0;
+}
+
+static void save_notes_if_due(void *owner)
+{
+    execution *x = owner;
+    if (clock_seconds() - x->saved_at < x->shared->save_seconds)
+        return;
+    save_notes(x);
+    report(x, STATUS_OK, false);
+    x->saved_at = clock_seconds();
+}
+
+static status resume_search(execution *x, step_answer *answer)
+{
+    const config *question = &x->slice.config;
+    for (uint64_t i = 0; i + 1 < x->saved_notes; i += 2)
+        TRY(notebook_restore(&x->aids.notes, load_double(x->state + 8 * i),
+                             load_double(x->state + 8 * (i + 1))));
+    help_request_post_search(&x->shared->board, &x->help_request, &x->aids.crew,
+                             x->slice.cost > WORTH_HELP ? tune_threads(question) : 1);
+    const status result = tune_step_with(&x->aids, x->shared->models, question, answer);
+    help_request_withdraw(&x->shared->board, &x->help_request);
+    return result;
+}
+
 static status run_tuning(execution *x)
 {
     step_answer answer;
-    TRY(tune_step(x->shared->models, &x->slice.config, &answer));
+    x->aids = (search_aids){.notes = {.offer = save_notes_if_due, .owner = x}};
+    x->saved_notes = x->slice.state_count;
+    const status result = resume_search(x, &answer);
+    if (result == STATUS_STOPPED)
+        save_notes(x);
+    notebook_free(&x->aids.notes);
+    TRY(result);
     put_finding(x, x->slice.first, sizeof answer / sizeof(double));
     buffer_put(&x->payload, &answer, sizeof answer);
     return STATUS_OK;

@@ -17,6 +17,9 @@ typedef struct {
     tally_list tallies;  /* by checkpoint */
     pthread_mutex_t tally_lock;
     help_board board;
+    int threads;
+    double theory_bytes;          /* for all of them */
+    pthread_mutex_t large_theory; /* held by a prediction that needs more than one thread's share */
 } rank_context;
 
 /* Takes the result over. */

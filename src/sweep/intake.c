@@ -29,6 +29,23 @@ static status recall_step(const sweep *s, size_t question)
     return STATUS_OK;
 }
 
+/* Notes come in instalments, each under the count of the numbers before it. */
+static uint64_t key_of_notes(const sweep *s, size_t question, uint64_t earlier)
+{
+    return hash_u64(hash_text(s->job->questions.items[question].key, "notes"), earlier);
+}
+
+status intake_notes(const sweep *s, size_t question, buffer *numbers)
+{
+    record instalment;
+    do {
+        TRY(store_read(s->store, key_of_notes(s, question, numbers->size / 8), &instalment));
+        buffer_put(numbers, instalment.numbers, 8 * instalment.count);
+        TRY(buffer_status(numbers));
+    } while (instalment.count);
+    return STATUS_OK;
+}
+
 typedef LIST(double) number_list;
 
 static status recall(const sweep *s, number_list *room)
@@ -74,11 +91,15 @@ static status store_findings(const sweep *s, work_kind kind, const reader all, n
     for (reader in = all; in.left;) {
         TRY(next_finding(&in, &f, numbers));
         if (kind == WORK_TUNING) {
-            store_put(s->store, s->job->questions.items[f.subject].key, numbers->items, f.count);
+            store_put(s->store,
+                      f.is_notes ? key_of_notes(s, f.subject, f.earlier_notes)
+                                 : s->job->questions.items[f.subject].key,
+                      numbers->items, f.count);
             continue;
         }
         trajectory *t = &known->trajectories.items[index_find(&known->by_key, f.subject)];
-        store_put(s->store, trajectory_theory_key(t), numbers->items, f.count);
+        if (!is_circumstance(prediction_unpack(numbers->items).note))
+            store_put(s->store, trajectory_theory_key(t), numbers->items, f.count);
         take_predictions(s->results, t, numbers->items);
     }
     TRY(store_flush(s->store));
@@ -88,6 +109,8 @@ static status store_findings(const sweep *s, work_kind kind, const reader all, n
     TRY(store_refresh(s->store));
     for (reader in = all; in.left;) {
         TRY(next_finding(&in, &f, numbers));
+        if (f.is_notes)
+            continue;
         TRY(recall_step(s, f.subject));
         step_answer own;
         memcpy(&own, numbers->items, sizeof own);

@@ -10,3 +10,6 @@ status intake_recall(const sweep *s);
 status intake_store(const sweep *s, work_kind kind, const char *payload, size_t size);
 /* Flushes the journal, and removes the states that it has made needless. */
 status intake_sync(const sweep *s);
+
+/* Appends the stored notes of an unfinished search, as numbers of a slice's state. */
+status intake_notes(const sweep *s, size_t question, buffer *numbers);

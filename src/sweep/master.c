@@ -59,6 +59,7 @@ static void take_result(master *m, int rank, const buffer *result)
     if (!m->cannot_store) {
         const status stored = intake_store(m->sweep, header.kind, payload, header.payload_size);
         m->cannot_store = stored != STATUS_OK;
+        m->sweep->has_saved_work |= header.payload_size > 0;
         note(m, stored);
     }
     if (header.kind == WORK_SIMULATION) {
@@ -90,7 +91,8 @@ static sweep_progress progress_of(const master *m)
     const sweep *s = m->sweep;
     const size_t questions = s->job->questions.count,
                  trajectories = s->results->progress.trajectories.count;
-    const double share = fmin(m->cost_done / m->dispatcher.backlog.total_cost, 1);
+    const double share = fmin(
+        (m->cost_done + dispatch_unreported(&m->dispatcher)) / m->dispatcher.backlog.total_cost, 1);
     if (!s->has_grid)
         return (sweep_progress){WORK_TUNING, questions - s->job->open_questions, questions, share};
     return (sweep_progress){s->results->predicted < trajectories ? WORK_THEORY : WORK_SIMULATION,

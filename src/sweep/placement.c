@@ -23,8 +23,9 @@ static status fit_node(rank_site *site, placement *p, memory_need need)
     comm_node_sums(mine, all, before, 3);
     const double fixed = all[0] * need.per_rank + all[2] * need.master_only, limit = node_memory();
     const double share = floor((limit - fixed) / need.per_thread) / all[1];
-    p->spare_bytes =
-        isinf(address_space_left()) ? (limit - fixed - all[1] * need.per_thread) / all[0] / 4 : 0;
+    const double unused = (limit - fixed - all[1] * need.per_thread) / all[0];
+    p->spare_bytes = isinf(address_space_left()) ? unused / 4 : 0;
+    p->theory_bytes = fmax(unused * 3 / 4, need.per_thread);
     if (share >= 1)
         return STATUS_OK;
     const int fewest = plan->chosen_by_user ? all[1] : all[0];
@@ -37,7 +38,7 @@ static status fit_node(rank_site *site, placement *p, memory_need need)
 }
 
 /* The first thread may call BLAS too. Rank 0 holds its data and tables already. */
-static status fit_address_space(rank_site *site, memory_need need)
+static status fit_address_space(rank_site *site, placement *p, memory_need need)
 {
     if (isinf(address_space_left()))
         return STATUS_OK;
@@ -55,6 +56,9 @@ static status fit_address_space(rank_site *site, memory_need need)
         fitting++;
     }
     site->threads = fitting;
+    p->theory_bytes =
+        fmin(p->theory_bytes, address_space_left() - fixed - fitting * (each - need.per_thread) -
+                                  (fitting - 1) * need.per_thread);
     return fitting
                ? STATUS_OK
                : REJECT("ulimit -v leaves too little memory on %s for even one thread; raise it",
@@ -93,7 +97,7 @@ status placement_find(placement *p, thread_plan plan, memory_need need)
     snprintf(mine.blas_kernel, sizeof mine.blas_kernel, "%s", blas_kernel_name());
     comm_broadcast(&need, sizeof need);
     TRY(comm_agree(fit_node(&mine, p, need)));
-    TRY(comm_agree(fit_address_space(&mine, need)));
+    TRY(comm_agree(fit_address_space(&mine, p, need)));
     p->plan.threads = mine.threads;
     TRY(comm_agree(comm_rank() ? STATUS_OK : ALLOCATE(p->sites, (size_t)comm_size())));
     comm_gather(&mine, p->sites, sizeof mine);

@@ -15,8 +15,9 @@ typedef struct {
 } rank_site;
 
 typedef struct {
-    thread_plan plan;   /* of this rank */
-    double spare_bytes; /* of its node, that it may fill with covariances */
+    thread_plan plan;    /* of this rank */
+    double spare_bytes;  /* of its node, that it may fill with covariances */
+    double theory_bytes; /* what is left for predictions */
     /* Rank 0 only. */
     rank_site *sites;
     int all_threads, threads_wanted;

@@ -4,13 +4,6 @@
 
 #include <sched.h>
 
-/* A turn is some tens of microseconds away at most, and yielding takes as long. */
-static void wait_a_moment(unsigned *waits)
-{
-    if (++*waits > 100000)
-        sched_yield();
-}
-
 static void lock_claims(help_request *o)
 {
     for (unsigned waits = 0; atomic_flag_test_and_set_explicit(&o->claiming, memory_order_acquire);)
@@ -41,16 +34,27 @@ static bool do_a_block(help_request *o, simulation *helper)
     return true;
 }
 
-void help_request_post(help_board *list, help_request *o, simulation *leader, int most_threads)
+static void post(help_board *list, help_request *o, int most_threads)
 {
-    *o = (help_request){
-        .leader = leader, .most_helpers = most_threads - 1, .claiming = ATOMIC_FLAG_INIT};
+    o->most_helpers = most_threads - 1;
     if (!o->most_helpers)
         return;
     pthread_mutex_lock(&list->lock);
     o->older = list->newest;
     list->newest = o;
     pthread_mutex_unlock(&list->lock);
+}
+
+void help_request_post(help_board *list, help_request *o, simulation *leader, int most_threads)
+{
+    *o = (help_request){.leader = leader, .claiming = ATOMIC_FLAG_INIT};
+    post(list, o, most_threads);
+}
+
+void help_request_post_search(help_board *list, help_request *o, crew *pilots, int most_threads)
+{
+    *o = (help_request){.pilots = pilots};
+    post(list, o, most_threads);
 }
 
 void help_request_withdraw(help_board *list, help_request *o)
@@ -104,12 +108,9 @@ static help_request *join(help_board *list)
 }
 
 /* A thread without the memory to help just does not. */
-void help_others(help_board *list, const atomic_int *called_away)
+static void help_replicate(help_request *o, const atomic_int *called_away)
 {
-    help_request *o = join(list);
     simulation *helper = NULL;
-    if (!o)
-        return;
     const bool able = simulation_create_helper(&helper, o->leader) == STATUS_OK;
     for (bool worked = false; able && !o->withdrawn && !*called_away;)
         if (!do_a_block(o, helper)) {
@@ -119,5 +120,24 @@ void help_others(help_board *list, const atomic_int *called_away)
             o->helpers_at_work++;
         }
     simulation_destroy(helper);
+}
+
+static void help_search(help_request *o, const atomic_int *called_away)
+{
+    o->pilots->helpers++;
+    for (unsigned waits = 0; !o->withdrawn && !*called_away;)
+        if (crew_lend_a_hand(o->pilots))
+            waits = 0;
+        else
+            wait_a_moment(&waits);
+    o->pilots->helpers--;
+}
+
+void help_others(help_board *list, const atomic_int *called_away)
+{
+    help_request *o = join(list);
+    if (!o)
+        return;
+    (o->pilots ? help_search : help_replicate)(o, called_away);
     o->helpers--;
 }

@@ -50,6 +50,8 @@ static status run(sweep *s, rank_context *shared, thread_team **team)
     comm_broadcast(&files, sizeof files);
     TRY(comm_agree(master ? STATUS_OK : cache_create(&shared->models)));
     cache_set_room(shared->models, s->placement->spare_bytes);
+    shared->theory_bytes = s->placement->theory_bytes;
+    shared->threads = s->placement->plan.threads;
     for (size_t i = 0; i < files; i++)
         TRY(share_file(shared->models, i));
     TRY(share_plugins());
@@ -67,6 +69,7 @@ status sweep_run(sweep *s)
     shared = (rank_context){.kernels = s->kernels,
                             .save_seconds = s->save_seconds,
                             .tally_lock = PTHREAD_MUTEX_INITIALIZER,
+                            .large_theory = PTHREAD_MUTEX_INITIALIZER,
                             .board.lock = PTHREAD_MUTEX_INITIALIZER};
     thread_team *team = NULL;
     const status result = run(s, &shared, &team);

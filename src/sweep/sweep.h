@@ -35,7 +35,7 @@ typedef struct {
     void (*on_silence)(void *observer, int rank, double seconds);
 
     /* On return. */
-    bool has_grid;
+    bool has_grid, has_saved_work;
     uint64_t tasks;
     /* Some rank or thread never came back. Free nothing of the job, and end with comm_abandon. */
     bool must_abandon;

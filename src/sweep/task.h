@@ -9,8 +9,8 @@
 typedef enum { WORK_TUNING, WORK_THEORY, WORK_SIMULATION } work_kind;
 
 /* A task is its assignment's number, then one or more slices of one kind, for one thread. Each
- * slice is followed by its steps, their checkpoints, and the state to resume from if position is
- * not 0. */
+ * slice is followed by its steps, their checkpoints, and `state_count` numbers to resume from: a
+ * replicate's state, or a search's notes. */
 typedef struct {
     work_kind kind;
     config config;
@@ -30,8 +30,11 @@ typedef struct {
     double cost_done, seconds; /* since the task's previous result */
 } result_header;
 
-/* The answer to a question, or a trajectory's predictions: this, and then so many doubles. */
+/* The answer to a question, notes on the way to it, or a trajectory's predictions: this, and then
+ * so many doubles. */
 typedef struct {
     uint64_t subject; /* the question's position, or the trajectory's key */
     uint64_t count;
+    bool is_notes;
+    uint64_t earlier_notes; /* the numbers that this search had noted before */
 } finding;

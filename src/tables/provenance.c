@@ -87,6 +87,8 @@ status provenance_write_run(const job *j, const run_facts *facts, const char *fo
     put_field(&out, "blas", blas_description());
     put_field(&out, "isa", facts->isa);
     put_placement(&out, facts);
+    if (facts->saved_nothing)
+        put_field(&out, "saved", "nothing");
     put_time(&out, "started", facts->started);
     put_time(&out, "updated", time(NULL));
     buffer_printf(&out, "seconds: %.3f\nsweep_seconds: %.3f\n", facts->seconds,

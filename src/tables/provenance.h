@@ -16,6 +16,7 @@ typedef struct {
     double seconds, sweep_seconds;
     uint64_t tasks, reused, journal_format;
     char under_way[64]; /* the steps or predictions so far, while some are missing */
+    bool saved_nothing; /* before it was stopped */
 } run_facts;
 
 status provenance_write_job(const job *j, const char *folder);

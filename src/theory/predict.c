@@ -247,6 +247,20 @@ status predict(model_cache *shared, const config *c, const uint64_t *steps, size
     return result;
 }
 
+/* Nearly all of it is the solver's, for each moment that it follows. */
+double predict_bytes(const model_cache *shared, const config *c)
+{
+    const double rank = c->rank, for_each = c->momentum > 0 ? 1700 : 500;
+    if (theory_gaps(c) || has_trait(c, TRAIT_SOLVED) || has_plain_inputs(c))
+        return 0;
+    if (!c->data_file)
+        return 8 * for_each * (c->factor == FACTOR_ORTHONORMAL ? 1 : rank);
+    const matrix *data = cache_file(shared, c->data_file);
+    const double work = data_work(c, data),
+                 moments = work > MOST_EXACT_WORK ? rank : rank * rank / 2;
+    return isinf(work) ? 0 : 8 * (for_each * moments + (double)data->rows * (rank + NODES));
+}
+
 double predict_seconds(const model_cache *shared, const config *c)
 {
     const double rank = c->rank, steps = (double)config_steps(c), opening = 5000 + 20.0 * c->d;

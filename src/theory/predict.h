@@ -17,5 +17,7 @@ obstacle theory_obstacle(const config *c);
 /* The one with a spread, which always gives a number. */
 bool has_isotropic_theory(const config *c, const spectrum *s);
 
+/* At most, roughly. */
+double predict_bytes(const model_cache *shared, const config *c);
 /* A rough time, for sizing tasks. */
 double predict_seconds(const model_cache *shared, const config *c);

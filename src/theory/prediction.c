@@ -11,6 +11,8 @@ const char *const theory_notes[] = {
     "no prediction: the first steps are too large to integrate accurately",
     "no prediction: rare large inputs blow up the mean",
     "no prediction: the data is too large",
+    "no prediction: it needs more memory than the run had",
+    "no prediction: it needs more time than the run had",
     NULL};
 
 _Static_assert(sizeof(prediction) - offsetof(prediction, mse) ==

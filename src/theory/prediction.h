@@ -14,8 +14,16 @@ typedef enum {
     NOTE_OUTLYING_ROWS,
     NOTE_STEEP,
     NOTE_RARE_INPUTS,
-    NOTE_TOO_LARGE
+    NOTE_TOO_LARGE,
+    NOTE_NO_MEMORY,
+    NOTE_NO_TIME
 } theory_note;
+
+/* Such a note is not stored, since another run may do better. */
+static inline bool is_circumstance(theory_note note)
+{
+    return note >= NOTE_NO_MEMORY;
+}
 
 extern const char *const theory_notes[];
 

@@ -9,6 +9,7 @@
 
 #include "model/ids.h"
 #include "model/steps/auto_step.h"
+#include "tuning/flights.h"
 
 enum { FARTHEST = 60 * OCTAVE, FINE_STRIDE = OCTAVE / 2 };
 #define PLATEAU 0.01 /* a change of the objective, over its start, that shows no learning */
@@ -16,10 +17,10 @@ enum { FARTHEST = 60 * OCTAVE, FINE_STRIDE = OCTAVE / 2 };
 typedef struct {
     model_cache *shared;
     config config;
-    const kernel_table *kernels;
+    search_aids *aids; /* its notes have the objective of each pilot at each step that was tried */
     double start;
     int first_guess;
-    memo ends; /* the objective of each pilot at each step that was tried */
+
 } search;
 
 /* Places on the lattice count the first step, whatever the offset and the power. */
@@ -29,36 +30,32 @@ static void set_height(config *c, int height)
         lattice_value(height + (int)round(OCTAVE * c->step_power * log2(1 + c->step_offset)));
 }
 
-static status run_pilot(search *s, simulation *sim, uint32_t pilot, double *end)
+static status find_end(search *s, flights *f, uint32_t pilot, double *end)
 {
-    polling looks = polling_create();
-    simulation_start(sim, FIRST_PILOT + pilot);
-    TRY(advance_pilot(sim, &looks, config_steps(&s->config)));
-    TRY(simulation_objective(sim, end));
-    *end = isnan(*end) ? INFINITY : *end;
-    return STATUS_OK;
+    const uint64_t key = hash_u64(config_id(&s->config), pilot);
+    const flight *path;
+    if (notebook_find(&s->aids->notes, key, end))
+        return STATUS_OK;
+    TRY(flights_get(f, pilot, &path));
+    *end = isnan(*path->values) ? INFINITY : *path->values;
+    return notebook_conclude(&s->aids->notes, key, *end);
 }
 
 /* The mean over the first few pilots. It is infinite if one of them diverges. */
 static status judge(search *s, int height, uint32_t pilots, double *mean)
 {
-    simulation *sim = NULL;
+    const uint64_t length = config_steps(&s->config);
+    flights f = {s->shared, &s->config, .crew = &s->aids->crew};
     status result = STATUS_OK;
     set_height(&s->config, height);
+    flights_follow(&f, (flight_plan){pilots, length, length, INFINITY});
     *mean = 0;
     for (uint32_t pilot = 0; result == STATUS_OK && pilot < pilots && isfinite(*mean); pilot++) {
-        const uint64_t key = hash_u64(config_id(&s->config), pilot);
         double end = 0;
-        if (!memo_find(&s->ends, key, &end)) {
-            result = sim ? STATUS_OK : simulation_create(&sim, s->shared, &s->config, s->kernels);
-            if (result == STATUS_OK)
-                result = run_pilot(s, sim, pilot, &end);
-            if (result == STATUS_OK)
-                result = memo_keep(&s->ends, key, end);
-        }
+        result = find_end(s, &f, pilot, &end);
         *mean += end / pilots;
     }
-    simulation_destroy(sim);
+    flights_free(&f);
     return result;
 }
 
@@ -113,7 +110,7 @@ static status descend(search *s, uint32_t pilots, int stride, int *height, doubl
 static status tune(search *s, config *c, step_doubt *doubt)
 {
     spectrum sigma;
-    TRY(kernels_select("auto", &s->kernels));
+
     TRY(cache_spectrum(s->shared, c, &sigma));
     int height = s->first_guess = (int)round(OCTAVE * log2(model_step_guess(c, &sigma)));
     set_height(&s->config, height);
@@ -140,10 +137,8 @@ static status tune(search *s, config *c, step_doubt *doubt)
     return STATUS_OK;
 }
 
-status tune_height(model_cache *shared, config *c, step_doubt *doubt)
+status tune_height(model_cache *shared, config *c, search_aids *aids, step_doubt *doubt)
 {
-    search s = {shared, .config = *c};
-    const status result = tune(&s, c, doubt);
-    memo_free(&s.ends);
-    return result;
+    search s = {shared, .config = *c, .aids = aids};
+    return tune(&s, c, doubt);
 }

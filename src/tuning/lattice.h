@@ -55,11 +55,9 @@ double lattice_value(int index);
 
 /* The two judges. Each ends with lattice_conclude. */
 status tune_by_theory(model_cache *shared, config *c, step_doubt *doubt);
-status tune_by_pilots(model_cache *shared, config *c, step_doubt *doubt);
+status tune_by_pilots(model_cache *shared, config *c, search_aids *aids, step_doubt *doubt);
 /* height.c: for a model, only the scale is searched. */
-status tune_height(model_cache *shared, config *c, step_doubt *doubt);
-/* pilots.c: returns STATUS_STOPPED on a stop request. */
-status advance_pilot(simulation *sim, polling *looks, uint64_t step);
+status tune_height(model_cache *shared, config *c, search_aids *aids, step_doubt *doubt);
 
 /* As many steps, each on an independent sample, which is how theory judges them. */
 config with_fresh_samples(config c);

@@ -11,6 +11,7 @@
 #include "base/polling.h"
 #include "sim/simulation.h"
 #include "theory/prediction.h"
+#include "tuning/flights.h"
 #include "tuning/lattice.h"
 #include "tuning/tune.h"
 
@@ -23,49 +24,29 @@ enum { MOST_RETREATS = 10 };
  * short runs may be higher by SHORT_NOISE for no reason. */
 enum { MOST_SHORT_RUNS = 64, SHORT_LENGTH = 200, LEAST_SHORT_SAMPLES = 12800 };
 #define SHORT_NOISE 1.2
-enum { MOST_LOOKS = 48 }; /* at a pilot, each after twice the samples */
+enum { FIRST_LOOK = 16 }; /* samples */
 
 typedef struct {
     lattice_search walk;
-    const kernel_table *kernels;
-    polling looks;
+    search_aids *aids;
     double *totals, *best_totals; /* of the mspe, over the first one, two, ... pilots */
-    memo verdicts;                /* by id */
+
 } search;
 
-status advance_pilot(simulation *sim, polling *looks, uint64_t step)
+/* Adds to the sums of the mspe on the way. The last is infinite once one has passed the limit. */
+static status fly(flights *f, uint32_t pilot, double sums[MOST_LOOKS], double *last)
 {
-    for (uint64_t from; (from = simulation_position(sim)) < step;) {
-        if (stop_requested())
-            return STATUS_STOPPED;
-        const uint64_t stride = polling_begin(looks, clock_seconds(), !from),
-                       to = MIN(from + stride, step);
-        TRY(simulation_advance(sim, to));
-        polling_end(looks, to - from, !from);
-    }
-    return STATUS_OK;
-}
-
-/* Adds to the sums of the mspe on the way. The last is infinite once one has passed `limit`. */
-static status fly(search *s, simulation *sim, uint32_t pilot, uint64_t length, double limit,
-                  double sums[MOST_LOOKS], double *last)
-{
-
-    simulation_start(sim, FIRST_PILOT + pilot);
-    for (size_t look = 0; simulation_position(sim) < length; look++) {
-        double mspe;
-        TRY(advance_pilot(sim, &s->looks, MIN(UINT64_C(16) << look, length)));
-        TRY(simulation_objective(sim, &mspe));
-        *last = (sums[look] += mspe) <= limit ? mspe : INFINITY;
-        if (isinf(*last))
-            break;
-    }
+    const flight *path;
+    TRY(flights_get(f, pilot, &path));
+    *last = 0;
+    for (size_t look = 0; look < path->count && !isinf(*last); look++)
+        *last = (sums[look] += path->values[look]) <= f->plan.limit ? path->values[look] : INFINITY;
     return STATUS_OK;
 }
 
 /* Large steps do their harm early, and often in one run of hundreds. So as many samples again go
  * to short pilots, and the mean is raised by what those show beyond the first few. */
-static status try_short_runs(search *s, simulation *sim, double baseline, double *factor)
+static status try_short_runs(search *s, flights *f, double baseline, double *factor)
 {
     const config *c = &s->walk.config;
     const uint64_t length = MIN(config_steps(c), SHORT_LENGTH + config_steps(c) / MOST_SHORT_RUNS);
@@ -73,9 +54,11 @@ static status try_short_runs(search *s, simulation *sim, double baseline, double
         c->pilots *
         (uint32_t)MIN(MAX(config_steps(c), LEAST_SHORT_SAMPLES) / length, MOST_SHORT_RUNS);
     double sums[MOST_LOOKS] = {0}, total = 0, of_pilots = 0;
+    flights_follow(f,
+                   (flight_plan){short_runs, FIRST_LOOK, length, BLOW_UP * baseline * short_runs});
     for (uint32_t i = 0; i < short_runs && isfinite(total); i++) {
-        double last = INFINITY;
-        TRY(fly(s, sim, i, length, BLOW_UP * baseline * short_runs, sums, &last));
+        double last;
+        TRY(fly(f, i, sums, &last));
         total += last;
         of_pilots = i < c->pilots ? total : of_pilots;
     }
@@ -86,14 +69,16 @@ static status try_short_runs(search *s, simulation *sim, double baseline, double
 }
 
 /* A step that is far behind the best one on the first pilots gets no more. */
-static status race(search *s, simulation *sim, double *mspe)
+static status race(search *s, flights *f, double *mspe)
 {
     const config *c = &s->walk.config;
     const double baseline = problem_baseline(&s->walk.problem, c);
     double sums[MOST_LOOKS] = {0}, total = 0, *const best_total = &s->best_totals[c->pilots - 1];
+    flights_follow(
+        f, (flight_plan){c->pilots, FIRST_LOOK, config_steps(c), BLOW_UP * baseline * c->pilots});
     for (uint32_t i = 0; i < c->pilots; i++) {
-        double last = INFINITY;
-        TRY(fly(s, sim, i, config_steps(c), BLOW_UP * baseline * c->pilots, sums, &last));
+        double last;
+        TRY(fly(f, i, sums, &last));
         s->totals[i] = total += last;
         const double behind = total / s->best_totals[i];
         if (isinf(total) || behind > 1 + 4.0 / (i + 1)) {
@@ -103,28 +88,36 @@ static status race(search *s, simulation *sim, double *mspe)
         }
     }
     double factor;
-    TRY(try_short_runs(s, sim, baseline, &factor));
+    TRY(try_short_runs(s, f, baseline, &factor));
     *mspe = factor * total / c->pilots;
     for (uint32_t i = 0; factor * total < *best_total && i < c->pilots; i++)
-        s->best_totals[i] = factor * s->totals[i];
+        TRY(notebook_write(&s->aids->notes, hash_u64(config_id(c), i), factor * s->totals[i]));
     return STATUS_OK;
+}
+
+/* The totals of a step that took the lead are in the notes, for a search that only retraces. */
+static void follow_leader(search *s, uint64_t id)
+{
+    const uint32_t last = s->walk.config.pilots - 1;
+    double total;
+    if (notebook_find(&s->aids->notes, hash_u64(id, last), &total) && total < s->best_totals[last])
+        for (uint32_t i = 0; i <= last; i++)
+            notebook_find(&s->aids->notes, hash_u64(id, i), &s->best_totals[i]);
 }
 
 static status judge(lattice_search *walk, double *mspe)
 {
     search *s = (search *)walk;
     const uint64_t id = config_id(&walk->config);
-    if (memo_find(&s->verdicts, id, mspe))
-        return STATUS_OK;
-
-    simulation *sim = NULL;
-    s->looks = polling_create();
-    status result = simulation_create(&sim, walk->problem.shared, &walk->config, s->kernels);
-    if (result == STATUS_OK)
-        result = race(s, sim, mspe);
-    simulation_destroy(sim);
-    TRY(result);
-    return memo_keep(&s->verdicts, id, *mspe);
+    if (!notebook_find(&s->aids->notes, id, mspe)) {
+        flights f = {walk->problem.shared, &walk->config, .crew = &s->aids->crew};
+        const status result = race(s, &f, mspe);
+        flights_free(&f);
+        TRY(result);
+        TRY(notebook_conclude(&s->aids->notes, id, *mspe));
+    }
+    follow_leader(s, id);
+    return STATUS_OK;
 }
 
 static status back_off(lattice_search *walk, trial *best)
@@ -155,7 +148,7 @@ static status tune(search *s, model_cache *shared, config *c, step_doubt *doubt)
     c->step_offset = walk->config.step_offset;
     if (!walk->free_scale && !walk->free_offset)
         return STATUS_OK;
-    TRY(kernels_select("auto", &s->kernels));
+
     TRY(ALLOCATE(s->totals, 2 * (size_t)c->pilots));
     s->best_totals = s->totals + c->pilots;
     for (uint32_t i = 0; i < c->pilots; i++)
@@ -172,12 +165,12 @@ static status tune(search *s, model_cache *shared, config *c, step_doubt *doubt)
     return STATUS_OK;
 }
 
-status tune_by_pilots(model_cache *shared, config *c, step_doubt *doubt)
+status tune_by_pilots(model_cache *shared, config *c, search_aids *aids, step_doubt *doubt)
 {
-    search s = {.walk = {.judge = judge, .finest = 2}};
+    search s = {.walk = {.judge = judge, .finest = 2}, .aids = aids};
     const status result = tune(&s, shared, c, doubt);
     problem_close(&s.walk.problem);
     free(s.totals);
-    memo_free(&s.verdicts);
+
     return result;
 }

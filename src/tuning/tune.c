@@ -5,6 +5,7 @@
 #include "model/steps/link_step.h"
 #include "sim/cost.h"
 #include "theory/predict.h"
+#include "tuning/flights.h"
 #include "tuning/lattice.h"
 
 status auto_step(model_cache *shared, config *c)
@@ -21,7 +22,8 @@ status auto_step(model_cache *shared, config *c)
     return result;
 }
 
-status tune_step(model_cache *shared, const config *question, step_answer *answer)
+status tune_step_with(search_aids *aids, model_cache *shared, const config *question,
+                      step_answer *answer)
 {
     config c = *question;
     step_doubt doubt = DOUBT_NONE;
@@ -35,11 +37,26 @@ status tune_step(model_cache *shared, const config *question, step_answer *answe
         }
     }
     if (has_model(&c))
-        TRY(tune_height(shared, &c, &doubt));
-    else if (c.step_rule != RULE_AUTO)
-        TRY((c.step_rule == RULE_BEST ? tune_by_theory : tune_by_pilots)(shared, &c, &doubt));
+        TRY(tune_height(shared, &c, aids, &doubt));
+    else if (c.step_rule == RULE_SEARCH)
+        TRY(tune_by_pilots(shared, &c, aids, &doubt));
+    else if (c.step_rule == RULE_BEST)
+        TRY(tune_by_theory(shared, &c, &doubt));
     *answer = (step_answer){c.step_rule, c.step_scale, c.step_offset, doubt};
     return STATUS_OK;
+}
+
+status tune_step(model_cache *shared, const config *question, step_answer *answer)
+{
+    search_aids none = {0};
+    const status result = tune_step_with(&none, shared, question, answer);
+    notebook_free(&none.notes);
+    return result;
+}
+
+int tune_threads(const config *question)
+{
+    return question->step_rule == RULE_SEARCH ? (int)MIN(question->pilots, MOST_HANDS) : 1;
 }
 
 /* Whether a default will need tuning is not known beforehand. On data it often does. */

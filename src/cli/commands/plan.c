@@ -72,7 +72,7 @@ static double print_findings(const experiment *s, int threads)
 {
     const job *j = &s->job;
     const progress *l = &s->results.progress;
-    double tuning = 0, theory = 0, longest = 0;
+    double tuning = 0, theory = 0, longest = 0, bytes = 0;
     size_t questions = 0;
     for (const step_question *q = j->questions.items; q < j->questions.items + j->questions.count;
          q++)
@@ -80,17 +80,23 @@ static double print_findings(const experiment *s, int threads)
             const double seconds = tune_seconds(j->shared, &q->config);
             questions++;
             tuning += seconds;
-            longest = fmax(longest, seconds);
+            longest = fmax(longest, seconds / MIN(threads, tune_threads(&q->config)));
         }
     for (const trajectory *t = l->trajectories.items;
          t < l->trajectories.items + l->trajectories.count; t++)
-        if (!store_has(&s->store, trajectory_theory_key(t)))
+        if (!store_has(&s->store, trajectory_theory_key(t))) {
             theory += predict_seconds(j->shared, results_config(&s->results, t));
+            bytes = fmax(bytes, predict_bytes(j->shared, results_config(&s->results, t)));
+        }
     if (j->questions.count)
         say("  tuning     %s of core time for %zu step%s; %zu are stored",
             number_duration(tuning).text, questions, plural((double)questions),
             j->questions.count - questions);
-    say("  theory     %s of core time", number_duration(theory).text);
+    say("  theory     %s of core time, and up to %s of memory", number_duration(theory).text,
+        number_bytes(PROGRAM_BYTES + bytes).text);
+    if (bytes > fmin(node_memory(), address_space_left()))
+        warn("the theory needs more memory than there is here, so a run would leave some rows "
+             "without a prediction");
     return fmax(tuning / threads, longest) + theory / threads;
 }
 

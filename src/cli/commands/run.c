@@ -210,6 +210,7 @@ static status prepare_master(run *r)
              "writes to %s",
              r->folder.text);
     TRY(store_open(&r->experiment.store, r->folder.text, true));
+    warn_of_store(&r->experiment.store);
     r->sweep.job = &r->experiment.job;
     r->sweep.results = &r->experiment.results;
     r->sweep.store = &r->experiment.store;
@@ -226,6 +227,12 @@ static status prepare_master(run *r)
     return STATUS_OK;
 }
 
+static const char *way_on(const run *r)
+{
+    return r->facts.saved_nothing ? "this run saved nothing, so give the next one more time"
+                                  : "the same command continues";
+}
+
 static status conclude_tuning(run *r)
 {
     const job *j = &r->experiment.job;
@@ -233,8 +240,8 @@ static status conclude_tuning(run *r)
     snprintf(r->facts.under_way, sizeof r->facts.under_way, "tuning, %zu of %zu done", done,
              j->questions.count);
     TRY(record_state(r, "stopped"));
-    error_set("stopped with %zu of %zu steps chosen, in %s; the same command continues", done,
-              j->questions.count, r->folder.text);
+    error_set("stopped with %zu of %zu steps chosen, in %s; %s", done, j->questions.count,
+              r->folder.text, way_on(r));
     return STATUS_STOPPED;
 }
 
@@ -254,26 +261,46 @@ static status print_steps(const run *r)
     return result;
 }
 
+/* A prediction cannot be resumed, so one that outlasts a whole run would outlast the next. */
+static void give_up_predictions(results *all)
+{
+    const progress *known = &all->progress;
+    for (const trajectory *t = known->trajectories.items;
+         t < known->trajectories.items + known->trajectories.count; t++)
+        for (size_t k = 0; !t->predicted && k < t->steps.count; k++)
+            all->predictions[t->first_checkpoint + k].note = NOTE_NO_TIME;
+    const size_t missing = known->trajectories.count - all->predicted;
+    if (missing)
+        warn("all replicates are finished, but the time ran out for %zu prediction%s; "
+             "mse_theory_note marks the rows. A run with more time fills them in",
+             missing, plural((double)missing));
+}
+
 static status conclude(run *r, status swept)
 {
+    r->facts.saved_nothing = swept == STATUS_STOPPED && !r->sweep.has_saved_work;
     r->facts.sweep_seconds = clock_seconds() - r->sweep_start;
     if (!r->sweep.has_grid)
         return swept == STATUS_STOPPED ? conclude_tuning(r) : swept;
     if (swept != STATUS_OK && swept != STATUS_STOPPED)
         return FAIL("%s; finished work is kept, and the same command continues", error_message());
     results *all = &r->experiment.results;
-    const bool complete = swept == STATUS_OK && (r->sweep.journal || results_count_finished(all) ==
-                                                                         results_count_wanted(all));
+    const bool has_all_replicates = results_count_finished(all) == results_count_wanted(all);
+    if (r->facts.saved_nothing && has_all_replicates && r->sweep.tasks) {
+        give_up_predictions(all);
+        r->facts.saved_nothing = false;
+        swept = STATUS_OK;
+    }
+    const bool complete = swept == STATUS_OK && has_all_replicates;
     r->facts.under_way[0] = '\0';
     TRY(results_write_tables(all, &r->journal, r->folder.text));
     TRY(record_state(r, complete ? "finished" : swept == STATUS_OK ? "tuned" : "stopped"));
     if (swept == STATUS_OK && !r->sweep.journal)
         return print_steps(r);
     if (swept == STATUS_STOPPED) {
-        error_set("stopped with %" PRIu64 " of %" PRIu64
-                  " replicates finished, in %s; the same command continues",
-                  results_count_finished(&r->experiment.results),
-                  results_count_wanted(&r->experiment.results), r->folder.text);
+        error_set("stopped with %" PRIu64 " of %" PRIu64 " replicates finished%s, in %s; %s",
+                  results_count_finished(all), results_count_wanted(all),
+                  has_all_replicates ? " but not all predictions" : "", r->folder.text, way_on(r));
         return swept;
     }
     const size_t cautioned = r->experiment.cautions.size;

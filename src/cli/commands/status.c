@@ -4,6 +4,8 @@
 #include "cli/folders/folder_status.h"
 #include "cli/output/listing.h"
 #include "cli/output/terminal.h"
+#include "cli/output/warnings.h"
+#include "journal/store.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -55,6 +57,8 @@ static status print_status(folder_status *s, const options *o)
     const char *state = folder_status_state(s, o->operand);
     say("%s: %s%s", folder_status_fact(s, "name"), state,
         !strcmp(state, "tuned") ? "; a run without --tune-only simulates it"
+        : node_get(s->run, "saved")
+            ? "; its latest run saved nothing, so give the next one more time"
         : strcmp(state, "running") != 0 && strcmp(state, "finished") != 0
             ? "; the same command continues"
             : "");
@@ -73,6 +77,10 @@ static status print_status(folder_status *s, const options *o)
         warn("%s is damaged in %zu place%s; a run recomputes whatever is missing",
              s->journal.path.text, s->journal.damaged_places,
              plural((double)s->journal.damaged_places));
+    store stored;
+    if (store_open(&stored, o->operand, false) == STATUS_OK && strcmp(state, "running") != 0)
+        warn_of_store(&stored);
+    store_close(&stored);
     if (s->complete < points)
         TRY(list_unfinished(s, listed));
     if (points - s->complete > listed)

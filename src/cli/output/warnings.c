@@ -186,8 +186,21 @@ static hazard hazard_at(const experiment *s, const point *p)
                : hazard_of(&p->config, results_last_prediction(&s->results, p), s->job.replicates);
 }
 
+static void warn_of_memory(const experiment *s)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < s->job.points.count; i++)
+        count +=
+            results_last_prediction(&s->results, &s->job.points.items[i])->note == NOTE_NO_MEMORY;
+    if (count)
+        warn("there is too little memory for the theory of %zu grid point%s, so the run goes on "
+             "without; fgdsweep plan tells how much it needs",
+             count, plural((double)count));
+}
+
 void warn_of_predictions(const experiment *s, double seconds)
 {
+    warn_of_memory(s);
     const double deadline = clock_seconds() + seconds;
     warned w = {0};
     buffer text = {0};
@@ -259,4 +272,12 @@ void warn_of_rises(experiment *s)
         caution(s, &text);
     }
     end_warnings(&w, &text, "see summary.csv");
+}
+
+void warn_of_store(const store *s)
+{
+    if (store_damaged_part(s))
+        warn("%s is damaged, so some steps or predictions may be worked out again. It only saves "
+             "time, and may be deleted while nothing runs",
+             store_damaged_part(s));
 }

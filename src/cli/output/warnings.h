@@ -11,3 +11,5 @@ void warn_of_predictions(const experiment *s, double seconds);
 /* Of points that ended clearly above their start, and were not foreseen to. */
 void warn_of_rises(experiment *s);
 void warn_of_overfitting(experiment *s);
+/* If it is damaged. */
+void warn_of_store(const store *s);

@@ -215,7 +215,7 @@ def test_two_writers_without_locks_keep_each_others_records(bench, local_locks):
         bench.run(None, "--set=seed=2", "--task-time=0.001s", env=local_locks)
         assert first.wait(60) == 0
     for seed in "12":
-        assert bench.run(None, f"--set=seed={seed}").stderr == ""
+        assert "damaged" not in bench.run(None, f"--set=seed={seed}").stderr
         assert bench.facts()["replicates_reused"] == 3000
 
 

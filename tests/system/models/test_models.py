@@ -131,7 +131,7 @@ def test_the_readers_lead_with_the_test_error(bench):
     assert [row["reached"] for row in reach] == ["10", "0"]
     assert "slope" in bench.call("rates", "out", "--x=step").stdout
     assert sorted(path.stem for path in bench.folder.glob("out/figures/test_error*.svg")) == [
-        "test_error-by-label", "test_error-by-step"]
+        "test_error-by-step"]
 
 
 def test_precision_watches_the_training_loss(bench):

@@ -61,7 +61,9 @@ def test_damage_to_the_store_costs_only_time(bench):
         for _ in range([0, 3, 500][trial % 3]):
             damaged[rng.randrange(len(damaged))] ^= 1 << rng.randrange(8)
         path.write_bytes(damaged)
-        assert bench.run().stderr == "" and bench.tables() == tables
+        warned = bench.run().stderr
+        assert "store.bin is damaged" in warned or trial % 3 == 0  # a cut may be a clean one
+        assert warned.count("\n") <= 1 and bench.tables() == tables
         bench.run()
         assert bench.facts()["tasks"] == 0
 
