@@ -28,7 +28,7 @@ stamp() { stat -c %y -- "$folder/run.yaml" 2>/dev/null; }
 # 32 bytes are the journal's header.
 progress() {
     find -H "$folder/journal.bin" -size +32c -printf '%s\n' 2>/dev/null
-    find -H "$out/store.bin" -size +0c -printf '%s\n' 2>/dev/null
+    find -H "$out/store.bin" "$out/store.shards" -type f -size +0c -printf '%f %s\n' 2>/dev/null | sort
     find -H "$folder/states" -type f -printf '%f %T@\n' 2>/dev/null | sort
 }
 
@@ -55,7 +55,7 @@ end_lingering_srun() {
 
 launch() {
     srun --mpi="${SLURM_MPI_TYPE:-pmix}" "$(cpu_options)" --wait=0 --kill-on-bad-exit=1 \
-        "$program" run "$job" --out "$folder" "${shard[@]}" "$@" &
+        "$program" run "$job" --out "$folder" "${shard[@]}" "$@" 2> >(trap "" TERM; tee -a -- "$errors" >&2) &
     launcher=$!
     end_lingering_srun &>/dev/null &
     local watcher=$!
@@ -68,6 +68,9 @@ launch() {
     stopped) code=$STOPPED ;;
     esac
 }
+
+# A rank that crashes takes the others with it, and srun then reports only that they were killed.
+crash() { grep -m1 -E 'What is in the journal is safe|: task [0-9]+: (Segmentation|Floating|Illegal)' -- "$errors"; }
 
 # Of the job file and its --set options.
 job_stamp() {
@@ -98,7 +101,7 @@ repeats_array() {
 # SLURM describes only the present submission, so the array is kept in DIR/shards/.array. An earlier
 # release left only the names of its folders.
 choose_array() {
-    local known=() newest min=$SLURM_ARRAY_TASK_MIN max=$SLURM_ARRAY_TASK_MAX script limit
+    local known=() newest min=$SLURM_ARRAY_TASK_MIN max=$SLURM_ARRAY_TASK_MAX
     if [[ -f $out/shards/.array ]]; then
         read -ra known <"$out/shards/.array"
     else
@@ -110,10 +113,19 @@ choose_array() {
     else
         echo "$min $((count > 1 ? (max - min) / (count - 1) : 1)) $count $edition"
     fi
+    print_submission "$@"
+}
+
+# The arguments of sbatch, for `fgdsweep status` to print. They work from any folder.
+print_submission() {
+    local limit script option
     read -r limit script < <(squeue -h -j "$this_job" -o '%l %o' 2>/dev/null)
     [[ $limit == [0-9]* ]] && printf -- '-t %q ' "$limit"
-    [[ -f $script ]] || script=jobs/sweep.sbatch
-    printf '%q ' "$script" "$job" "$out" "$@"
+    # squeue gives the script with its arguments, and its path may hold spaces too.
+    while [[ ! -f $script && $script == *' '* ]]; do script=${script% *}; done
+    [[ -f $script ]] || script=sweep.sbatch
+    printf '%q ' "--chdir=$PWD" "$script" "$job" "$out"
+    for option; do [[ $option == --tune-only ]] || printf '%q ' "$option"; done
     echo
 }
 
@@ -172,6 +184,8 @@ if [[ $count ]]; then
     folder=$out/shards/$index-of-$count shard=(--shard "$index/$count")
 fi
 
+errors=$(mktemp) || exit 1
+trap 'rm -f -- "$errors"' EXIT
 before=$(progress) stamp_before=$(stamp)
 say "round $((${SLURM_RESTART_COUNT:-0} + 1)) of job $this_job, $(date)"
 
@@ -180,6 +194,7 @@ warned='' ended='' launcher=''
 trap 'warned=1; kill -USR1 "$launcher" 2>/dev/null' USR1
 trap 'ended=1' TERM
 launch "$@"
+((code == 0)) || ! cause=$(crash) || give_up 1 "not requeued, since it would crash again: $cause"
 # A killed slurmstepd leaves a socket that fails the next round's first step, but not its second.
 if [[ ${SLURM_RESTART_COUNT:-} && -z $warned$ended && $(stamp) == "$stamp_before" ]] &&
     ((code != BAD_INPUT && code != STOPPED)); then

@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "base/version.h"
 #include "cli/command.h"
+#include "cli/folders/array.h"
 #include "cli/output/terminal.h"
 #include "model/algebra/openblas.h"
 #include "sweep/launcher.h"
@@ -33,6 +34,13 @@ static status find_command(const char *name, const command **found)
                   hint.text[0] ? hint.text : "; see fgdsweep --help");
 }
 
+static status carry_out(const command *c, const options *o)
+{
+    if (!strcmp(c->operand, "DIR") && c != &status_command)
+        warn_of_newer_shards(o->operand);
+    return c->carry_out(o);
+}
+
 static status dispatch(char *const *words, options *o)
 {
     if (!words[0])
@@ -53,7 +61,7 @@ static status dispatch(char *const *words, options *o)
     if (help || o->given[FLAG_HELP])
         help_command(c);
     else if (c->on_every_rank || launcher_facts().rank == 0)
-        return c->carry_out(o);
+        return carry_out(c, o);
     return STATUS_OK;
 }
 

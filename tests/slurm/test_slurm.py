@@ -202,3 +202,41 @@ def test_lost_tasks_are_submitted_again_alone(bench, cluster, lost):
     assert set(again.finish()) == {("COMPLETED", "0:0", 0)}, again.log
     bench.run(out="local")
     assert bench.tables(batch.OUT) == bench.tables("local") and computed(again.log) == 160
+
+
+PLUGIN = """#include <fgdsweep_method.h>
+#include <stdlib.h>
+static void update(const fgdsweep_step *s)
+{
+    const char *rank = getenv("SLURM_PROCID");
+    if (rank && *rank == '2')
+        *(volatile int *)0 = 1;
+    s->theta[0] += s->alpha;
+}
+FGDSWEEP_METHODS({"mine", update});
+"""
+
+
+def test_a_crash_is_not_requeued(bench, cluster):
+    bench.write("mine.c", PLUGIN)
+    batch = Batch(bench, cluster, "{replicates: 70, grid: {method: mine, d: 3, n: 1e6}}",
+                  "--plugin=mine.c")
+    assert batch.finish() == [("FAILED", "1:0", 0)], batch.log
+    assert re.search("not requeued.*mine in mine.c crashed", batch.log.splitlines()[-1])
+
+
+def test_an_unmerged_array_is_never_taken_for_the_old_one(bench, cluster):
+    Batch(bench, cluster, SMALL, sbatch=["--array=0-2"]).finish()
+    assert "newer work" not in bench.call("table", Batch.OUT).stderr
+    batch = Batch(bench, cluster, SMALL, "--set", "seed=2", sbatch=["--array=0-2", "--hold"])
+    batch.ask("scancel", f"{batch.id}_1")
+    batch.ask("scontrol", "release", batch.id)
+    batch.finish()
+    assert "newer work that is not merged" in bench.call("table", batch.OUT).stderr
+
+    line = re.search("sbatch .*", bench.call("status", batch.OUT).stdout)[0]
+    batch.ask("bash", "-c", f"cd / && {line}")
+    batch.finish()
+    bench.run(None, "--set=seed=2", out="local")
+    assert bench.tables(batch.OUT) == bench.tables("local")
+    assert "newer work" not in bench.call("table", batch.OUT).stderr

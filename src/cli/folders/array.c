@@ -5,6 +5,7 @@
 #include "cli/output/terminal.h"
 #include "journal/folder.h"
 #include "journal/shards.h"
+#include "tables/provenance.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -16,9 +17,16 @@
  * the job; and on the next line its own arguments, quoted for the shell. */
 #define ARRAY_RECORD SHARDS_NAME "/.array"
 
+/* When a folder was last worked on. The time in run.yaml survives a copy; that of the file tells
+ * within a second. */
+typedef struct {
+    char started[32];
+    double modified;
+} age;
+
 typedef struct {
     file_path newest;
-    double newest_time;
+    age newest_age;
     folder_status model; /* of the newest shard, which says what the job is now */
     uint64_t first_id, id_step, shards;
     buffer record, missing;
@@ -36,14 +44,42 @@ static double modified(const char *folder, const char *name)
     return (double)facts.st_mtim.tv_sec + 1e-9 * (double)facts.st_mtim.tv_nsec;
 }
 
+static age age_of(const char *folder)
+{
+    age found = {.modified = fmax(modified(folder, "grid.csv"), modified(folder, "run.yaml"))};
+    arena pool = {0};
+    buffer text = {0};
+    node *run;
+    if (provenance_read_run(&pool, folder, &text, &run) == STATUS_OK && node_get(run, "started"))
+        snprintf(found.started, sizeof found.started, "%s", node_get(run, "started")->text);
+    arena_free(&pool);
+    buffer_free(&text);
+    return found;
+}
+
+static bool is_newer(age a, age b)
+{
+    const int order = strcmp(a.started, b.started);
+    return order ? order > 0 : a.modified > b.modified;
+}
+
 static status consider(void *context, const char *folder)
 {
     array *a = context;
-    const double time = fmax(modified(folder, "grid.csv"), modified(folder, "run.yaml"));
-    if (time <= a->newest_time)
+    const age its = age_of(folder);
+    if (!is_newer(its, a->newest_age))
         return STATUS_OK;
-    a->newest_time = time;
+    a->newest_age = its;
     return path_join(&a->newest, "", folder);
+}
+
+/* Opens the model, if the folder has a shard that is newer than its own run. */
+static bool find_newer_shard(array *a, const char *folder)
+{
+    return shards_visit(folder, consider, a) == STATUS_OK &&
+           is_newer(a->newest_age, age_of(folder)) &&
+           folder_status_open(&a->model, a->newest.text) == STATUS_OK &&
+           (a->shards = a->model.shards);
 }
 
 static bool have_one_grid(const folder_status *a, const folder_status *b)
@@ -138,15 +174,31 @@ static status print_shards(array *a, const options *o)
 status print_array_status(const options *o, bool *is_array)
 {
     array a = {.model.journal = CLOSED_JOURNAL};
-    status result = shards_visit(o->operand, consider, &a);
-    *is_array = result == STATUS_OK && a.newest_time > modified(o->operand, "run.yaml") &&
-                folder_status_open(&a.model, a.newest.text) == STATUS_OK &&
-                (a.shards = a.model.shards);
-    if (*is_array)
-        result = print_shards(&a, o);
+    *is_array = find_newer_shard(&a, o->operand);
+    const status result = *is_array ? print_shards(&a, o) : STATUS_OK;
     folder_status_close(&a.model);
     listing_free(&a.rows);
     buffer_free(&a.record);
     buffer_free(&a.missing);
     return result;
+}
+
+/* A shard that only repeats the merged job has nothing new. */
+static bool is_merged(const array *a, const char *folder)
+{
+    folder_status merged;
+    const bool same = folder_status_open(&merged, folder) == STATUS_OK && a->model.has_grid &&
+                      have_one_grid(&a->model, &merged) && merged.all_finished == merged.all_wanted;
+    folder_status_close(&merged);
+    return same;
+}
+
+void warn_of_newer_shards(const char *folder)
+{
+    array a = {.model.journal = CLOSED_JOURNAL};
+    if (find_newer_shard(&a, folder) && !is_merged(&a, folder))
+        warn("the shards of %s hold newer work that is not merged, so its own results are out of "
+             "date; fgdsweep status tells what is missing",
+             folder);
+    folder_status_close(&a.model);
 }
