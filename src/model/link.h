@@ -25,8 +25,11 @@ static inline link_point link_at(const link_function *f, double p)
 {
     if (f->kind == LINK_IDENTITY)
         return (link_point){p, 1};
-    if (f->kind == LINK_RELU)
-        return p > 0 ? (link_point){p, 1} : (link_point){0, 0};
+    if (f->kind ==
+        LINK_RELU) { /* by a table, since a branch would be guessed wrong half the time */
+        const link_point sides[] = {{0, 0}, {p, 1}};
+        return sides[p > 0];
+    }
     double lower = 1, value = p;
     for (uint32_t k = 1; k < f->degree; k++) {
         const double next = f->kind == LINK_HERMITE ? p * value - k * lower : p * value;

@@ -5,7 +5,7 @@ _fgdsweep() {
     case $COMP_CWORD:$command:$3:$word in
     1:*) choices="$("$1" --help | sed -n 's/^  \([a-z]*\) .*/\1/p') --help --version" ;;
     *:*:--format:*) choices="text csv markdown latex" ;;
-    *:*:--metric:*) choices="mse mspe bias overlap" ;;
+    *:*:--metric:*) choices="mse mspe bias overlap train_loss test_loss test_error" ;;
     *:*:--isa:*) choices="auto scalar avx2 avx512 neon" ;;
     *:*:--set:*) choices=$("$1" run --help | sed -n 's/^  \([a-z][a-z_0]*\) .*/\1=/p')
         choices+=" name= seed= replicates= checkpoints= precision= max_replicates="

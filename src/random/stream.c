@@ -56,9 +56,9 @@ const uint64_t *stream_jump(uint64_t steps)
     return jumps[steps / STREAM_JUMP];
 }
 
-static double open_unit_interval(uint64_t bits)
+size_t random_below(stream_name name, uint64_t index, size_t end)
 {
-    return ((double)(bits >> 12) + 0.5) * 0x1p-52;
+    return pick_below(philox(name, index, 0).word[0], end);
 }
 
 double random_uniform(stream_name name, uint64_t index)

@@ -53,8 +53,16 @@ const uint64_t *stream_jump(uint64_t steps);
 double random_uniform(stream_name name, uint64_t index); /* on (-1, 1) */
 double random_normal(stream_name name, uint64_t index);
 
-static inline size_t random_below(stream_name name, uint64_t index, size_t end)
+size_t random_below(stream_name name, uint64_t index, size_t end);
+
+static inline double open_unit_interval(uint64_t bits)
 {
-    const size_t pick = (size_t)((1 + random_uniform(name, index)) / 2 * (double)end);
+    return ((double)(int64_t)(bits >> 12) + 0.5) * 0x1p-52;
+}
+
+/* The casts through signed numbers are single instructions. */
+static inline size_t pick_below(uint64_t bits, size_t end)
+{
+    const size_t pick = (size_t)(int64_t)(open_unit_interval(bits) * (double)(int64_t)end);
     return pick < end ? pick : end - 1;
 }

@@ -26,5 +26,5 @@ void cohort_start(cohort *group, uint64_t first, uint64_t left)
                             : left < 2 * group->size ? (left + 1) / 2
                                                      : group->size);
     for (size_t i = 0; i < group->count; i++)
-        simulation_start(group->members[i], (uint32_t)(first + i));
+        simulation_start_among(group->members[i], (uint32_t)(first + i), group->count);
 }

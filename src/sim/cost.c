@@ -56,7 +56,10 @@ int useful_threads(const config *c)
 
 size_t useful_companions(const config *c)
 {
-    return engine_of(c)->consume_together ? LANES : 1;
+    const engine *e = engine_of(c);
+    if (!e->consume_together || c->epoch_order || useful_threads(c) > 1)
+        return 1;
+    return e->companions ? e->companions(c) : LANES;
 }
 
 double simulation_bytes(const config *c)
@@ -68,8 +71,8 @@ double simulation_bytes(const config *c)
                                                        : 4 * TILE + 8;
     const engine *e = engine_of(c);
     const double directions = holds_directions(c) ? c->repeats : 0;
-    return 8 * ((rows + directions) * width + model + (e->doubles ? e->doubles(c) : 0) +
-                source_kept_doubles(c)) +
+    return 8 * (((double)useful_companions(c) * rows + directions) * width + model +
+                (e->doubles ? e->doubles(c) : 0) + source_kept_doubles(c)) +
            3 * state_bytes(c);
 }
 

@@ -32,6 +32,7 @@ typedef struct {
     status (*consume)(simulation *sim, size_t from, size_t to);
     /* The same for replicates that advance in step. */
     void (*consume_together)(simulation *const *sims, size_t count, size_t from, size_t to);
+    size_t (*companions)(const config *c); /* how many gain by that; by default LANES */
     /* Or else a whole step, whose last sample has been reached. It takes its own from the source.
      */
     void (*step)(simulation *sim, double rate);
@@ -45,8 +46,8 @@ typedef struct {
 
 } engine;
 
-extern const engine collapsed_engine, direct_engine, stepwise_engine, reference_engine,
-    plugged_engine, batch_engine, reduced_engine, reduced_extended_engine,
+extern const engine collapsed_engine, linked_engine, direct_engine, stepwise_engine,
+    reference_engine, plugged_engine, batch_engine, reduced_engine, reduced_extended_engine,
     reduced_eigenbasis_engine, model_engine, full_batch_engine, least_squares_engine;
 
 /* The fastest that covers the configuration; NULL where engine_gaps finds one. */
@@ -78,7 +79,8 @@ struct simulation {
     stepper *stepper;       /* those of steps/moves.c; or NULL */
     scorer *scorer;         /* for losses, from the first that is measured; or NULL */
     bool borrows_problem;
-    bool is_helper; /* the state is another simulation's */
+    bool has_company; /* it advances in step with others, until it is started again */
+    bool is_helper;   /* the state is another simulation's */
 };
 
 /* The numbers in theta, or in the coordinates that the engine keeps. */

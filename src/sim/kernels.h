@@ -28,7 +28,7 @@ typedef struct {
     alignas(64) double padding_mask[DRAW]; /* zeroes the padding at a row's end */
     double noise[TILE];                    /* Y - X . theta_star */
     double *x;
-    size_t stride;
+    size_t width, stride;
     variate_law law;
     bool left_to_kernels; /* X is the variates as they are drawn, and the source skips that */
 } tile;
@@ -61,10 +61,23 @@ typedef struct {
 typedef struct {
     alignas(64) double q_parts[TILE][LANES];
     double x_dot_g_parts[TILE][LANES];
+    /* With a link: theta_star, and each sample's X . theta_star and Y. */
+    double target[DRAW], signal[TILE], response[TILE];
+    const link_function *link; /* or NULL */
     size_t first_row, end_row; /* that x and g hold, from their start; mostly the whole tile */
     size_t rows_drawn;         /* that already belong to the next tile */
     bool draws_ahead;          /* false where the next tile may be another thread's */
 } collapsed_tile;
+
+enum { COMPANIONS = 4 };
+
+/* One of the replicates that take turns in the collapsed engine. */
+typedef struct {
+    const double *x, *g, *noise; /* of its tile; g may be NULL */
+    const workspace *work;
+    const collapsed_tile *own;
+    double *error, *sum; /* the sum may be NULL */
+} companion;
 
 enum { SPAN, OUTSIDE, SUBSPACES }; /* of the inputs */
 /* Beside the axes that are kept, x brings one, and g another. */
@@ -145,6 +158,10 @@ typedef struct {
     /* out = x + b y */
     void (*add_rows)(double *out, const double *x, double b, const double *y, size_t stride);
     void (*draw_tile)(tile *b);
+    /* Those from which random_below makes its picks with the indices from `first` on. */
+    void (*pick_bits)(stream_name name, uint64_t first, uint64_t bits[TILE]);
+    /* The start of each row goes into the tile, whose padding is zero already. */
+    void (*gather_rows)(const tile *b, const matrix *table, const size_t rows[TILE]);
     void (*scale_rows)(double *rows, size_t count, size_t stride, const double *weights);
     void (*normalise_rows)(double *rows, size_t count, size_t stride, double length);
     /* rate[i] = numerator / (offset + (k + i)) */
@@ -163,6 +180,11 @@ typedef struct {
                              double *error, size_t from, size_t to);
     void (*update_direct)(const update_rule *rule, const tile *b, workspace *w, double *error,
                           size_t from, size_t to);
+    /* The same two for companions, with rows of DRAW numbers, and neither momentum nor smoothing.
+     */
+    void (*prepare_together)(const update_rule *rule, tile *b, workspace *w, collapsed_tile *own);
+    void (*update_together)(const companion *group, size_t count, size_t width, size_t from,
+                            size_t to);
     /* sum += rho X. Rows that are left to the kernels are the next of the stream. */
     void (*add_gradient)(tile *b, const double *error, double *sum, size_t from, size_t to);
     /* Draws x and g, and sets q and x . g; then the coefficients `along` and `across`. */

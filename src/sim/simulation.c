@@ -10,6 +10,7 @@
 
 static const engine *const fastest_first[] = {&model_engine,
                                               &collapsed_engine,
+                                              &linked_engine,
                                               &direct_engine,
                                               &reduced_engine,
                                               &reduced_extended_engine,
@@ -132,6 +133,12 @@ void simulation_destroy(simulation *sim)
 
 void simulation_start(simulation *sim, uint32_t replicate)
 {
+    simulation_start_among(sim, replicate, 1);
+}
+
+void simulation_start_among(simulation *sim, uint32_t replicate, size_t count)
+{
+    sim->has_company = count > 1;
     memset(sim->state, 0, sim->state_size * sizeof *sim->state);
     sim->replicate = replicate;
     if (sim->engine->start)
@@ -217,7 +224,7 @@ static status advance_by_tiles(simulation *const *sims, size_t count, uint64_t s
             (*s)->position += rows;
             (*s)->sample += rows;
         }
-        if (leader->engine->consume_together)
+        if (count > 1 || !leader->engine->consume)
             leader->engine->consume_together(sims, count, from, from + rows);
         else
             TRY(leader->engine->consume(leader, from, from + rows));

@@ -135,7 +135,7 @@ static status store_state(const sweep *s, const record *r)
                                                               : states_save(known, s->folder, r);
 }
 
-/* A payload is values, which are written together, and then at most one state. */
+/* A payload is values, which are written together, and then the states of a cohort. */
 static status store_records(const sweep *s, const char *payload, size_t size)
 {
     record r = {0};
@@ -148,7 +148,12 @@ static status store_records(const sweep *s, const char *payload, size_t size)
         TRY(progress_note(&s->results->progress, &r));
     }
     TRY(journal_append(s->journal, payload, end));
-    return end < size ? store_state(s, &r) : STATUS_OK;
+    for (; end < size; end += r.size) {
+        if (!record_decode(payload + end, record_size(payload + end), &r))
+            return FAIL("a result arrived damaged");
+        TRY(store_state(s, &r));
+    }
+    return STATUS_OK;
 }
 
 status intake_store(const sweep *s, work_kind kind, const char *payload, size_t size)

@@ -12,6 +12,7 @@
 #include "tuning/flights.h"
 
 enum { FARTHEST = 60 * OCTAVE, FINE_STRIDE = OCTAVE / 2 };
+#define NARROW 0.3
 #define PLATEAU 0.01 /* a change of the objective, over its start, that shows no learning */
 
 typedef struct {
@@ -107,6 +108,20 @@ static status descend(search *s, uint32_t pilots, int stride, int *height, doubl
     return STATUS_OK;
 }
 
+/* In a narrow valley both neighbours are far worse, and then the floor may lie between them. */
+static status refine(search *s, int *height, double *least)
+{
+    for (int stride = FINE_STRIDE; stride > 1; stride /= 2) {
+        double below, above;
+        TRY(judge(s, *height - stride, s->config.pilots, &below));
+        TRY(judge(s, *height + stride, s->config.pilots, &above));
+        if (!(fmin(below, above) > *least + NARROW * fabs(*least)))
+            break;
+        TRY(descend(s, s->config.pilots, -stride / 2, height, least));
+    }
+    return STATUS_OK;
+}
+
 static status tune(search *s, config *c, step_doubt *doubt)
 {
     spectrum sigma;
@@ -127,6 +142,8 @@ static status tune(search *s, config *c, step_doubt *doubt)
     TRY(judge(s, height + FINE_STRIDE, c->pilots, &above));
     if (has_learnt(s, least) && above > s->start)
         height -= FINE_STRIDE;
+    else if (isfinite(least))
+        TRY(refine(s, &height, &least));
 
     set_height(c, height);
     c->step_scale = isinf(least) ? NAN : c->step_scale;

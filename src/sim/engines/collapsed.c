@@ -24,12 +24,21 @@ static status create(simulation *sim)
     collapsed_tile *own;
     TRY(ALLOCATE_ALIGNED(own, 1));
     sim->own = own;
-    own->draws_ahead = !sim->is_helper;
+    if (sim->config.link) {
+        own->link = &sim->problem.link;
+        memcpy(own->target, sim->problem.theta_star, sim->config.d * sizeof *own->target);
+    }
 
     sim->source.tile.left_to_kernels = sim->source.plain;
     if (sim->is_helper && sim->source.plain)
         sim->source.block_rows = rows_to_hand_over(sim);
     return online_create(sim, TILE);
+}
+
+/* Only the kernels for companions know a link. */
+static bool takes_turns(const simulation *sim)
+{
+    return sim->has_company || sim->config.link;
 }
 
 static void seek(simulation *sim)
@@ -38,6 +47,7 @@ static void seek(simulation *sim)
     collapsed_tile *own = sim->own;
     const uint64_t rows = online_tiles_done(sim) * TILE;
     const size_t stride = sim->source.tile.stride, held = MIN(sim->source.block_rows, TILE);
+    own->draws_ahead = !sim->is_helper && !takes_turns(sim);
     own->rows_drawn = own->first_row = sim->sample % TILE / held * held;
     own->end_row = own->first_row + held;
     source_aim(&sim->source, sim->sample / TILE * TILE + own->first_row);
@@ -53,8 +63,9 @@ static void prepare(simulation *sim)
     collapsed_tile *own = sim->own;
     const uint64_t next_tile = (sim->sample / TILE + 1) * TILE;
     online_set_rates(sim);
-    sim->kernels->prepare(&sim->rule, &sim->source.tile, &sim->work, own);
-    if (own->draws_ahead)
+    (takes_turns(sim) ? sim->kernels->prepare_together
+                      : sim->kernels->prepare)(&sim->rule, &sim->source.tile, &sim->work, own);
+    if (!sim->is_helper)
         source_aim(&sim->source, next_tile < sim->config.n ? next_tile : 0);
 }
 
@@ -63,6 +74,27 @@ static status consume(simulation *sim, size_t from, size_t to)
     sim->kernels->update_collapsed(&sim->rule, &sim->source.tile, &sim->work, sim->own,
                                    sim->part[PART_ERROR], from, to);
     return STATUS_OK;
+}
+
+static void consume_together(simulation *const *sims, size_t count, size_t from, size_t to)
+{
+    companion group[COMPANIONS];
+    for (size_t i = 0; i < count; i++) {
+        const simulation *s = sims[i];
+        group[i] =
+            (companion){s->source.tile.x, s->work.g,           s->source.tile.noise, &s->work,
+                        s->own,           s->part[PART_ERROR], s->work.sum};
+    }
+    sims[0]->kernels->update_together(group, count, sims[0]->config.d, from, to);
+}
+
+/* Where whole rows of X and g are both drawn, drawing them ahead already fills the waits. */
+static size_t companions(const config *c)
+{
+    const bool draws_much = draws_directions(c) && c->d > DRAW / 2 && !c->data_file && !c->link;
+    return c->d <= DRAW && c->momentum == 0 && method_of(c)->law != REPEAT_SMOOTHED && !draws_much
+               ? COMPANIONS
+               : 1;
 }
 
 static double nanoseconds(const config *c, double k)
@@ -81,4 +113,26 @@ const engine collapsed_engine = {.covers = {[KEY_ENGINE] = BIT(ENGINE_COLLAPSED)
                                  .seek = seek,
                                  .prepare = prepare,
                                  .consume = consume,
+                                 .consume_together = consume_together,
+                                 .companions = companions,
                                  .nanoseconds = nanoseconds};
+
+/* A later epoch would take other directions here than in the reference engine. */
+static bool has_one_short_update(const config *c)
+{
+    return c->d <= DRAW && c->repeats == 1 && c->epochs == 1;
+}
+
+const engine linked_engine = {.covers = {[KEY_ENGINE] = BIT(ENGINE_COLLAPSED),
+                                         [KEY_METHOD] = BIT(REPEAT_PROJECTED),
+                                         WHAT_SOURCES_MAKE,
+                                         EVERY_SCHEDULE,
+                                         [KEY_LINK] = ANY_VALUE,
+                                         [KEY_AVERAGE_FROM] = ANY_VALUE},
+                              .suits = has_one_short_update,
+                              .create = create,
+                              .seek = seek,
+                              .prepare = prepare,
+                              .consume_together = consume_together,
+                              .companions = companions,
+                              .nanoseconds = nanoseconds};

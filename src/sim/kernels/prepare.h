@@ -93,18 +93,23 @@ static void draw_rows_until(tile *b, workspace *w, collapsed_tile *own, size_t e
     }
 }
 
-static void prepare(const update_rule *rule, tile *b, workspace *w, collapsed_tile *own)
+static void collapse_measured(const update_rule *rule, workspace *w, const collapsed_tile *own)
 {
-    draw_rows_until(b, w, own, own->end_row);
-    own->rows_drawn = 0;
-    for (size_t row = 0; !b->left_to_kernels && row < TILE; row++)
-        measure_row(b, w, own, row);
-    for (size_t at = 0; at < TILE; at += LANES) {
+    for (size_t at = 0; (w->g || rule->repeats > 1) && at < TILE; at += LANES) {
         vd_store(w->q + at, vd_totals(own->q_parts[at]));
         if (w->g)
             vd_store(w->x_dot_g + at, vd_totals(own->x_dot_g_parts[at]));
     }
     collapse(rule, w);
+}
+
+static void prepare(const update_rule *rule, tile *b, workspace *w, collapsed_tile *own)
+{
+    draw_rows_until(b, w, own, own->end_row);
+    own->rows_drawn = 0;
+    for (size_t row = 0; !b->left_to_kernels && (w->g || rule->repeats > 1) && row < TILE; row++)
+        measure_row(b, w, own, row);
+    collapse_measured(rule, w, own);
 }
 
 INLINE vd tile_indices(double offset, double k, size_t at)

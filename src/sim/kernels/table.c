@@ -1,8 +1,10 @@
 /* Compiled once for each instruction set; the Makefile supplies the flags and the table's name. */
 #include "sim/kernels/forms.h"
 #include "sim/kernels/network.h"
+#include "sim/kernels/picks.h"
 #include "sim/kernels/reduced.h"
 #include "sim/kernels/reduced_extended.h"
+#include "sim/kernels/together.h"
 #include "sim/kernels/update.h"
 
 #if defined(KERNELS_AVX512)
@@ -32,6 +34,10 @@ const kernel_table TABLE = {
     .harmonic_rates = harmonic_rates,
     .prepare = prepare,
     .update_collapsed = update_collapsed,
+    .prepare_together = prepare_together,
+    .update_together = update_together,
+    .pick_bits = pick_bits,
+    .gather_rows = gather_rows,
     .update_direct = update_direct,
     .add_gradient = add_gradient,
     .short_dot = short_dot,

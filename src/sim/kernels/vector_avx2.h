@@ -208,6 +208,14 @@ INLINE vi vi_shift64(vi a, int bits)
 {
     return (vi){_mm256_slli_epi64(a.low, bits), _mm256_slli_epi64(a.high, bits)};
 }
+INLINE vi vi_high_words(vi a)
+{
+    return (vi){_mm256_srli_epi64(a.low, 32), _mm256_srli_epi64(a.high, 32)};
+}
+INLINE vi vi_multiply_low_words(vi a, vi b)
+{
+    return BOTH2(vi, _mm256_mul_epu32, a, b);
+}
 INLINE vi vi_rotate64(vi a, int bits)
 {
     const vi wrapped = {_mm256_srli_epi64(a.low, 64 - bits), _mm256_srli_epi64(a.high, 64 - bits)};

@@ -195,6 +195,14 @@ INLINE vi vi_shift64(vi a, int bits)
 {
     return _mm512_sllv_epi64(a, _mm512_set1_epi64(bits));
 }
+INLINE vi vi_high_words(vi a)
+{
+    return _mm512_srli_epi64(a, 32);
+}
+INLINE vi vi_multiply_low_words(vi a, vi b)
+{
+    return _mm512_mul_epu32(a, b);
+}
 INLINE vi vi_rotate64(vi a, int bits)
 {
     return _mm512_rolv_epi64(a, _mm512_set1_epi64(bits));

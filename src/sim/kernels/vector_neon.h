@@ -225,6 +225,16 @@ INLINE vi vi_shift64(vi a, int bits)
     RETURN_PARTS(vi, WORDS(PAIRS(a.part[i]) << bits));
 }
 
+INLINE vi vi_high_words(vi a)
+{
+    RETURN_PARTS(vi, WORDS(PAIRS(a.part[i]) >> 32));
+}
+
+INLINE vi vi_multiply_low_words(vi a, vi b)
+{
+    RETURN_PARTS(vi, WORDS(vmull_u32(vmovn_u64(PAIRS(a.part[i])), vmovn_u64(PAIRS(b.part[i])))));
+}
+
 INLINE vi vi_rotate64(vi a, int bits)
 {
     RETURN_PARTS(vi, WORDS(PAIRS(a.part[i]) << bits | PAIRS(a.part[i]) >> (64 - bits)));

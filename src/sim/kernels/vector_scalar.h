@@ -215,6 +215,15 @@ static inline vi vi_shift64(vi a, int bits)
 {
     RETURN_LANES(vi, word_of(pair_at(&a, i) << bits, i));
 }
+/* Of each pair of words: the high one; and the whole product of the low ones. */
+static inline vi vi_high_words(vi a)
+{
+    RETURN_LANES(vi, word_of(pair_at(&a, i) >> 32, i));
+}
+static inline vi vi_multiply_low_words(vi a, vi b)
+{
+    RETURN_LANES(vi, word_of((uint64_t)a.lane[i & ~(size_t)1] * b.lane[i & ~(size_t)1], i));
+}
 static inline vi vi_rotate64(vi a, int bits)
 {
     RETURN_LANES(vi, word_of(rotated(pair_at(&a, i), bits), i));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "random/stream.h"
+#include "sim/kernels.h"
 
 #include <stddef.h>
 
@@ -9,5 +10,6 @@ typedef struct shuffle shuffle;
 
 /* One allocation; NULL, with the error set, if it fails. */
 shuffle *shuffle_create(size_t count);
-/* Entry `draw % count` of permutation `draw / count` of the stream. */
-size_t shuffle_pick(shuffle *order, stream_name name, uint64_t draw);
+/* Draw k is entry `k % count` of permutation `k / count` of the stream. */
+void shuffle_pick(shuffle *order, const kernel_table *kernels, stream_name name,
+                  uint64_t first_draw, size_t draws, size_t *picks);

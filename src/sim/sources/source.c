@@ -16,16 +16,16 @@ static size_t samples_in_epoch(const config *c)
 
 double source_kept_doubles(const config *c)
 {
-    return c->epoch_order ? (double)samples_in_epoch(c) * ((double)padded(c->d) + 3) : 0;
+    return c->epoch_order ? (double)samples_in_epoch(c) * (c->d + 3.0) : 0;
 }
 
 static status make_room_to_keep(source *s)
 {
     const size_t count = samples_in_epoch(s->config);
-    TRY(ALLOCATE_ALIGNED(s->kept, (TILE + padded(count)) * s->tile.stride));
-    TRY(ALLOCATE(s->kept_noise, padded(count)));
-    if (s->sigma->data)
-        TRY(ALLOCATE(s->kept_row_numbers, padded(count)));
+    matrix *kept = &s->kept;
+    *kept = (matrix){.rows = padded(count), .columns = s->config->d + (s->sigma->data ? 2 : 1)};
+    TRY(ALLOCATE(kept->values, kept->rows * kept->columns));
+    prefer_huge_pages(kept->values, kept->rows * kept->columns * sizeof *kept->values);
     if (s->config->epoch_order == ORDER_REPLACE)
         return STATUS_OK;
     return (s->order = shuffle_create(count)) ? STATUS_OK : STATUS_FAILED;
@@ -41,6 +41,7 @@ status source_create(source *s, const config *c, const covariance *sigma,
     tile *b = &s->tile;
     if (noise_only)
         return STATUS_OK;
+    b->width = c->d;
     b->stride = padded(c->d);
     for (size_t j = 0; j < DRAW; j++)
         b->padding_mask[j] = b->stride - DRAW + j < c->d;
@@ -54,9 +55,7 @@ void source_free(source *s)
 {
     free(s->block);
     free(s->own);
-    free(s->kept);
-    free(s->kept_noise);
-    free(s->kept_row_numbers);
+    free(s->kept.values);
     free(s->order);
 }
 
@@ -75,24 +74,33 @@ void source_aim(source *s, uint64_t sample)
         s->kernels->seek(&s->tile.inputs, sample * s->tile.stride);
 }
 
+static void draw_noise(source *s, uint64_t first)
+{
+    const config *c = s->config;
+    s->kernels->seek(&s->noise, first);
+    if (draws_classes(c))
+        s->kernels->draw(&s->noise, LAW_UNIFORM, 1, s->tile.noise, TILE);
+    else
+        s->kernels->draw(&s->noise, law_of_noise(c->noise), c->noise_sd, s->tile.noise, TILE);
+}
+
 static void make_tile(source *s, uint64_t tile_number)
 {
     tile *b = &s->tile;
     const uint64_t first = tile_number * TILE;
-    s->kernels->seek(&s->noise, first);
-    if (draws_classes(s->config))
-        s->kernels->draw(&s->noise, LAW_UNIFORM, 1, b->noise, TILE);
-    else
-        s->kernels->draw(&s->noise, law_of_noise(s->config->noise), s->config->noise_sd, b->noise,
-                         TILE);
+    const bool has_only_residuals = s->block && s->sigma->residuals && s->config->noise_sd == 0;
+    if (!has_only_residuals)
+        draw_noise(s, first);
     if (b->left_to_kernels || !s->block)
         return;
     if (s->block_held != first / s->block_rows)
         s->kind->fill_block(s, first / s->block_rows);
     s->block_held = first / s->block_rows;
     b->x = s->block + first % s->block_rows * b->stride;
-    for (size_t i = 0; s->sigma->residuals && i < TILE; i++)
-        b->noise[i] += s->residuals[i];
+    if (has_only_residuals)
+        memcpy(b->noise, s->residuals, sizeof b->noise);
+    else if (s->sigma->residuals)
+        s->kernels->add_rows(b->noise, b->noise, 1, s->residuals, TILE);
 }
 
 static void keep_first_epoch(source *s)
@@ -100,37 +108,55 @@ static void keep_first_epoch(source *s)
     const tile *b = &s->tile;
     for (size_t first = 0; first < samples_in_epoch(s->config); first += TILE) {
         make_tile(s, first / TILE);
-        memcpy(s->kept + (TILE + first) * b->stride, b->x, TILE * b->stride * sizeof *b->x);
-        memcpy(s->kept_noise + first, b->noise, sizeof b->noise);
-        if (s->kept_row_numbers)
-            memcpy(s->kept_row_numbers + first, s->row_numbers, sizeof s->row_numbers);
+        for (size_t i = 0; i < TILE; i++) {
+            double *row = s->kept.values + (first + i) * s->kept.columns;
+            memcpy(row, b->x + i * b->stride, b->width * sizeof *row);
+            row[b->width] = b->noise[i];
+            if (s->sigma->data)
+                row[b->width + 1] = (double)s->row_numbers[i];
+        }
     }
     s->has_kept = true;
+}
+
+/* Places past the epoch's end keep sample 0. */
+static void pick_samples(source *s, size_t first, size_t samples[TILE])
+{
+    const size_t count = samples_in_epoch(s->config),
+                 wanted = first < count ? MIN(TILE, count - first) : 0;
+    stream_name name = s->tile.inputs.name;
+    name.purpose = PURPOSE_EPOCHS;
+    if (s->order) {
+        shuffle_pick(s->order, s->kernels, name, s->epoch * count + first, wanted, samples);
+        return;
+    }
+    uint64_t bits[TILE];
+    s->kernels->pick_bits(name, s->epoch * count + first, bits);
+    for (size_t i = 0; i < wanted; i++)
+        samples[i] = pick_below(bits[i], count);
 }
 
 static void reorder_tile(source *s, uint64_t tile_number)
 {
     tile *b = &s->tile;
-    const size_t count = samples_in_epoch(s->config), first = tile_number * TILE;
-    stream_name name = b->inputs.name;
-    name.purpose = PURPOSE_EPOCHS;
+    size_t samples[TILE] = {0};
     if (!s->has_kept)
         keep_first_epoch(s);
-    b->x = s->kept;
-    s->block_held = UINT64_MAX; /* its row numbers are about to go */
-    for (size_t i = 0; i < TILE && first + i < count; i++) {
-        const uint64_t draw = s->epoch * count + first + i;
-        const size_t sample =
-            s->order ? shuffle_pick(s->order, name, draw) : random_below(name, draw, count);
-        memcpy(b->x + i * b->stride, s->kept + (TILE + sample) * b->stride,
-               b->stride * sizeof *b->x);
-        b->noise[i] = s->kept_noise[sample];
-        s->row_numbers[i] = s->kept_row_numbers ? s->kept_row_numbers[sample] : 0;
+    pick_samples(s, tile_number * TILE, samples);
+    b->x = s->block;
+    s->block_held = UINT64_MAX;
+    /* A row's two ends are asked for first, so that the misses in the cache overlap. */
+    for (size_t i = 0; i < TILE; i++) {
+        const double *row = s->kept.values + samples[i] * s->kept.columns;
+        __builtin_prefetch(row);
+        b->noise[i] = row[b->width];
+        s->row_numbers[i] = s->sigma->data ? (size_t)row[b->width + 1] : 0;
     }
+    s->kernels->gather_rows(b, &s->kept, samples);
 }
 
 void source_load(source *s, uint64_t tile_number)
 {
-    (s->kept && s->epoch ? reorder_tile : make_tile)(s, tile_number);
+    (s->kept.values && s->epoch ? reorder_tile : make_tile)(s, tile_number);
     s->tile_held = tile_number;
 }

@@ -32,9 +32,9 @@ struct source {
     double residuals[TILE];   /* of a file's rows in the block */
     size_t row_numbers[TILE]; /* of those rows */
     void *own;                /* the kind's working memory, one allocation */
-    /* For epoch_order: a tile, and then all rows of the first epoch; the noise of each. */
-    double *kept, *kept_noise;
-    size_t *kept_row_numbers;
+    /* For epoch_order, the first epoch: a row has X, then the noise, then its number in the file.
+     */
+    matrix kept;
     bool has_kept;
     shuffle *order;
 };
@@ -51,7 +51,7 @@ void source_load(source *s, uint64_t tile_number);
 
 static inline void source_enter_epoch(source *s, uint64_t epoch)
 {
-    if (s->kept && epoch != s->epoch)
+    if (s->kept.values && epoch != s->epoch)
         s->tile_held = UINT64_MAX;
     s->epoch = epoch;
 }
