@@ -104,6 +104,9 @@ $(BUILD)/src/sweep/comm.o $(BUILD)/src/sweep/messages.o: compiler = $(mpi_compil
 $(BUILD)/src/sweep/%.o: own_flags = -fopenmp
 $(BUILD)/src/tables/write.o $(BUILD)/src/tables/spread.o: own_flags = -fopenmp
 
+# Its short loops over nodes and entries gain a third from being unrolled and vectorised.
+$(BUILD)/src/theory/solver/%.o: own_flags = -ftree-vectorize -funroll-loops
+
 $(BUILD)/%.o: %.c Makefile | check-deps
 	@mkdir -p $(@D)
 	$(call say,CC $<)$(compile) -c $< -o $@
@@ -137,7 +140,8 @@ paper: $(program)
 beyond literature: $(program)
 	@for job in jobs/$@/*.yaml; do $(program) run $$job && echo || exit; done
 
-shown := $(figures:%=jobs/paper/%.yaml) $(wildcard jobs/beyond/*.yaml) jobs/effective-rank.yaml jobs/large.yaml
+shown := $(figures:%=jobs/paper/%.yaml) $(wildcard jobs/beyond/*.yaml) jobs/effective-rank.yaml \
+    jobs/large.yaml jobs/models/digits.yaml
 
 reference: $(program)
 	@mkdir -p results/reference && for job in $(shown); do name=$$(basename $$job .yaml); \

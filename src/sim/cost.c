@@ -14,6 +14,17 @@ static double kernel_nanoseconds(const config *c, double k)
     return (double)samples_per_step(c) * (6 + inputs * width) + engine_of(c)->nanoseconds(c, k);
 }
 
+/* For rows that are made in a block, and for those that epoch_order fetches from memory. */
+static double row_nanoseconds(const config *c)
+{
+    const double d = c->d, kept_bytes = 8 * source_kept_doubles(c);
+    if (engine_of(c)->draws_own_inputs)
+        return 0;
+    const double making = c->data_file || has_plain_inputs(c) ? 0 : (d > 2000 ? 0.5 : 0.25) * d;
+    const double fetching = !c->epoch_order ? 0 : kept_bytes > 4e6 ? 40 + 0.7 * d : 5 + 0.2 * d;
+    return making + fetching * (1 - 1 / (double)c->epochs);
+}
+
 cost cost_of(const config *c, const kernel_table *kernels)
 {
     const double d = engine_of(c)->draws_own_inputs ? 0 : c->d,
@@ -21,7 +32,8 @@ cost cost_of(const config *c, const kernel_table *kernels)
     const double slowness = has_trait(c, TRAIT_SOLVED) ? 1 : kernels->slowness;
     double sample = slowness * kernel_nanoseconds(c, (double)config_steps(c) / 2),
            checkpoint = 100 + 2 * d + dense;
-    sample += (double)samples_per_step(c) * (c->design == DESIGN_DATA ? 10 : 0.04 * dense);
+    sample += (double)samples_per_step(c) *
+              (row_nanoseconds(c) + (c->design == DESIGN_DATA ? 4 : 0.04 * dense));
     if (c->measures_losses) {
         const double scored =
             (double)c->test_samples + (has_model(c) && c->has_response ? (double)c->rows : 0);

@@ -269,8 +269,11 @@ double predict_seconds(const model_cache *shared, const config *c)
     /* Each kink starts afresh. Averages and momentum have more blocks, and momentum oscillates. */
     const double pieces = 1 + (c->average_from > 0) + (c->warmup > 0) + (double)c->stages,
                  length = steps / (double)c->batch;
-    const double segments = 5 * log(fmax(length / 64, 1)) * pieces * (c->momentum > 0 ? 10 : 1),
-                 evaluations = fmin(length, 64 * pieces / (1 - c->momentum)) + 8 * segments;
+    const double oscillation = c->momentum > 0 ? 10 + 0.2 / sqrt(1 - c->momentum) : 1;
+    const double singles = fmin(length, (c->momentum > 0 ? 128 : 64) * pieces);
+    const double segments = 5 * log(fmax(length / singles, 1)) * pieces * oscillation;
+    /* On a design, a single step costs a fifth of a segment's node. */
+    const double evaluations = singles / (c->data_file ? 1 : 5) + 8 * segments;
     double each = 50 + 200 * log2(c->repeats);
     if (c->data_file) {
         const matrix *data = cache_file(shared, c->data_file);
@@ -283,7 +286,7 @@ double predict_seconds(const model_cache *shared, const config *c)
     } else if (cubature_rows(c, c->rank)) {
         each += 1000 * rank * rank + (100 + rank * rank) * (double)cubature_rows(c, c->rank);
     } else if (!has_plain_inputs(c)) {
-        each += (c->average_from ? 500 : 400) * (c->factor == FACTOR_ORTHONORMAL ? 1 : rank);
+        each += (c->average_from ? 220 : 160) * (c->factor == FACTOR_ORTHONORMAL ? 1 : rank);
     }
     return 1e-9 * (opening + evaluations * each);
 }

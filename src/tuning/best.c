@@ -1,4 +1,5 @@
 /* step_rule: best judges a step by its predicted mspe, to three digits. */
+#include "model/ids.h"
 #include "theory/predict.h"
 #include "theory/solver/closure.h"
 #include "theory/stability.h"
@@ -22,7 +23,7 @@ typedef struct {
     closure *closure;
     closure *exact; /* if set, a step must also have its prediction */
     bool needs_proof;
-    memo rates;
+    memo rates, verdicts;
 } search;
 
 config with_fresh_samples(config c)
@@ -89,10 +90,13 @@ static status judge(lattice_search *walk, double *mspe)
         TRY(closure_review_start(s->exact));
     if (!allowed || (s->exact && s->exact->note >= NOTE_STEEP))
         return STATUS_OK;
+    const uint64_t key = hash_u64(config_id(&walk->config), (uintptr_t)s->closure);
+    if (memo_find(&s->verdicts, key, mspe))
+        return STATUS_OK;
     TRY(predict_last(s, &p));
     if (p.growth <= BLOW_UP || (isnan(p.growth) && p.mspe == 0))
         *mspe = p.mspe;
-    return STATUS_OK;
+    return memo_keep(&s->verdicts, key, *mspe);
 }
 
 static status scan(search *s, trial *best)
@@ -199,6 +203,7 @@ static status close_search(search *s, status result)
     problem_close(&s->walk.problem);
     arena_free(&s->pool);
     memo_free(&s->rates);
+    memo_free(&s->verdicts);
     return result;
 }
 

@@ -5,11 +5,12 @@
 #include "theory/moments/quadrature.h"
 #include "theory/moments/repeats.h"
 
+#include <float.h>
 #include <string.h>
 
 enum { BLOCK_ROWS = 64, EXACT_ORDER = 8, MOST_PANELS = 24 };
 /* A wider table outgrows the cache, and is slower than the rows. */
-enum { WIDEST_TABULATED = 18, FEWEST_TABULATED = 2000 };
+enum { WIDEST_TABULATED = 18, FEWEST_TABULATED = 2000, MANY_FEATURES = 100 };
 
 /* The first is the accuracy that is promised; the second is below that of the diagonal alone. */
 #define EXACT_INTERPOLATION 1e-6
@@ -51,6 +52,18 @@ static void project(row_sums *s, const size_t *rows, size_t count, double *y)
     }
 }
 
+static void pack(const row_sums *s, const double *square, double *features)
+{
+    for (size_t f = 0; f < s->pair_count; f++)
+        features[f + 1] = square[s->pairs[f].i * s->width + s->pairs[f].j];
+}
+
+static void add_block(const row_sums *s, size_t first, size_t count, const double *weights,
+                      double *square)
+{
+    s->kernels->add_gram(s->y + first * s->width, count, s->width, weights, square);
+}
+
 static status keep_rows(row_sums *s)
 {
     TRY(arena_doubles(s->pool, &s->y, whole_vectors(row_count(s)) * s->width));
@@ -60,6 +73,15 @@ static status keep_rows(row_sums *s)
             rows[k] = first + k;
         project(s, rows, MIN(BLOCK_ROWS, row_count(s) - first), s->y + first * s->width);
     }
+    TRY(ARENA_ALLOCATE(s->pool, s->plain_means, s->features));
+    double shares[BLOCK_ROWS];
+    for (size_t first = 0; first < row_count(s); first += BLOCK_ROWS) {
+        const size_t count = MIN(BLOCK_ROWS, row_count(s) - first);
+        for (size_t k = 0; k < count; k++)
+            shares[k] = weight_of(s, first + k);
+        add_block(s, first, count, shares, s->square);
+    }
+    pack(s, s->square, s->plain_means);
     return STATUS_OK;
 }
 
@@ -98,6 +120,10 @@ static void add_to_grams(row_sums *s, size_t panel, const size_t *rows, size_t c
         for (size_t f = 1; f < features; f++)
             feature[f] = y[s->pairs[f - 1].i] * y[s->pairs[f - 1].j];
         interpolation_add(&p, s->q[rows[k]], weight_of(s, rows[k]), weights[k]);
+        if (!s->phi)
+            continue;
+        memcpy(s->phi + rows[k] * whole_vectors(features), feature, features * sizeof *feature);
+        s->places[rows[k]] = (struct row_place){panel, {weights[k][0], weights[k][1]}};
     }
     for (size_t n = 0; n < s->order; n++) {
         for (size_t k = 0; k < count; k++)
@@ -115,7 +141,13 @@ static status tabulate(row_sums *s)
     double *y;
     TRY(arena_doubles(s->pool, &y, BLOCK_ROWS * s->width));
     TRY(arena_doubles(s->pool, &s->grams, s->nodes * s->features * s->features));
-    TRY(arena_doubles(s->pool, &s->blends, NODES * s->features * s->features));
+    if (!s->exact && s->features > MANY_FEATURES &&
+        3 * row_count(s) < (s->nodes + 4) * s->features) {
+        TRY(arena_doubles(s->pool, &s->phi, (row_count(s) + 2) * whole_vectors(s->features)));
+        TRY(ARENA_ALLOCATE(s->pool, s->places, row_count(s)));
+    } else {
+        TRY(arena_doubles(s->pool, &s->blends, NODES * s->features * s->features));
+    }
     size_t waiting[MOST_PANELS][BLOCK_ROWS], counts[MOST_PANELS] = {0};
     for (size_t row = 0; row < row_count(s); row++) {
         size_t p = 0;
@@ -150,6 +182,7 @@ status row_sums_create(row_sums *s, const config *c, const covariance *sigma, ar
     s->width = whole_vectors(s->pairs[s->pair_count - 1].j + 1);
     TRY(kernels_select("auto", &s->kernels));
     s->features = 1 + s->pair_count;
+    s->moved_features = s->features - (c->has_response ? sigma->spectrum.rank + 1 : 0);
     TRY(ARENA_ALLOCATE(s->pool, s->q, data->rows));
     for (size_t row = 0; row < data->rows; row++)
         for (const double *x = data->values + row * data->columns, *end = x + d; x < end; x++)
@@ -158,7 +191,7 @@ status row_sums_create(row_sums *s, const config *c, const covariance *sigma, ar
     const size_t widest = MAX(d, tabulated ? s->features : s->width);
     TRY(arena_doubles(s->pool, &s->scaled, BLOCK_ROWS * widest));
     TRY(arena_doubles(s->pool, &s->product, BLOCK_ROWS * widest));
-    TRY(arena_doubles(s->pool, &s->square, 2 * s->width * s->width));
+    TRY(arena_doubles(s->pool, &s->square, 3 * s->width * s->width));
     if (tabulated)
         TRY(place_nodes(s));
     const size_t places = tabulated ? s->nodes : data->rows;
@@ -221,29 +254,23 @@ static void set_step_from_grams(const row_sums *s, row_gains *gains, double alph
     }
 }
 
-static void pack(const row_sums *s, const double *square, double *features)
+static double *zeroed_square(const row_sums *s, size_t which)
 {
-    for (size_t f = 0; f < s->pair_count; f++)
-        features[f + 1] = square[s->pairs[f].i * s->width + s->pairs[f].j];
-}
-
-/* Zeroes both square matrices. */
-static double *second_square(const row_sums *s)
-{
-    memset(s->square, 0, 2 * s->width * s->width * sizeof *s->square);
-    return s->square + s->width * s->width;
-}
-
-static void add_block(const row_sums *s, size_t first, size_t count, const double *weights,
-                      double *square)
-{
-    s->kernels->add_gram(s->y + first * s->width, count, s->width, weights, square);
+    return memset(s->square + which * s->width * s->width, 0,
+                  s->width * s->width * sizeof *s->square);
 }
 
 static void set_step_from_rows(const row_sums *s, row_gains *gains, double alpha)
 {
 
-    double *own = second_square(s);
+    const bool smooths = method_of(s->config)->law == REPEAT_SMOOTHED;
+    const double first_gamma = sample_gain_at(s->config, alpha, s->q[0]).gamma;
+    gains->is_even = !s->sigma->row_weights;
+    for (size_t row = 0; gains->is_even && row < row_count(s); row++)
+        gains->is_even = fabs(sample_gain_at(s->config, alpha, s->q[row]).gamma - first_gamma) <=
+                         4 * DBL_EPSILON * first_gamma;
+    double *sums = gains->is_even ? NULL : zeroed_square(s, 0),
+           *own = smooths ? zeroed_square(s, 1) : NULL;
     for (size_t first = 0; first < row_count(s); first += BLOCK_ROWS) {
         const size_t count = MIN(BLOCK_ROWS, row_count(s) - first);
         double gamma[BLOCK_ROWS], own_along[BLOCK_ROWS];
@@ -256,12 +283,17 @@ static void set_step_from_rows(const row_sums *s, row_gains *gains, double alpha
             gains->spread[first + k] = share * g.spread;
             gains->along[first + k] = share * g.along;
         }
-        add_block(s, first, count, gamma, s->square);
-        if (method_of(s->config)->law == REPEAT_SMOOTHED)
+        if (sums)
+            add_block(s, first, count, gamma, sums);
+        if (own)
             add_block(s, first, count, own_along, own);
     }
-    pack(s, s->square, gains->gamma);
-    pack(s, own, gains->own_along);
+    if (sums)
+        pack(s, sums, gains->gamma);
+    for (size_t f = 0; !sums && f < s->features; f++)
+        gains->gamma[f] = first_gamma * s->plain_means[f];
+    if (own)
+        pack(s, own, gains->own_along);
 }
 
 void row_sums_set_step(row_sums *s, size_t instant, double alpha)
@@ -272,6 +304,30 @@ void row_sums_set_step(row_sums *s, size_t instant, double alpha)
     gains->own_spread = 0;
     s->stale_blends = MAX(s->stale_blends, instant + 1);
     (s->panels ? set_step_from_grams : set_step_from_rows)(s, gains, alpha);
+}
+
+/* The last two rows of phi are room for z and the result, padded. */
+static double apply_features(row_sums *s, size_t instant, const double *z, double *out)
+{
+    const size_t stride = whole_vectors(s->features);
+    const double *along = s->gains[instant].along;
+    double *padded_z = s->phi + row_count(s) * stride, *sum = padded_z + stride;
+    memcpy(padded_z, z, s->features * sizeof *z);
+    memset(sum, 0, stride * sizeof *sum);
+    const size_t wanted = whole_vectors(s->moved_features);
+    size_t used = stride; /* mostly, the features with the residual are not */
+    while (used > wanted &&
+           s->kernels->short_dot(padded_z + used - LANES, padded_z + used - LANES, LANES) == 0)
+        used -= LANES;
+    for (size_t row = 0; row < row_count(s); row++) {
+        const struct row_place *at = &s->places[row];
+        const double *phi = s->phi + row * stride,
+                     gain = at->weights[0] * along[at->node] + at->weights[1] * along[at->node + 1];
+        s->kernels->add_rows(sum, sum, gain * s->kernels->short_dot(phi, padded_z, used), phi,
+                             wanted);
+    }
+    memcpy(out, sum, s->features * sizeof *out);
+    return dot_product(z, s->gains[instant].spread, s->features);
 }
 
 /* All instants are blended in one product, which reads the Gram matrices once. */
@@ -288,18 +344,19 @@ static double apply_grams(row_sums *s, size_t instant, const double *z, double *
 double row_sums_apply(row_sums *s, size_t instant, const double *z, double *out)
 {
     if (s->panels)
-        return apply_grams(s, instant, z, out);
+        return (s->phi ? apply_features : apply_grams)(s, instant, z, out);
     const row_gains *gains = &s->gains[instant];
     double spread = 0;
 
     const size_t width = s->width;
-    double *sums = second_square(s);
+    double *sums = zeroed_square(s, 1);
+    double *form = s->square + 2 * width * width; /* zero below its diagonal, for ever */
     alignas(64) double weights[BLOCK_ROWS];
     for (size_t f = 0; f < s->pair_count; f++)
-        s->square[s->pairs[f].i * width + s->pairs[f].j] = z[f + 1];
+        form[s->pairs[f].i * width + s->pairs[f].j] = z[f + 1];
     for (size_t first = 0; first < row_count(s); first += BLOCK_ROWS) {
         const size_t count = MIN(BLOCK_ROWS, row_count(s) - first);
-        s->kernels->quadratic_forms(s->y + first * width, whole_vectors(count), width, s->square,
+        s->kernels->quadratic_forms(s->y + first * width, whole_vectors(count), width, form,
                                     weights);
         for (size_t k = 0; k < count; k++) {
             const double sum = z[0] + weights[k];

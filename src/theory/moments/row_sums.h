@@ -18,6 +18,7 @@
 typedef struct {
     double *gamma, *own_along; /* the means of the gain times each feature */
     double own_spread;
+    bool is_even;   /* gamma is the same for all rows, so its mean with X X' is diagonal */
     double *spread; /* by row, or the means of it times each feature */
     double *along;  /* by row, or by node */
 } row_gains;
@@ -30,6 +31,7 @@ typedef struct {
     size_t pair_count;
     bool exact;             /* all pairs, and q to full accuracy */
     size_t width, features; /* of y, padded to LANES; 1 + pair_count */
+    size_t moved_features;  /* the first so many, which lack the residual */
     const kernel_table *kernels;
     double most_leverage; /* of X' Sigma^+ X */
     double most_residual; /* squared */
@@ -39,6 +41,13 @@ typedef struct {
     size_t nodes;               /* neighbouring panels share one */
     double *grams, *blends;     /* by node; their sums with the weights `along`, by instant */
     size_t stale_blends;        /* the first so many instants have had a new step */
+    /* With few rows and many features, the rows are cheaper than those blends. */
+    double *phi; /* by row; or NULL */
+    struct row_place {
+        size_t node; /* q lies between this one and the next */
+        double weights[2];
+    } * places;
+    double *plain_means;               /* of the features, where rows are kept */
     double *square, *product, *scaled; /* room to work */
     row_gains gains[NODES];
 } row_sums;
@@ -50,6 +59,6 @@ status row_sums_create(row_sums *s, const config *c, const covariance *sigma, ar
 /* Whether the nodes of q are accurate at this step size. */
 bool row_sums_resolve(const row_sums *s, double alpha);
 void row_sums_set_step(row_sums *s, size_t instant, double alpha);
-/* `out` gets the mean of along (z . features) features, but for the first. Returns that of spread
- * (z . features). */
+/* `out` gets the mean of along (z . features) features, for the moved ones after the first. Returns
+ * that of spread (z . features). */
 double row_sums_apply(row_sums *s, size_t instant, const double *z, double *out);

@@ -131,7 +131,7 @@ static void add_moves(data_closure *self, size_t instant, const double *second, 
 static void contract(data_closure *self, size_t instant, block b, const double *x, double *out)
 {
     const size_t rank = self->rank, size = self->base.size[b];
-    if (!self->sums.exact) {
+    if (!self->sums.exact || self->sums.gains[instant].is_even) {
         decay_rates(&self->base, instant, b, out);
         for (size_t f = 0; f < size; f++)
             out[f] *= x[f];

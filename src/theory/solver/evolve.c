@@ -72,11 +72,12 @@ static void find_responses(evolution *e, const segment *s)
 {
     const size_t parts = parts_of(e, e->block), size = e->closure->size[e->block],
                  count = size / parts, unknowns = parts * NODES;
-    memset(e->responses, 0, count * unknowns * unknowns * sizeof *e->responses);
+
     for (size_t j = 0; j < count; j++) {
         double system[MOST_UNKNOWNS * MOST_UNKNOWNS],
             *response = e->responses + j * unknowns * unknowns;
         memset(system, 0, unknowns * unknowns * sizeof *system);
+        memset(response, 0, unknowns * unknowns * sizeof *response);
         for (size_t u = 0; u < unknowns; u++) {
             const size_t part = u / NODES, node = u % NODES;
             memcpy(system + u * unknowns + part * NODES, s->difference[node],

@@ -34,7 +34,8 @@ static void swap(double *a, double *b)
     *b = kept;
 }
 
-void solve_small(size_t size, double *a, double *sides, size_t count)
+static inline __attribute__((always_inline)) void eliminate(size_t size, double *a, double *sides,
+                                                            size_t count)
 {
     const double *end = sides + count * size;
     for (size_t k = 0; k < size; k++) {
@@ -42,9 +43,9 @@ void solve_small(size_t size, double *a, double *sides, size_t count)
         for (size_t i = k + 1; i < size; i++)
             if (fabs(a[i * size + k]) > fabs(a[pivot * size + k]))
                 pivot = i;
-        for (size_t j = k; j < size; j++)
+        for (size_t j = k; pivot != k && j < size; j++)
             swap(&a[k * size + j], &a[pivot * size + j]);
-        for (double *b = sides; b < end; b += size)
+        for (double *b = sides; pivot != k && b < end; b += size)
             swap(&b[k], &b[pivot]);
         a[k * size + k] = 1 / a[k * size + k];
         for (size_t i = k + 1; i < size; i++) {
@@ -61,6 +62,14 @@ void solve_small(size_t size, double *a, double *sides, size_t count)
             for (size_t i = 0; i < k; i++)
                 b[i] -= a[i * size + k] * b[k];
         }
+}
+
+void solve_small(size_t size, double *a, double *sides, size_t count)
+{
+    if (size == NODES && count == NODES) /* constants, for a loop of its own */
+        eliminate(NODES, a, sides, NODES);
+    else
+        eliminate(size, a, sides, count);
 }
 
 void segment_solve(const segment *s, const double rate[NODES], double start, double x[NODES])
