@@ -206,13 +206,12 @@ void guard_leave(guard *g, guard *outer)
 
 void guard_check_arrays(guard *g)
 {
-    /* The padding is intact if it begins with the filler, and equals itself one place on. */
+    /* Not by memcmp: its masked loads reach into the fence, which costs hundreds of nanoseconds. */
     for (const fenced_array *a = g->arrays; a < g->arrays + g->array_count; a++) {
-        const double *padding = a->values + a->count;
-        const size_t length = padded(a->count) - a->count;
-        if (length &&
-            (padding[0] != a->filler || memcmp((const char *)padding, (const char *)(padding + 1),
-                                               (length - 1) * sizeof *padding) != 0))
+        bool intact = true;
+        for (size_t i = a->count, end = padded(i); i < end; i++)
+            intact &= a->values[i] == a->filler;
+        if (!intact)
             guard_accuse(g, a->overrun);
     }
 }

@@ -123,18 +123,23 @@ void model_start(model_instance *m, double *theta)
     guard_leave(m->guard, outer);
 }
 
+enum { CALLS_BETWEEN_CHECKS = 16 }; /* for an overrun, whose trace stays */
+
 double model_loss(model_instance *m, const double *p, const double *v, double y)
 {
     const fgdsweep_shape *shape = &m->network.shape;
     if (!m->plugged)
         return m->kernels->network_loss(shape, p, v, y, NULL, NULL);
 
-    memset(m->g_p, 0, shape->width * sizeof *m->g_p);
-    memset(m->g_v, 0, shape->extra * sizeof *m->g_v);
+    if (shape->width)
+        memset(m->g_p, 0, shape->width * sizeof *m->g_p);
+    if (shape->extra) /* an empty array lies on its fence, where even this would be slow */
+        memset(m->g_v, 0, shape->extra * sizeof *m->g_v);
     guard *outer = guard_enter(m->guard);
     const double value = m->plugged->spec->loss(shape, p, v, y, m->g_p, m->g_v);
     guard_leave(m->guard, outer);
-    guard_check_arrays(m->guard);
+    if (m->calls++ % CALLS_BETWEEN_CHECKS == 0)
+        guard_check_arrays(m->guard);
     return value;
 }
 
@@ -142,8 +147,11 @@ void model_plugged_gradient(model_instance *m, const double *p, const double *v,
                             double *g_p, double *g_v)
 {
     model_loss(m, p, v, y);
-    memcpy(g_p, m->g_p, m->network.shape.width * sizeof *g_p);
-    memcpy(g_v, m->g_v, m->network.shape.extra * sizeof *g_v);
+    const fgdsweep_shape *shape = &m->network.shape;
+    if (shape->width)
+        memcpy(g_p, m->g_p, shape->width * sizeof *g_p);
+    if (shape->extra)
+        memcpy(g_v, m->g_v, shape->extra * sizeof *g_v);
 }
 
 size_t model_class(model_instance *m, const double *p, const double *v)

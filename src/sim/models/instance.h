@@ -16,6 +16,7 @@ typedef struct {
     double *memory;
     guard *guard; /* for a plug-in, with the arrays in which it leaves its gradient */
     double *g_p, *g_v;
+    unsigned calls;
 } model_instance;
 
 /* Sets the configuration's width and extra, from its other keys and its classes. */
