@@ -21,6 +21,7 @@ def main(build: Path, wanted: list[str]) -> None:
              "paces": lambda: kernels.paces(probes), "reduced": lambda: kernels.reduction(probes),
              "steps": lambda: tuning.against_a_grid(build),
              "models": lambda: models.speed(probes), "heights": lambda: models.heights(build),
+             "small": lambda: sweeps.small_problems(build),
              "ols": lambda: kernels.wide_least_squares(probes),
              "plugin": lambda: kernels.plugin(probes, build),
              "any-sigma": lambda: kernels.any_sigma(probes),

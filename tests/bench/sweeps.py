@@ -189,3 +189,41 @@ def serial(build: Path) -> None:
              "reading the journal", "all that and the tables: a rerun", "the report"]
     print_table("Rank 0's seconds for 1e6 replicates of 20 checkpoints",
                 ["", "10,000 points", "100 points"], list(zip(parts, *columns)))
+
+
+def build_release(build: Path, commit: str) -> Path:
+    """From the history of this clone."""
+    folder = build / f"release-{commit}"
+    if not (folder / "build/fgdsweep").exists():
+        folder.mkdir(exist_ok=True)
+        source = subprocess.check_output(["git", "-C", PAPER.parents[1], "archive", commit])
+        subprocess.run(["tar", "-x", "-C", folder], input=source, check=True)
+        subprocess.run(["make", "-s", "-j2", "-C", folder, "BUILD=build", "build/fgdsweep"],
+                       check=True)
+    return folder / "build"
+
+
+def small_problems(build: Path) -> None:
+    table = (f"data: {PAPER.parent / 'diabetes.csv'}, response: progression, standardize: true,"
+             " intercept: true, step_scale: 0.001, step_power: 0, n: 5e5")
+    cases = {
+        "SGD on the diabetes table": (8e6, f"method: sgd, {table}"),
+        "FGD(1) on that table": (8e6, f"method: fgd, {table}"),
+        "SGD on it, `sampling: shuffle`": (8e6, f"method: sgd, sampling: shuffle, {table}"),
+        "FGD(1), d = 10": (8e6, "method: fgd, d: 10, n: 5e5"),
+        "FGD(1), d = 30": (8e6, "method: fgd, d: 30, n: 5e5"),
+        "FGD(1), d = 30, ReLU link": (8e6, "method: fgd, d: 30, n: 5e5, link: relu,"
+                                           " theta_star: unit, overlap_0: 0.5"),
+        "SGD, d = 10, `epoch_order: shuffle`": (
+            1.92e7, "method: sgd, d: 10, n: 3e5, epochs: 4, epoch_order: shuffle")}
+    builds, rows = [build_release(build, "7aadf82"), build], []
+    for name, (samples, keys) in cases.items():
+        job = f"{{replicates: 16, grid: {{{keys}, step_rule: auto}}}}"
+        old, new = np.median([[run(b, job, "--no-report", "--threads=1").facts["sweep_seconds"]
+                               for b in builds] for _ in range(5)], axis=0)
+        rows.append([name, 1e9 * new / samples, old / new])
+    print_table("Small problems, 16 replicates on one core", ["", "ns", "gain over 7aadf82"], rows)
+
+    search = "{replicates: 2, grid: {method: fgd, d: 10, n: 5e4, step_rule: search}}"
+    one, two = (run(build, search, "--no-report", f"--threads={t}").seconds for t in [1, 2])
+    print_table("One search", ["", "speed-up on two threads"], [["FGD(1), d = 10", one / two]])

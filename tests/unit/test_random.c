@@ -170,6 +170,21 @@ TEST(streams_lanes_and_runs_are_uncorrelated)
     free(x);
 }
 
+TEST(picks_in_vectors_are_those_taken_one_by_one)
+{
+    const stream_name name = {0x987654321, PURPOSE_EPOCHS, 30, 0x80000009};
+    const uint64_t first = (UINT64_C(5) << 32) - 7; /* so that the counter carries */
+    for (const char *const *isa = isa_names; *isa; isa++) {
+        const kernel_table *kernels;
+        uint64_t bits[TILE];
+        if (kernels_select(*isa, &kernels) != STATUS_OK)
+            continue;
+        kernels->pick_bits(name, first, bits);
+        for (size_t i = 0; i < TILE; i++)
+            assert_int_equal(pick_below(bits[i], 1e15), random_below(name, first + i, 1e15));
+    }
+}
+
 int run_random_tests(void)
 {
     const struct CMUnitTest random_numbers[] = {
@@ -178,6 +193,7 @@ int run_random_tests(void)
         cmocka_unit_test(any_block_is_reached_directly_by_every_kernel),
         cmocka_unit_test(normals_have_the_right_moments_and_tails),
         cmocka_unit_test(streams_lanes_and_runs_are_uncorrelated),
+        cmocka_unit_test(picks_in_vectors_are_those_taken_one_by_one),
     };
     return cmocka_run_group_tests(random_numbers, NULL, NULL);
 }

@@ -43,6 +43,20 @@ def test_replicates_do_not_wait_for_a_prediction_that_outlasts_every_round(bench
     assert bench.summary(None)[0]["theory"] == "exact"
 
 
+@pytest.mark.parametrize("keys", ["method: sgd", "method: fgd, engine: reduced, design: gaussian"])
+def test_a_stop_keeps_every_replicate_of_a_cohort(bench, keys):
+    bench.run("{replicates: 4, grid: {%s, d: 5, n: 1e11, step_rule: auto}}" % keys,
+              "--time-limit=0.5s", "--threads=1", code=75)
+    assert len(list(bench.folder.glob("out/states/*"))) == 4
+
+
+@pytest.mark.long
+def test_progress_moves_while_one_step_is_tuned(bench):
+    said = bench.run("grid: {method: fgd, d: 10, n: 1e6, step_rule: search}", "--time-limit=6s",
+                     "--threads=1", code=75).stderr
+    assert re.search(r"^[1-9]\d?% after .*tuning, 0 of 1 done", said, re.MULTILINE), said
+
+
 def test_a_round_that_saved_nothing_says_so(bench):
     stopped = bench.run("grid: {method: fgd, d: 10, n: 1e11, step_rule: search}",
                         "--time-limit=0.2s", code=75).stderr

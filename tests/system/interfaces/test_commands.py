@@ -43,13 +43,13 @@ def test_the_folder_is_named_after_the_job(bench):
 
 
 EXAMPLES = [job for job in sorted((ROOT / "jobs").rglob("*.yaml"))
-            if job.parent.name != "methods"]  # those need their plug-ins, and have their own test
+            if job.parent.name != "methods" and job.stem != "fashion"]  # they need plug-ins or data
 
 
 @pytest.mark.parametrize("job", EXAMPLES, ids=lambda job: job.stem)
 @pytest.mark.long
 def test_plan_reads_each_example_and_writes_nothing(bench, job):
-    text = bench.call("plan", job).stdout
+    text = bench.call("plan", job, "--plugin=rosenbrock").stdout
     assert all(word in text for word in ["step_scale", "core time", "memory", "disk"])
     assert not list(bench.folder.iterdir())
 

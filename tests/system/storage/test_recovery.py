@@ -70,7 +70,8 @@ def test_sigkill_at_random_moments(bench, ranks, kills):
 
 @pytest.mark.parametrize("damage", ["cut", "flip"])
 def test_a_damaged_journal_is_reported_and_only_the_damage_recomputed(bench, damage):
-    bench.run(SMALL, "--task-time=0s")  # a record for each replicate
+    # A record for each replicate: with these d, none advance together.
+    bench.run(SMALL.replace("[3, 4]", "[33, 34]"), "--task-time=0s")
     expected, whole, rng = bench.tables(), bench.journal().read_bytes(), random.Random(1)
     record = (len(whole) - 32) // 120
     for at in [3, 17, 31, 33, len(whole) - 1] + rng.sample(range(33, len(whole)), 20):

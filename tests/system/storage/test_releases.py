@@ -49,6 +49,11 @@ def test_its_saved_states_resume_to_its_numbers(bench, pinned):
     check_values(bench.export(), pinned / "long-values.csv")
 
 
+def test_replicates_that_take_turns_have_the_bits_that_they_had_alone(bench):
+    bench.call("run", RELEASES[2] / "short.yaml", "--out", "out", "--no-report", "--threads=1")
+    check_values(bench.export(), RELEASES[2] / "short-values.csv")
+
+
 def test_its_shards_merge_and_need_no_more_work(bench):
     pinned = RELEASES[1]
     bench.call("merge", "out", *sorted((pinned / "shards").iterdir()), "--no-report")
