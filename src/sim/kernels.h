@@ -94,7 +94,7 @@ typedef struct {
     double rest[TILE];
 } folded_vectors;
 
-/* A tile of the reduced engine (docs/methods.md). Within the span of the inputs, x has `axes` kept
+/* A tile of the reduced engine (docs/proofs.md). Within the span of the inputs, x has `axes` kept
  * axes and then its rest as one more; g has a normal on that one too. Outside, there is only g. */
 typedef struct {
     folded_vectors x, g, outside;

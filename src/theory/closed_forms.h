@@ -1,5 +1,5 @@
 /* Predictions that have a spread too; predict.c chooses between these and a closure.
- * docs/theory.md derives the formulas. */
+ * docs/derivations.md derives the formulas. */
 #pragma once
 
 #include "model/problem.h"

@@ -1,6 +1,6 @@
-/* Sigma = I, where symmetry closes the recursion on four numbers (docs/theory.md derives it; that
- * for the bias is Theorem 2.1 of the paper). With M = E mse, V its variance, b = E bias and W its
- * variance, one sample adds
+/* Sigma = I, where symmetry closes the recursion on four numbers (docs/derivations.md derives it;
+ * that for the bias is Theorem 2.1 of the paper). With M = E mse, V its variance, b = E bias and W
+ * its variance, one sample adds
  *
  *   to M   growth M + noise
  *   to b   -shrink b

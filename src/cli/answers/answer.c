@@ -231,14 +231,15 @@ static status print(answer *a)
     TRY(read);
 
     if (a->with_diverged)
-        warn("replicates diverged in %zu row%s; the means leave them out, and so are too low",
+        warn("replicates diverged in %zu row%s, so the means there are too low. Try a smaller step",
              a->with_diverged, plural((double)a->with_diverged));
     if (a->dominated)
-        warn("in %zu row%s one replicate makes most of a mean, so the errors cannot be trusted; "
-             "see the medians",
+        warn("in %zu row%s one replicate makes most of a mean, so the errors cannot be trusted. "
+             "Look at the medians instead",
              a->dominated, plural((double)a->dominated));
     if (a->raw.stored.journal.damaged_places)
-        warn("the journal is damaged, so replicates may be missing; a run recomputes them");
+        warn("the journal is damaged, so replicates may be missing. Run the job again to recompute "
+             "them");
     if (a->format == FORMAT_TEXT)
         return listing_print(&a->cells);
     output out;

@@ -117,7 +117,7 @@ static status fit_all(fitting *f, const char *const *titles)
     axes_add(&f->columns, table_column(t, "label"));
     TRY(axes_name_rows(t, &f->firsts, &f->columns));
     if (axes_mixed_rules(t, &a->rows) != NOT_FOUND)
-        warn("the rows mix step rules, which are fitted apart; for one fair slope, run all with "
+        warn("the rows mix step rules, which are fitted apart. For one fair slope, run all with "
              "step_rule: best");
     if (a->has_checkpoints && f->x != table_column(t, "step"))
         axes_add(&f->columns, table_column(t, "step"));

@@ -132,10 +132,12 @@ static status fill(answer *a)
                                                        table_number(t, a->rows.items[i], step);
     }
     if (alone)
-        warn("for %zu row%s no baseline has the same problem", alone, plural((double)alone));
+        warn("for %zu row%s no baseline has the same problem. Widen --baseline, or leave them out "
+             "with --where",
+             alone, plural((double)alone));
     if (other_rule && !quantity_names(&condition, table_column(t, "step_rule")))
-        warn("for %zu row%s the baseline has another step_rule, so the ratio measures tuning too; "
-             "run all with step_rule: best",
+        warn("for %zu row%s the baseline has another step_rule, so the ratio measures tuning too. "
+             "Run all with step_rule: best",
              other_rule, plural((double)other_rule));
     if (other_problem)
         warn("for %zu row%s the baseline is of another problem, as baseline_has shows",

@@ -56,7 +56,7 @@ static status carry_out(const options *o)
     output_to_stdout(&e.out);
     const status result = output_close(&e.out, export_all(&e, o->operand));
     if (e.stored.journal.damaged_places)
-        warn("%s is damaged, so replicates may be missing; a run recomputes them",
+        warn("%s is damaged, so replicates may be missing. Run the job again to recompute them",
              e.stored.journal.path.text);
     stored_close(&e.stored);
     buffer_free(&e.prefix);

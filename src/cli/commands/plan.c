@@ -95,8 +95,8 @@ static double print_findings(const experiment *s, int threads)
     say("  theory     %s of core time, and up to %s of memory", number_duration(theory).text,
         number_bytes(PROGRAM_BYTES + bytes).text);
     if (bytes > fmin(node_memory(), address_space_left()))
-        warn("the theory needs more memory than there is here, so a run would leave some rows "
-             "without a prediction");
+        warn("the theory needs more memory than there is here, so some rows would have no "
+             "prediction. Run with more memory to get them");
     return fmax(tuning / threads, longest) + theory / threads;
 }
 
@@ -183,8 +183,8 @@ static status plan(experiment *s, table *t, const options *o)
     TRY(kernels_select(o->isa, &kernels));
     TRY(experiment_predict(s, o, o->given[FLAG_FULL] ? INFINITY : THEORY_SECONDS));
     if (s->job.has_hidden_points)
-        warn("grid points are left out whose keys depend on steps that are still to be tuned; "
-             "--full waits for them");
+        warn("some grid points are left out, since they depend on steps that are not tuned yet. "
+             "Add --full to wait for them");
     const size_t count = s->job.points.count,
                  listed = o->given[FLAG_ALL] ? count : MIN(count, LISTED_ROWS);
     if (!count)

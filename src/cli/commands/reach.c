@@ -81,10 +81,10 @@ static status find_arrivals(reaching *r, size_t row)
 static void tell_doubts(const reaching *r)
 {
     if (r->lost)
-        warn("in %zu row%s too few replicates arrived for a median; raise n", r->lost,
+        warn("in %zu row%s too few replicates arrived for a median. Raise n", r->lost,
              plural((double)r->lost));
     if (r->cut_short)
-        warn("in %zu row%s too few replicates arrived for step_q90; raise n", r->cut_short,
+        warn("in %zu row%s too few replicates arrived for step_q90. Raise n", r->cut_short,
              plural((double)r->cut_short));
     if (r->few)
         warn("%zu row%s of fewer than %d finished replicates", r->few, plural((double)r->few),

@@ -111,14 +111,14 @@ static void announce(run *r)
         say("Reused %" PRIu64 " of %" PRIu64 " replicates from %s.", f->reused,
             results_count_wanted(&r->experiment.results), r->journal.path.text);
     if (r->placement.all_threads < r->placement.threads_wanted)
-        warn("there is memory for only %d of %d threads", r->placement.all_threads,
-             r->placement.threads_wanted);
+        warn("there is memory for only %d of %d threads. Ask for more memory to use them all",
+             r->placement.all_threads, r->placement.threads_wanted);
     if (strchr(f->blas_kernels, '\n')[1])
         warn("the ranks have different BLAS kernels, %sso ols and a dense Sigma may differ in the "
-             "last digits from run to run; OPENBLAS_CORETYPE sets one for all",
+             "last digits from run to run. Set OPENBLAS_CORETYPE to give all the same",
              f->blas_kernels);
     if (r->placement.plan.idle_cores)
-        warn("%d core%s of this node stay%s idle, because mpirun bound the ranks; add --bind-to "
+        warn("%d core%s of this node stay%s idle, because mpirun bound the ranks. Add --bind-to "
              "none",
              r->placement.plan.idle_cores, plural(r->placement.plan.idle_cores),
              r->placement.plan.idle_cores == 1 ? "s" : "");
@@ -180,7 +180,7 @@ static void on_theory(void *observer, double seconds)
 
 static void on_silence(void *observer, int rank, double seconds)
 {
-    warn("rank %d on %s has been silent for %s; going on without it", rank,
+    warn("rank %d on %s has been silent for %s. The others do its work", rank,
          ((run *)observer)->placement.sites[rank].host, number_duration(seconds).text);
 }
 
@@ -206,7 +206,7 @@ static status prepare_master(run *r)
     bool locked;
     TRY(folder_claim(&r->journal, r->folder.text, &locked));
     if (!locked)
-        warn("this file system has no locks that hold across nodes: see to it that no other run "
+        warn("this file system has no locks that hold across nodes. Make sure that no other run "
              "writes to %s",
              r->folder.text);
     TRY(store_open(&r->experiment.store, r->folder.text, true));
@@ -271,8 +271,8 @@ static void give_up_predictions(results *all)
             all->predictions[t->first_checkpoint + k].note = NOTE_NO_TIME;
     const size_t missing = known->trajectories.count - all->predicted;
     if (missing)
-        warn("all replicates are finished, but the time ran out for %zu prediction%s; "
-             "mse_theory_note marks the rows. A run with more time fills them in",
+        warn("all replicates are finished, but the time ran out for %zu prediction%s. Run again "
+             "with more time to fill them in",
              missing, plural((double)missing));
 }
 

@@ -74,7 +74,7 @@ static status print_status(folder_status *s, const options *o)
     say("The latest run started at %s; ranks: %s, threads: %s.", folder_status_fact(s, "started"),
         folder_status_fact(s, "ranks"), folder_status_fact(s, "threads"));
     if (s->journal.damaged_places)
-        warn("%s is damaged in %zu place%s; a run recomputes whatever is missing",
+        warn("%s is damaged in %zu place%s. Run the job again to recompute what is missing",
              s->journal.path.text, s->journal.damaged_places,
              plural((double)s->journal.damaged_places));
     store stored;

@@ -197,8 +197,8 @@ void warn_of_newer_shards(const char *folder)
 {
     array a = {.model.journal = CLOSED_JOURNAL};
     if (find_newer_shard(&a, folder) && !is_merged(&a, folder))
-        warn("the shards of %s hold newer work that is not merged, so its own results are out of "
-             "date; fgdsweep status tells what is missing",
+        warn("the shards of %s hold newer work that is not merged, so these results are out of "
+             "date. To see what is missing, run fgdsweep status",
              folder);
     folder_status_close(&a.model);
 }

@@ -31,8 +31,8 @@ static void describe_key(const key_spec *key)
 
 static void list_keys(void)
 {
-    say("A job has name, seed, replicates, checkpoints, plots, and a grid of cases, let, where "
-        "and:");
+    say("A job has a grid, and may have a name, seed, replicates, checkpoints and plots.\nThe grid "
+        "may have cases, let, where, and the keys below. Defaults are first, or in brackets.");
     static const struct {
         key_purpose purpose;
         const char *title;

@@ -100,7 +100,8 @@ static void name_imprecise(const experiment *s)
             continue;
         buffer name = {0};
         job_describe_point(&name, &s->job, i);
-        warn("%s misses the precision: %s_se / %s_mean is %s after %" PRIu64 " replicates",
+        warn("%s misses the precision: %s_se / %s_mean is %s after %" PRIu64
+             " replicates. Raise max_replicates, or ask for less",
              buffer_text(&name), objective, objective,
              isnan(reached) ? "unknown" : number_brief(reached, 3).text, t->replicates);
         buffer_free(&name);
@@ -116,8 +117,8 @@ status print_outcome(experiment *s)
     if (f.diverged) {
         buffer first = {0};
         job_describe_point(&first, &s->job, (size_t)(f.first_diverged - s->job.points.items));
-        warn("%" PRIu64 " replicate%s diverged at %zu grid point%s (first at %s); the statistics "
-             "leave them out",
+        warn("%" PRIu64 " replicate%s diverged at %zu grid point%s (first at %s), and the "
+             "statistics leave them out. Try a smaller step",
              f.diverged, plural((double)f.diverged), f.diverged_points,
              plural((double)f.diverged_points), buffer_text(&first));
         buffer_free(&first);
@@ -129,7 +130,7 @@ status print_outcome(experiment *s)
         say("%zu grid point%s got %s.", f.unpredicted, plural((double)f.unpredicted),
             theory_notes[f.why_unpredicted]);
     if (f.failed_rows)
-        warn("simulation and theory disagree in %zu row%s; fgdsweep validate shows where",
+        warn("simulation and theory disagree in %zu row%s. To see where, run fgdsweep validate",
              f.failed_rows, plural((double)f.failed_rows));
     return STATUS_OK;
 }
@@ -142,7 +143,7 @@ void draw_report(const char *folder)
             "%s",
             folder);
     else if (report_make(folder, &notes) != STATUS_OK)
-        warn("the report is incomplete: %s; try again with: fgdsweep report %s", error_message(),
+        warn("the report is incomplete: %s. Try again with: fgdsweep report %s", error_message(),
              folder);
     say_lines(buffer_text(&notes));
     buffer_free(&notes);

@@ -193,8 +193,8 @@ static void warn_of_memory(const experiment *s)
         count +=
             results_last_prediction(&s->results, &s->job.points.items[i])->note == NOTE_NO_MEMORY;
     if (count)
-        warn("there is too little memory for the theory of %zu grid point%s, so the run goes on "
-             "without; fgdsweep plan tells how much it needs",
+        warn("there is too little memory for the theory of %zu grid point%s, so there is no "
+             "prediction. To see how much it needs, run fgdsweep plan",
              count, plural((double)count));
 }
 

@@ -10,7 +10,7 @@
  *
  *        W += M Q + sqrt(sum a^2) G (I - Q' Q),        for a matrix G of standard normals.
  *
- * A single sample then costs O(width d + repeats (width + |v|)). docs/derivations.md has the proof.
+ * A single sample then costs O(width d + repeats (width + |v|)). docs/proofs.md has the proof.
  */
 #include "sim/models/batch.h"
 #include "sim/steps/moves.h"

@@ -1,6 +1,6 @@
 /* engine: reduced. Where the inputs are rotationally symmetric within their span, only a few inner
  * products of the error matter. It is kept on two axes within the span and two outside: along its
- * start, and along whatever is left. docs/methods.md has the proof, and kernels/reduced.h the step.
+ * start, and along whatever is left. docs/proofs.md has the proof, and kernels/reduced.h the step.
  *
  * For fgd with many repeats, only s = sum z^2 is drawn, and D and T of theory/moments/repeats.h are
  * replaced by their means given s. As z / sqrt(s) is uniform on a sphere, the term in t^j of such a

@@ -1,4 +1,4 @@
-/* All the repeats of a sample, reduced to two coefficients (docs/methods.md has the proof).
+/* All the repeats of a sample, reduced to two coefficients (docs/proofs.md has the proof).
  *
  * With q = |X|^2, t = alpha q and a normal z for each repeat, start from p = 1 and take
  *

@@ -7,7 +7,7 @@
  *
  *     (sum a_r z_r) X / |X|^2  +  sqrt(sum a_r^2) (g - (X . g) X / |X|^2).
  *
- * docs/methods.md has the proof. */
+ * docs/proofs.md has the proof. */
 #pragma once
 
 #include "sim/engine.h"
