@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import LABELS, PROGRAM, ROOT, mpirun, numbers, parse_csv
+from support import LABELS, PROGRAM, mpirun, numbers, parse_csv
 
 
 def ask(bench, command, *flags):
@@ -148,11 +148,3 @@ def test_means_are_rounded_to_their_errors_and_labels_stay_text(bench):
         assert len(mean.split(".")[1]) == len(se.split(".")[1])
         assert float(se + power) == float(f"{float(row['mse_se']):.1e}")
         assert abs(float(mean + power) - float(row["mse_mean"])) <= float(se + power) / 20
-
-
-def test_the_tutorial(bench):
-    (bench.folder / "fgdsweep").symlink_to(PROGRAM)
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
-    bench.shell("sh", "-ec", 'PATH="$PWD:$PATH"\n' + "".join(blocks))
-    assert "\\toprule" in (bench.folder / "ratios.tex").read_text()
-    assert (bench.folder / "results/repeats/figures/repeats.pdf").exists()

@@ -44,7 +44,8 @@ def test_series_are_compared_by_their_values(bench, key):
     assert parse_csv(done.stdout)[0]["ratio"] and "of another problem" in done.stderr
 
 
-@pytest.mark.parametrize("methods, more, panels", [("sgd", "", 0), ("[sgd, fgd]", ", by: method", 2)])
+@pytest.mark.parametrize("methods, more, panels",
+                         [("sgd", "", 0), ("[sgd, fgd]", ", by: method", 2)])
 def test_a_key_that_follows_from_x_splits_no_line(bench, methods, more, panels):
     bench.on_job("run", "{grid: {method: %s, d: 5, n: [100, 400, 1600], step_rule: auto,"
                  " average_from: [1, n / 2]}, plots: [{name: f, x: n%s}]}" % (methods, more),

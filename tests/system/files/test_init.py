@@ -87,7 +87,8 @@ def test_init_settles_a_messy_table_and_says_what_was_lost(bench):
     assert (bench.folder / "out/figures/excess-risk.svg").exists()
 
 
-@pytest.mark.parametrize("name", ["no", "a: b", "#1 [x]", 'say "hi"', "0x1F", "null", "é\u2028\n*a"])
+@pytest.mark.parametrize("name",
+                         ["no", "a: b", "#1 [x]", 'say "hi"', "0x1F", "null", "é\u2028\n*a"])
 def test_names_and_paths_stay_text(bench, name):
     path = name.replace("\n", "") + ", 'x'.csv"
     pd.DataFrame({name: Y, "x": X, name + "!": MESSY.name}).to_csv(bench.folder / path, index=False)
