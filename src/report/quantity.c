@@ -78,8 +78,7 @@ static status bind_name(quantity *q, size_t i, const table *t, bool of_replicate
 status quantity_parse(quantity *q, arena *pool, const node *source, const char *what,
                       const table *t)
 {
-    *q = (quantity){
-        .source = source, .metric = NO_METRIC, .is_condition = !strcmp(what, "where")};
+    *q = (quantity){.source = source, .metric = NO_METRIC, .is_condition = !strcmp(what, "where")};
     if (!source)
         return STATUS_OK;
     const char *text;
