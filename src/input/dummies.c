@@ -91,7 +91,7 @@ static void remark_on_levels(reading *r, const char *name, const coding *c)
 static void warn_of_case(reading *r, const char *name, const coding *c)
 {
     for (const level *l = c->levels.items + 1; l < c->levels.items + c->levels.count; l++)
-        if (l->word && !strcasecmp(l->word, l[-1].word)) {
+        if (l->word && l[-1].word && !strcasecmp(l->word, l[-1].word)) {
             buffer_printf(r->warnings,
                           "%s: in %.60s, '%.30s' and '%.30s' count as two levels. If they are one, "
                           "spell them alike\n",

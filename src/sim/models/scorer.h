@@ -5,7 +5,7 @@
 #include "sim/engine.h"
 
 /* Destroy it even if creation fails. */
-status scorer_create(scorer **s, const simulation *sim);
+status scorer_create(scorer **created, const simulation *sim);
 void scorer_destroy(scorer *s);
 
 /* All the metrics that are wanted, from the state's estimate: a model's theta, or else the error,
