@@ -5,6 +5,7 @@ from support import Bench
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "long: loops over seeds, or waits; `make test-long` runs it")
+    config.addinivalue_line("markers", "unsanitized: uses MPI or ulimit -v, which ASan cannot bear")
 
 
 @pytest.fixture

@@ -41,7 +41,7 @@ test-documents: $(program)
 	$(pytest) tests/documents
 
 test-readers: $(program)
-	$(pytest) $(in_parallel) -m 'not long' tests/system/jobs tests/system/files \
+	$(pytest) $(in_parallel) -m 'not long and not unsanitized' tests/system/jobs tests/system/files \
 	    tests/system/answers/test_figures.py
 
 test-sanitized: | check-deps

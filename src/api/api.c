@@ -1,8 +1,7 @@
 /* The functions of include/fgdsweep.h. */
-#include "fgdsweep.h"
-
 #include "api/host.h"
 #include "base/version.h"
+#include "fgdsweep.h"
 #include "job/job.h"
 #include "sim/cohort.h"
 #include "sim/cost.h"

@@ -1,6 +1,5 @@
 /* From a table's faults to the keys that settle them: for a refusal, and for fgdsweep init. */
 #include "input/reading.h"
-
 #include "yaml/quote.h"
 
 enum { MOST_BY_NAME = 30, MOST_EXPLAINED = 12 };

@@ -1,9 +1,8 @@
 /* The rows on which a model is tested: some of the file's own, or those of a second file. */
-#include <math.h>
-
 #include "input/reading.h"
-
 #include "random/stream.h"
+
+#include <math.h>
 
 static const char *name_at(const reading *r, size_t column)
 {

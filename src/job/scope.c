@@ -1,9 +1,9 @@
 #include "job/scope.h"
 
+#include "base/number.h"
+
 #include <math.h>
 #include <string.h>
-
-#include "base/number.h"
 
 void scope_forget(scope *s)
 {

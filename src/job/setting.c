@@ -1,4 +1,5 @@
 #include "job/setting.h"
+
 #include "job/series.h"
 #include "model/ids.h"
 #include "model/method.h"

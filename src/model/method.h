@@ -2,14 +2,13 @@
  * trait or a law of repeats, and never for a name. */
 #pragma once
 
-#include <math.h>
-
 #include "fgdsweep_method.h"
 #include "model/covariance.h"
-
 #include "model/link.h"
 #include "model/metrics.h"
 #include "model/steps/schedule.h"
+
+#include <math.h>
 
 typedef enum {
     TRAIT_ONLINE = 1,     /* updates on each sample, so it has repeats and an engine */

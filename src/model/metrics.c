@@ -1,11 +1,11 @@
 #include "model/metrics.h"
 
+#include "model/models.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
-
-#include "model/models.h"
 
 const char *const statistic_suffixes[STAT_COUNT] = {"_mean", "_sd",       "_se",     "_geomean",
                                                     "_min",  "_max",      "_median", "_q10",

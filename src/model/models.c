@@ -1,7 +1,5 @@
 #include "model/models.h"
 
-#include "model/keys.h"
-
 static plugged_model added[MOST_PLUGGED_MODELS];
 const char *model_names[MOST_PLUGGED_MODELS + 2] = {"none"};
 
@@ -32,11 +30,4 @@ const plugged_code *parameter_owner(const config *c, int key)
     if (its_method && plugged_parameter(&its_method->code, key) >= 0)
         return &its_method->code;
     return its_model && plugged_parameter(&its_model->code, key) >= 0 ? &its_model->code : NULL;
-}
-
-void read_parameters(const plugged_code *code, const config *c,
-                     double values[FGDSWEEP_MOST_PARAMETERS])
-{
-    for (size_t i = 0; i < code->parameter_count; i++)
-        values[i] = key_get(&keys[code->keys[i]], c);
 }

@@ -25,6 +25,3 @@ bool model_classifies(const config *c);
 
 /* The code of the configuration that has this key as a parameter; or NULL. */
 const plugged_code *parameter_owner(const config *c, int key);
-/* The values of the code's parameters, in the order of their declaration. */
-void read_parameters(const plugged_code *code, const config *c,
-                     double values[FGDSWEEP_MOST_PARAMETERS]);

@@ -1,9 +1,9 @@
 #include "report/grouping.h"
 
+#include "report/lines.h"
+
 #include <math.h>
 #include <string.h>
-
-#include "report/lines.h"
 
 static status select_rows(plot *p, const table *t, row_list *rows)
 {

@@ -1,12 +1,12 @@
 #include "report/lines.h"
 
+#include "model/keys.h"
+#include "tables/columns.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
-
-#include "model/keys.h"
-#include "tables/columns.h"
 
 bool has_own_label(const table *t, size_t row)
 {

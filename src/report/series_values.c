@@ -1,8 +1,8 @@
 #include "report/series_values.h"
 
-#include <string.h>
-
 #include "tables/columns.h"
+
+#include <string.h>
 
 typedef struct {
     table *table;

@@ -1,10 +1,10 @@
 #include "stats/tally.h"
 
+#include "base/memory.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include "base/memory.h"
 
 static void widen(metric_tally *m, double least, double most)
 {

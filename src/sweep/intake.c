@@ -1,8 +1,8 @@
 #include "sweep/intake.h"
 
-#include <string.h>
-
 #include "journal/states.h"
+
+#include <string.h>
 
 enum { ANSWER_NUMBERS = sizeof(step_answer) / sizeof(double) };
 

@@ -1,9 +1,9 @@
 #include "tables/axes.h"
 
+#include "model/config.h"
+
 #include <math.h>
 #include <string.h>
-
-#include "model/config.h"
 
 status rows_all(const table *t, row_list *rows)
 {

@@ -6,8 +6,6 @@
 #include "tuning/lattice.h"
 #include "tuning/tune.h"
 
-#include <stdio.h>
-
 /* In rows x rank^2. Up to the first, the whole second moment always has the last word. The ids of
  * released jobs depend on it. */
 #define SMALL_DATA 1.2e7

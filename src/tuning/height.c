@@ -3,13 +3,12 @@
  * One pilot finds the right octave. Then all the pilots compare steps that are half an octave
  * apart. A loss may have either sign, so only differences count. The objective is never taken on
  * the test rows. */
-#include <stdlib.h>
-
-#include "tuning/lattice.h"
-
 #include "model/ids.h"
 #include "model/steps/auto_step.h"
 #include "tuning/flights.h"
+#include "tuning/lattice.h"
+
+#include <stdlib.h>
 
 enum { FARTHEST = 60 * OCTAVE, FINE_STRIDE = OCTAVE / 2 };
 #define NARROW 0.3

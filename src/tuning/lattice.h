@@ -5,10 +5,9 @@
  * independent, as the scale and the offset are not. Each counts OCTAVE places to a doubling. */
 #pragma once
 
-#include "base/polling.h"
 #include "model/problem.h"
 #include "sim/simulation.h"
-#include "tuning/tune.h"
+#include "tuning/search.h"
 
 enum { OCTAVE = 16 };
 

@@ -4,16 +4,11 @@
  * flatter the results. They are the same for every step, so two steps differ by far less noise than
  * either has. A step is ruled out if a pilot diverges, or if their mean blows up on the way. */
 #include "base/memory.h"
-#include "base/stop.h"
 #include "model/ids.h"
-
-#include "base/clock.h"
-#include "base/polling.h"
 #include "sim/simulation.h"
 #include "theory/prediction.h"
 #include "tuning/flights.h"
 #include "tuning/lattice.h"
-#include "tuning/tune.h"
 
 /* Few pilots miss the rare runs that a large step throws far. So of two steps that are this close,
  * the one that starts smaller is taken. */

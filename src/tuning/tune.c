@@ -2,25 +2,10 @@
 
 #include "base/memory.h"
 #include "model/steps/auto_step.h"
-#include "model/steps/link_step.h"
 #include "sim/cost.h"
 #include "theory/predict.h"
 #include "tuning/flights.h"
 #include "tuning/lattice.h"
-
-status auto_step(model_cache *shared, config *c)
-{
-    problem p;
-    const status result = problem_open(&p, shared, c);
-    if (result == STATUS_OK) {
-        const spectrum *s = &p.sigma->spectrum;
-        const step_constants step = default_constants(c, s);
-        config_set_step(c, constants_for_schedule(
-                               c, s, c->link && !has_own_step(c) ? step_for_link(&p, step) : step));
-    }
-    problem_close(&p);
-    return result;
-}
 
 status tune_step_with(search_aids *aids, model_cache *shared, const config *question,
                       step_answer *answer)

@@ -2,25 +2,14 @@
  * says how to fill them. With RULE_AUTO it asks for the default: auto, unless that blows up. */
 #pragma once
 
-#include "base/crew.h"
-#include "model/cache.h"
 #include "model/coverage.h"
-#include "tuning/notebook.h"
-
-/* Why a tuned step may be of little use. */
-typedef enum { DOUBT_NONE, DOUBT_AT_EDGE, DOUBT_BARELY_MOVES } step_doubt;
+#include "tuning/search.h"
 
 /* Doubles alone, so that it is stored as it is. */
 typedef struct {
     double rule, scale, offset; /* the scale is NaN if no step is stable */
     double doubt;
 } step_answer;
-
-/* What makes a search by pilots end sooner. Zeroed means nothing. */
-typedef struct {
-    notebook notes;
-    crew crew;
-} search_aids;
 
 /* A pure function of the question. Returns STATUS_STOPPED on a stop request. */
 status tune_step(model_cache *shared, const config *question, step_answer *answer);
@@ -33,6 +22,3 @@ double tune_seconds(const model_cache *shared, const config *question);
 
 /* Whether a theory can judge the steps. Where none can, step_rule: best means search. */
 bool theory_can_tune(const config *c, const model_cache *shared);
-
-/* The constants of step_rule: auto. */
-status auto_step(model_cache *shared, config *c);

@@ -1,9 +1,9 @@
 /* Users' text, written so that it stays text in YAML. */
 #pragma once
 
-#include <string.h>
-
 #include "base/buffer.h"
+
+#include <string.h>
 
 /* In double quotes and on one line, so it is safe in a comment too. */
 void yaml_put_quoted(buffer *out, const char *text, size_t length);

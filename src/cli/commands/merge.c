@@ -1,6 +1,5 @@
 /* fgdsweep merge: shards into one results folder. */
 #include "tables/merge.h"
-
 #include "cli/command.h"
 #include "cli/output/outcome.h"
 #include "cli/output/terminal.h"

@@ -1,10 +1,9 @@
 /* Makes the methods and models of a plug-in, and their parameters, known to jobs. */
-#include "job/plugins/plugins.h"
-
 #include "base/file.h"
 #include "job/axis.h"
 #include "job/plugins/compile.h"
 #include "job/plugins/library.h"
+#include "job/plugins/plugins.h"
 #include "job/plugins/shipped.h"
 #include "model/method.h"
 #include "model/models.h"

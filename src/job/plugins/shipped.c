@@ -1,8 +1,8 @@
 #include "job/plugins/shipped.h"
 
-#include <string.h>
-
 #include "base/memory.h"
+
+#include <string.h>
 
 /* The header comes first. */
 static const shipped_file files[] = {

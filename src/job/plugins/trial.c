@@ -2,6 +2,7 @@
 
 #include "job/plugins/library.h"
 #include "model/models.h"
+#include "model/parameters.h"
 #include "sim/cost.h"
 #include "sim/models/gradient_check.h"
 #include "sim/simulation.h"

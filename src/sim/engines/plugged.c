@@ -3,6 +3,7 @@
  * are part of the replicate's. */
 #include "base/memory.h"
 #include "model/models.h"
+#include "model/parameters.h"
 #include "sim/guard.h"
 #include "sim/models/batch.h"
 #include "sim/steps/moves.h"

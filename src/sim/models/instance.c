@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "base/memory.h"
+#include "model/parameters.h"
 
 #define ROLE "the model"
 

@@ -1,4 +1,5 @@
 #include "sim/steps/online.h"
+
 #include "base/memory.h"
 
 #include <math.h>

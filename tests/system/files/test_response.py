@@ -67,6 +67,7 @@ def test_each_pass_of_a_shuffle_is_a_uniform_permutation(bench):
     assert len(counts) == 16 and np.all(abs(counts - 200) < 4.5 * 200 ** 0.5)
 
 
+@pytest.mark.unsanitized
 def test_every_sampling_resumes_and_shares_out_to_the_same_bytes(bench):
     bench.run({"replicates": 2, "checkpoints": 5, "grid": GRID | {
         "standardize": True, "n": 1500000, "method": "fgd", "step_rule": "auto",

@@ -154,6 +154,7 @@ def test_the_fields_of_a_record_array_are_named_columns(bench):
             identity(bench, "data: plain.csv, response: y"))
 
 
+@pytest.mark.unsanitized
 def test_a_gzip_file_needs_little_more_memory_than_its_text(bench):
     """Its 130 MB of text have a buffer of 256 MiB, and the program maps some 400 MB."""
     bench.write("x.gz", gzip.compress(b"a,b\n1,2\n3,5\n" + b"# %s\n" % (b"-" * 997) * 136_000, 1))

@@ -1,0 +1,18 @@
+/* What all searches for a step have in common. */
+#pragma once
+
+#include "base/crew.h"
+#include "model/cache.h"
+#include "tuning/notebook.h"
+
+/* Why a tuned step may be of little use. */
+typedef enum { DOUBT_NONE, DOUBT_AT_EDGE, DOUBT_BARELY_MOVES } step_doubt;
+
+/* What makes a search by pilots end sooner. Zeroed means nothing. */
+typedef struct {
+    notebook notes;
+    crew crew;
+} search_aids;
+
+/* Sets the constants of step_rule: auto, from which a search starts. */
+status auto_step(model_cache *shared, config *c);
