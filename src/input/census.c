@@ -115,6 +115,7 @@ static void judge_column(column_plan *plan, const column_census *c, bool comma_i
 {
     plan->holds_words =
         plan->categorical ? c->words || c->spoiled : c->words && !c->numbers && !c->grouped;
+    plan->is_one_word = plan->holds_words && c->levels.count == 1;
     if (plan->fault || plan->categorical || (is_response && plan->holds_words))
         return;
     plan->fault =

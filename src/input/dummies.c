@@ -12,6 +12,7 @@ enum { MOST_LEVELS = 10000, MOST_NAMED = 8 };
 typedef struct {
     double value;
     const char *word; /* NULL for a number */
+    size_t rows;
 } level;
 
 typedef struct {
@@ -39,8 +40,9 @@ static status find_levels(reading *r, const matrix *m, size_t i, coding *c)
         if (c->levels.count == MOST_LEVELS)
             return REJECT("%s: %.80s has more levels than the limit of %d", r->path,
                           column_name(r, r->columns.items[i]), MOST_LEVELS);
-        TRY(APPEND(c->levels,
-                   (level){value, plan->holds_words ? plan->words.items[(size_t)value] : NULL}));
+        TRY(APPEND(
+            c->levels,
+            (level){value, .word = plan->holds_words ? plan->words.items[(size_t)value] : NULL}));
         TRY(index_set(&c->by_value, hash_double(0, value), 0));
     }
     sort(c->levels.items, c->levels.count, sizeof *c->levels.items, compare_levels);
@@ -161,6 +163,23 @@ static status check_response(const reading *r, matrix *m, const char *name, cons
     return STATUS_OK;
 }
 
+/* A slip of the pen would add an output to the model, and change every result. */
+static void warn_of_lone_class(reading *r, const matrix *m, const char *name, coding *c)
+{
+    for (size_t row = 0; row < m->rows - r->test_rows; row++)
+        c->levels
+            .items[index_find(&c->by_value, hash_double(0, m->values[(row + 1) * m->columns - 1]))]
+            .rows++;
+    for (const level *l = c->levels.items; l < c->levels.items + c->levels.count; l++)
+        if (l->rows == 1 && m->rows >= 5 * c->levels.count) {
+            buffer_printf(r->warnings, "%s: the class '", r->path);
+            put_level(r->warnings, l);
+            buffer_printf(r->warnings, "' of %.60s has only one training row. Check its spelling\n",
+                          name);
+            return;
+        }
+}
+
 /* A level that training never saw can count as the first one, but such a class has no output. */
 static status check_test_levels(reading *r, const matrix *m, size_t i, const coding *c)
 {
@@ -205,6 +224,8 @@ static status code(reading *r, matrix *m, arena *pool, coding *codings)
         TRY(check_test_levels(r, m, i, &codings[i]));
         remark_on_levels(r, name, &codings[i]);
         warn_of_case(r, name, &codings[i]);
+        if (is_response && m->classes)
+            warn_of_lone_class(r, m, name, &codings[i]);
         with_dummies = is_response || codings[i].levels.count == 1 ? with_dummies : name;
         coded++;
     }

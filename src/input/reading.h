@@ -38,6 +38,7 @@ typedef struct {
     size_t missing; /* cells, once they have been counted */
     bool dropped, categorical;
     bool holds_words; /* its values are then positions in `words` */
+    bool is_one_word;
     LIST(const char *) words;
     hash_index by_word;
 } column_plan;

@@ -187,7 +187,7 @@ static status choose_response(remedy *m)
     for (; !r->request->response && at; at--) {
         const column_plan *plan = &r->plans[r->columns.items[at]];
         if ((!plan->fault || plan->fault == FAULT_STRAY || plan->fault == FAULT_THOUSANDS) &&
-            2 * plan->missing <= r->rows)
+            2 * plan->missing <= r->rows && !plan->is_one_word)
             break;
     }
     /* A LIBSVM file's label is its last column, which is kept only as the response. */

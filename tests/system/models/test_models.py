@@ -64,6 +64,18 @@ def test_the_linear_model_keeps_its_theory_beside_a_test_loss(bench):
         (1 + float(rows[1]["mspe_mean"])) / 2, rel=0.04)
 
 
+def test_a_misspelt_class_is_pointed_out(bench):
+    grid = table(bench) | FIXED
+    assert not bench.run({"grid": grid}).stderr
+    bench.write("t.csv", (bench.folder / "t.csv").read_text().replace("cat", "cat.", 1))
+    assert "'cat.' of kind has only one training row" in bench.run().stderr
+
+
+def test_init_does_not_predict_a_constant_remark(bench):
+    bench.write("t.csv", "x,y,remark\n" + "".join(f"{i % 7},{i * i % 11},ok\n" for i in range(30)))
+    assert yaml.safe_load(bench.call("init", "t.csv").stdout)["grid"]["response"] == "y"
+
+
 def test_what_only_the_test_rows_have_is_named(bench):
     grid = table(bench) | FIXED | {"test_data": "test.csv"}
     bench.write("test.csv", "a,b,colour,kind\n1,2,red,dog\n")
