@@ -104,7 +104,7 @@ $(BUILD)/src/sweep/comm.o $(BUILD)/src/sweep/messages.o: compiler = $(mpi_compil
 $(BUILD)/src/sweep/%.o: own_flags = -fopenmp
 $(BUILD)/src/tables/write.o $(BUILD)/src/tables/spread.o: own_flags = -fopenmp
 
-# Its short loops over nodes and entries gain a third from being unrolled and vectorised.
+# -O2 leaves its many short loops over nodes and entries scalar.
 $(BUILD)/src/theory/solver/%.o: own_flags = -ftree-vectorize -funroll-loops
 
 $(BUILD)/%.o: %.c Makefile | check-deps
