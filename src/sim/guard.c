@@ -142,8 +142,7 @@ void guard_open(guard *g, const plugged_code *code, const char *role)
 {
     g->code = code;
     g->role = role;
-    g->has_stack =
-        !sigaltstack(&(stack_t){.ss_sp = g->stack, .ss_size = sizeof g->stack}, &g->previous_stack);
+
     pthread_mutex_lock(&watched.lock);
     g->older = watched.newest;
     watched.newest = g;
@@ -163,8 +162,6 @@ void guard_close(guard *g)
 
     for (const fenced_array *a = g->arrays; a < g->arrays + g->array_count; a++)
         munmap(a->pages, a->usable_bytes + FENCE_BYTES);
-    if (g->has_stack)
-        sigaltstack(&g->previous_stack, NULL);
 }
 
 status guard_add_array(guard *g, size_t count, double filler, const char *overrun, double **values)
@@ -190,8 +187,21 @@ static void count_call(guard *g)
                           memory_order_relaxed);
 }
 
+/* For the handler, in case the code has overflowed its own. It is the thread's and not the guard's,
+ * since a pilot's simulation passes from thread to thread. */
+static void provide_spare_stack(void)
+{
+    static _Thread_local char stack[1 << 16];
+    static _Thread_local bool is_provided;
+    stack_t present;
+    if (!is_provided && !sigaltstack(NULL, &present) && present.ss_flags & SS_DISABLE)
+        sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
+    is_provided = true;
+}
+
 guard *guard_enter(guard *g)
 {
+    provide_spare_stack();
     guard *outer = current;
     count_call(g);
     current = g;

@@ -20,7 +20,7 @@ typedef struct {
 
 enum { MOST_FENCED = 2 };
 
-/* One for each simulation, which only its own thread uses. Zeroed means closed. */
+/* One for each simulation, which one thread uses at a time. Zeroed means closed. */
 typedef struct guard {
     const plugged_code *code;
     const char *role;       /* as in "the update of the method" */
@@ -33,10 +33,6 @@ typedef struct guard {
     unsigned ticks, most_ticks;
     struct guard *older;
 
-    /* A stack for the handler, in case the code has overflowed its own. */
-    stack_t previous_stack;
-    bool has_stack;
-    char stack[1 << 16];
 } guard;
 
 status guard_install(void);
