@@ -31,8 +31,9 @@ static void describe_key(const key_spec *key)
 
 static void list_keys(void)
 {
-    say("A job has a grid, and may have a name, seed, replicates, checkpoints and plots.\nThe grid "
-        "may have cases, let, where, and the keys below. Defaults are first, or in brackets.");
+    say("A job has a grid, and may have a name, seed, replicates, checkpoints and plots.");
+    say("The grid may have cases, let, where, and the keys below. Defaults are first, or in "
+        "brackets.");
     static const struct {
         key_purpose purpose;
         const char *title;
