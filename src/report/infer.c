@@ -39,11 +39,12 @@ static status count_lines(const table *t, const row_list *rows, size_t x, size_t
 /* A constant that was tuned is a result, and no axis. */
 static bool is_tuned_constant(const table *t, size_t column)
 {
-    bool tuned = false;
+    if (column != key_column(t, KEY_STEP_SCALE) && column != key_column(t, KEY_STEP_OFFSET))
+        return false;
     for (size_t row = 0; row < t->row_count; row++)
-        tuned |= row_is_tuned(t, row);
-    return tuned &&
-           (column == key_column(t, KEY_STEP_SCALE) || column == key_column(t, KEY_STEP_OFFSET));
+        if (row_is_tuned(t, row))
+            return true;
+    return false;
 }
 
 /* The numeric axis that joins the rows into the fewest lines, if any joins them at all. */

@@ -77,8 +77,8 @@ static status print_status(folder_status *s, const options *o)
         warn("%s is damaged in %zu place%s. Run the job again to recompute what is missing",
              s->journal.path.text, s->journal.damaged_places,
              plural((double)s->journal.damaged_places));
-    store stored;
-    if (store_open(&stored, o->operand, false) == STATUS_OK && strcmp(state, "running") != 0)
+    store stored = NO_STORE;
+    if (strcmp(state, "running") != 0 && store_open(&stored, o->operand, false) == STATUS_OK)
         warn_of_store(&stored);
     store_close(&stored);
     if (s->complete < points)
