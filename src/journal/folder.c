@@ -31,24 +31,16 @@ static lock_outcome try_lock(const journal *j)
     return outcome_of(flock(j->descriptor, LOCK_EX | LOCK_NB)) == LOCK_HELD ? LOCK_HELD : wide;
 }
 
-static bool is_harmless(const char *name)
-{
-    static const char *const names[] = {".",         "..",       "lost+found",
-                                        SHARDS_NAME, STORE_NAME, BATCHES_NAME};
-    bool found = false;
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        found |= !strcmp(name, names[i]);
-    return found;
-}
-
 static status require_empty(const char *folder, const char *journal_path)
 {
+    static const char *const harmless[] = {".",        "..",         "lost+found", SHARDS_NAME,
+                                           STORE_NAME, BATCHES_NAME, NULL};
     DIR *listing = opendir(folder);
     if (!listing)
         return FAIL("cannot use %s as the results folder: %s", folder, strerror(errno));
     status result = STATUS_OK;
     for (const struct dirent *e; result == STATUS_OK && (e = readdir(listing));)
-        if (!is_harmless(e->d_name))
+        if (!word_is_listed(e->d_name, harmless))
             result = REJECT("%s holds %s but no " JOURNAL_NAME ", so it is not a results folder; "
                             "choose a new or empty one with --out",
                             folder, e->d_name);

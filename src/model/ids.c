@@ -30,8 +30,7 @@ static uint64_t hash_later_keys(uint64_t hash, const config *c)
     return hash;
 }
 
-/* A user's code counts by its hash and its parameters, whatever else is loaded. */
-static uint64_t hash_plugged(const plugged_code *code, const config *c)
+uint64_t hash_plugged(const plugged_code *code, const config *c)
 {
     uint64_t hash = code->hash;
     for (size_t i = 0; i < code->parameter_count; i++)

@@ -45,7 +45,7 @@ plugged_method *method_add_plugged(const fgdsweep_method *spec)
 
 int plugged_parameter(const plugged_code *code, int key)
 {
-    for (size_t i = 0; code && i < code->parameter_count; i++)
+    for (size_t i = 0; i < code->parameter_count; i++)
         if (code->keys[i] == key)
             return (int)i;
     return -1;

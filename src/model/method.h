@@ -103,7 +103,7 @@ typedef struct {
 
 /* NULL if there is no room. The caller fills in all but `spec`, which is copied. */
 plugged_method *method_add_plugged(const fgdsweep_method *spec);
-/* The key's position among its parameters; -1 if it has no such, or is NULL. */
+/* The key's position among its parameters; -1 if it has no such. */
 int plugged_parameter(const plugged_code *code, int key);
 
 size_t plugged_state_size(const config *c);

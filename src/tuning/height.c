@@ -23,13 +23,6 @@ typedef struct {
 
 } search;
 
-/* Places on the lattice count the first step, whatever the offset and the power. */
-static void set_height(config *c, int height)
-{
-    c->step_scale =
-        lattice_value(height + (int)round(OCTAVE * c->step_power * log2(1 + c->step_offset)));
-}
-
 static status find_end(search *s, flights *f, uint32_t pilot, double *end)
 {
     const uint64_t key = hash_u64(config_id(&s->config), pilot);
@@ -47,7 +40,7 @@ static status judge(search *s, int height, uint32_t pilots, double *mean)
     const uint64_t length = config_steps(&s->config);
     flights f = {s->shared, &s->config, .crew = &s->aids->crew};
     status result = STATUS_OK;
-    set_height(&s->config, height);
+    lattice_set_scale(&s->config, height);
     flights_follow(&f, (flight_plan){pilots, length, length, INFINITY});
     *mean = 0;
     for (uint32_t pilot = 0; result == STATUS_OK && pilot < pilots && isfinite(*mean); pilot++) {
@@ -127,7 +120,7 @@ static status tune(search *s, config *c, step_doubt *doubt)
 
     TRY(cache_spectrum(s->shared, c, &sigma));
     int height = s->first_guess = (int)round(OCTAVE * log2(model_step_guess(c, &sigma)));
-    set_height(&s->config, height);
+    lattice_set_scale(&s->config, height);
     TRY(mean_start(s->shared, &s->config, &s->start));
 
     double least, above;
@@ -144,7 +137,7 @@ static status tune(search *s, config *c, step_doubt *doubt)
     else if (isfinite(least))
         TRY(refine(s, &height, &least));
 
-    set_height(c, height);
+    lattice_set_scale(c, height);
     c->step_scale = isinf(least) ? NAN : c->step_scale;
     if (!is_in_range(s, height - 2 * OCTAVE) || !is_in_range(s, height + 2 * OCTAVE))
         *doubt = DOUBT_AT_EDGE;

@@ -19,9 +19,15 @@ status lattice_open(lattice_search *s, model_cache *shared, const config *questi
     return STATUS_OK;
 }
 
-double lattice_value(int index)
+static double lattice_value(int index)
 {
     return round_to_digits(exp2((double)MAX(-WIDEST, MIN(index, WIDEST)) / OCTAVE), 3);
+}
+
+void lattice_set_scale(config *c, int first)
+{
+    c->step_scale =
+        lattice_value(first + (int)round(OCTAVE * c->step_power * log2(1 + c->step_offset)));
 }
 
 void lattice_set(const lattice_search *s, trial t, config *c)
@@ -29,8 +35,7 @@ void lattice_set(const lattice_search *s, trial t, config *c)
     if (s->free_offset)
         c->step_offset = t.offset ? lattice_value(t.offset - OCTAVE) : 0;
     if (s->free_scale)
-        c->step_scale =
-            lattice_value(t.first + (int)round(OCTAVE * c->step_power * log2(1 + c->step_offset)));
+        lattice_set_scale(c, t.first);
 }
 
 status lattice_evaluate(lattice_search *s, trial *t)

@@ -49,8 +49,8 @@ status lattice_look_everywhere(lattice_search *s, trial *best, bool *changed);
 /* Leaves the constants in `c`, or a NaN scale if the trial is ruled out. */
 step_doubt lattice_conclude(const lattice_search *s, trial best, config *c);
 
-/* The step size with this index on the lattice. */
-double lattice_value(int index);
+/* Gives the first step this place on the lattice, whatever the offset and the power. */
+void lattice_set_scale(config *c, int first);
 
 /* The two judges. Each ends with lattice_conclude. */
 status tune_by_theory(model_cache *shared, config *c, step_doubt *doubt);

@@ -1,8 +1,8 @@
 #include "job/plugins/trial.h"
 
 #include "job/plugins/library.h"
+#include "model/ids.h"
 #include "model/models.h"
-#include "model/parameters.h"
 #include "sim/cost.h"
 #include "sim/models/gradient_check.h"
 #include "sim/simulation.h"
@@ -46,9 +46,7 @@ static status try_code(job *j, config c, const plugged_code *code)
 
 static uint64_t variant_of(const plugged_code *code, const config *c)
 {
-    double values[FGDSWEEP_MOST_PARAMETERS] = {0};
-    read_parameters(code, c, values);
-    return hash_bytes(hash_u64(code->hash, c->classes), (const char *)values, sizeof values);
+    return hash_u64(hash_plugged(code, c), c->classes);
 }
 
 /* A gradient may be wrong for only some values of the parameters, so several are checked. */

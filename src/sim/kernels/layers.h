@@ -6,13 +6,6 @@
 
 #include "sim/kernels/rows.h"
 
-INLINE double first_lane(vd a)
-{
-    alignas(64) double lanes[LANES];
-    vd_store(lanes, a);
-    return lanes[0];
-}
-
 /* `count` is a multiple of LANES. */
 static double short_dot(const double *a, const double *b, size_t count)
 {

@@ -63,11 +63,16 @@ INLINE vd dot(const double *a, const double *b, size_t stride)
     return vd_total(row_dot_parts(a, b, stride));
 }
 
-static double row_dot(const double *a, const double *b, size_t stride)
+INLINE double first_lane(vd a)
 {
     alignas(64) double lanes[LANES];
-    vd_store(lanes, dot(a, b, stride));
+    vd_store(lanes, a);
     return lanes[0];
+}
+
+static double row_dot(const double *a, const double *b, size_t stride)
+{
+    return first_lane(dot(a, b, stride));
 }
 
 static void combine(double a, double *y, double b, const double *x, size_t stride)

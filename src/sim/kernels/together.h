@@ -6,7 +6,6 @@
  * + X . e. Its bits are those of the reference engine. */
 #pragma once
 
-#include "sim/kernels/layers.h"
 #include "sim/kernels/update.h"
 
 INLINE vd short_row_parts(const vd a[DRAW_VECTORS], const vd b[DRAW_VECTORS], size_t vectors)

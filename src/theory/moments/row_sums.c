@@ -26,11 +26,6 @@ static double weight_of(const row_sums *s, size_t row)
     return s->sigma->row_weights ? s->sigma->row_weights[row] : 1 / (double)row_count(s);
 }
 
-static size_t whole_vectors(size_t count)
-{
-    return (count + LANES - 1) / LANES * LANES;
-}
-
 /* Writes the y of these rows, which s->scaled first holds as they are in the file. */
 static void project(row_sums *s, const size_t *rows, size_t count, double *y)
 {
@@ -66,7 +61,7 @@ static void add_block(const row_sums *s, size_t first, size_t count, const doubl
 
 static status keep_rows(row_sums *s)
 {
-    TRY(arena_doubles(s->pool, &s->y, whole_vectors(row_count(s)) * s->width));
+    TRY(arena_doubles(s->pool, &s->y, in_lanes(row_count(s)) * s->width));
     for (size_t first = 0; first < row_count(s); first += BLOCK_ROWS) {
         size_t rows[BLOCK_ROWS];
         for (size_t k = 0; k < BLOCK_ROWS; k++)
@@ -122,7 +117,7 @@ static void add_to_grams(row_sums *s, size_t panel, const size_t *rows, size_t c
         interpolation_add(&p, s->q[rows[k]], weight_of(s, rows[k]), weights[k]);
         if (!s->phi)
             continue;
-        memcpy(s->phi + rows[k] * whole_vectors(features), feature, features * sizeof *feature);
+        memcpy(s->phi + rows[k] * in_lanes(features), feature, features * sizeof *feature);
         s->places[rows[k]] = (struct row_place){panel, {weights[k][0], weights[k][1]}};
     }
     for (size_t n = 0; n < s->order; n++) {
@@ -143,7 +138,7 @@ static status tabulate(row_sums *s)
     TRY(arena_doubles(s->pool, &s->grams, s->nodes * s->features * s->features));
     if (!s->exact && s->features > MANY_FEATURES &&
         3 * row_count(s) < (s->nodes + 4) * s->features) {
-        TRY(arena_doubles(s->pool, &s->phi, (row_count(s) + 2) * whole_vectors(s->features)));
+        TRY(arena_doubles(s->pool, &s->phi, (row_count(s) + 2) * in_lanes(s->features)));
         TRY(ARENA_ALLOCATE(s->pool, s->places, row_count(s)));
     } else {
         TRY(arena_doubles(s->pool, &s->blends, NODES * s->features * s->features));
@@ -179,7 +174,7 @@ status row_sums_create(row_sums *s, const config *c, const covariance *sigma, ar
     *s = (row_sums){c, sigma, pool, pairs, pair_count, .exact = exact};
     const matrix *data = s->sigma->data;
     const size_t d = s->sigma->d;
-    s->width = whole_vectors(s->pairs[s->pair_count - 1].j + 1);
+    s->width = in_lanes(s->pairs[s->pair_count - 1].j + 1);
     TRY(kernels_select("auto", &s->kernels));
     s->features = 1 + s->pair_count;
     s->moved_features = s->features - (c->has_response ? sigma->spectrum.rank + 1 : 0);
@@ -309,12 +304,12 @@ void row_sums_set_step(row_sums *s, size_t instant, double alpha)
 /* The last two rows of phi are room for z and the result, padded. */
 static double apply_features(row_sums *s, size_t instant, const double *z, double *out)
 {
-    const size_t stride = whole_vectors(s->features);
+    const size_t stride = in_lanes(s->features);
     const double *along = s->gains[instant].along;
     double *padded_z = s->phi + row_count(s) * stride, *sum = padded_z + stride;
     memcpy(padded_z, z, s->features * sizeof *z);
     memset(sum, 0, stride * sizeof *sum);
-    const size_t wanted = whole_vectors(s->moved_features);
+    const size_t wanted = in_lanes(s->moved_features);
     size_t used = stride; /* mostly, the features with the residual are not */
     while (used > wanted &&
            s->kernels->short_dot(padded_z + used - LANES, padded_z + used - LANES, LANES) == 0)
@@ -356,8 +351,7 @@ double row_sums_apply(row_sums *s, size_t instant, const double *z, double *out)
         form[s->pairs[f].i * width + s->pairs[f].j] = z[f + 1];
     for (size_t first = 0; first < row_count(s); first += BLOCK_ROWS) {
         const size_t count = MIN(BLOCK_ROWS, row_count(s) - first);
-        s->kernels->quadratic_forms(s->y + first * width, whole_vectors(count), width, form,
-                                    weights);
+        s->kernels->quadratic_forms(s->y + first * width, in_lanes(count), width, form, weights);
         for (size_t k = 0; k < count; k++) {
             const double sum = z[0] + weights[k];
             weights[k] = gains->along[first + k] * sum;
