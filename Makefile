@@ -9,7 +9,7 @@
 # make install    with PREFIX and DESTDIR; also uninstall and dist
 # tests/tests.mk has test, test-slurm, bench, fuzz and lint.
 
-VERSION := 0.4.0
+VERSION := 0.5.0
 ABI := 0
 
 PREFIX ?= /usr/local

@@ -1,7 +1,7 @@
 # The program, the library and the Python package as one conda package. See docs/install.md.
 package:
   name: fgdsweep
-  version: 0.4.0
+  version: 0.5.0
 
 source:
   path: ../../..

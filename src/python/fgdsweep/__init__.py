@@ -9,5 +9,5 @@ from .jobs import init, run
 from .program import Error, Refusal, RunWarning, Stopped
 from .results import Results
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = ["Error", "Refusal", "Results", "RunWarning", "Stopped", "init", "run"]
