@@ -95,7 +95,7 @@ typedef struct {
     double decay, noise_sd, step_scale, step_offset, step_power, smoothing;
     uint64_t data_file, factor_file, theta_star_file, theta_0_file;
     uint64_t spectrum_file, scale_file; /* the values of an expression in j */
-    bool is_graded; /* and that reaches its numbers, which earlier releases got wrong */
+    bool is_graded; /* its Sigma is, and the simulation factorises that or the samples */
     /* How the job arrived at the above; the id leaves these out. */
     bool standardize, intercept, has_response;
     bool has_unit_spectrum; /* U has orthonormal columns */

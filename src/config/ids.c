@@ -26,7 +26,7 @@ static uint64_t hash_shape(const config *c)
 }
 
 /* By name, and only where they differ from the default, so that a new key changes no id. */
-static uint64_t hash_later_keys(uint64_t hash, const config *c)
+static uint64_t hash_optional_keys(uint64_t hash, const config *c)
 {
     for (const key_spec *key = keys + FIRST_LATER_KEY; key < keys + PARAMETER_COUNT; key++)
         if (!key->outside_id && key_get(key, c) != key->fallback && key_applies(key, c))
@@ -47,7 +47,6 @@ static uint64_t method_code(const config *c)
     return method_of(c)->plugged ? hash_plugged(&method_of(c)->plugged->code, c) : c->method;
 }
 
-/* The first release's keys keep the order that it gave them. */
 static uint64_t hash_all_but_length(const config *c)
 {
     static const uint64_t targets[] = {
@@ -67,12 +66,22 @@ static uint64_t hash_all_but_length(const config *c)
                         hash_plugged(&plugged_model_of(c)->code, c));
     if (c->test_file)
         hash = hash_u64(hash_text(hash, keys[KEY_TEST_DATA].name), c->test_file);
-    return hash_later_keys(c->is_graded ? hash_text(hash, "equilibrated") : hash, c);
+    return hash_optional_keys(hash, c);
 }
 
 uint64_t config_id(const config *c)
 {
     return hash_u64(hash_u64(hash_all_but_length(c), c->n), c->epochs);
+}
+
+/* Raise an engine's number when its bits change, so that its stored replicates never mix with new
+ * ones. A graded Sigma counts apart, since it has a factorisation of its own. */
+static uint64_t revision_of(const config *c)
+{
+    const uint64_t regression = 0, graded_regression = 1, other_model = 0, network = 1;
+    if (c->hidden)
+        return network;
+    return c->is_graded ? graded_regression : runs_as_model(c) ? other_model : regression;
 }
 
 uint64_t config_trajectory(const config *c)
@@ -98,6 +107,8 @@ uint64_t config_trajectory(const config *c)
     const bool n_matters = alone || c->epochs > 1 || has_trait(c, TRAIT_FULL_BATCH);
     const uint64_t words[] = {alone ? c->epochs : 0, n_matters ? c->n : 0, c->seed};
     uint64_t hash = hash_words(hash_all_but_length(c), words, COUNT_OF(words));
+    if (revision_of(c))
+        hash = hash_u64(hash_text(hash, "revision"), revision_of(c));
 
     /* A stored replicate that lacks some metric must not count as finished. */
     const metric_set later = metrics_of(c) & ~(FIRST_METRICS | BIT(METRIC_OVERLAP));

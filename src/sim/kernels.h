@@ -141,7 +141,6 @@ typedef enum {
     PRODUCT_SETS,      /* C = A B */
     PRODUCT_ADDS,      /* C += scale A B */
     PRODUCT_CONTINUES, /* C += A B, where each sum begins with what C holds */
-    PRODUCT_ROUNDS, /* C = A B in double precision, where each term is rounded before it is added */
 } product_mode;
 
 /* C = A B, where A(r, t) is a[r a_row + t a_term], and one of those two steps is 1. The rows of B

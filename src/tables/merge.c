@@ -43,12 +43,12 @@ static status require_same_grid(const merger *m, const table *other)
     if (t->row_count != other->row_count || table_column(other, "steps") + 1 != compared)
         return REJECT("%s and %s are of different jobs: their grids differ in size", t->path.text,
                       other->path.text);
-    for (size_t row = 0, replicates = table_column(t, "replicates"); row < t->row_count; row++)
+    const size_t replicates = table_column(t, "replicates"), key = table_column(t, "trajectory");
+    for (size_t row = 0; row < t->row_count; row++) {
         for (size_t column = compared; column--;) { /* the id, which says least, last */
             const char *name = table_name(t, column), *ours = table_text(t, row, column),
                        *theirs = table_text(other, row, column);
-            const bool telling = strcmp(name, "trajectory") != 0; /* the seed or the id says more */
-            if (column != replicates && telling && strcmp(ours, theirs) != 0)
+            if (column != replicates && column != key && strcmp(ours, theirs) != 0)
                 return REJECT("%s and %s are of different jobs: at grid point %zu, %s is '%.40s' "
                               "in one and '%.40s' in the other%s",
                               t->path.text, other->path.text, row + 1, name, ours, theirs,
@@ -56,6 +56,11 @@ static status require_same_grid(const merger *m, const table *other)
                                   ? ""
                                   : ". If they were tuned apart, give them one " STORE_NAME);
         }
+        if (strcmp(table_text(t, row, key), table_text(other, row, key)) != 0)
+            return REJECT("%s and %s are of releases that simulate grid point %zu differently, so "
+                          "their replicates cannot be mixed; run all shards with one release",
+                          t->path.text, other->path.text, row + 1);
+    }
     return STATUS_OK;
 }
 

@@ -13,7 +13,7 @@ static double in_one_chain(const product *p, size_t r, size_t j, double before)
     double sum = p->mode == PRODUCT_CONTINUES ? before : 0;
     for (size_t t = 0; t < p->terms; t++) {
         const double a = p->a[r * p->a_row + t * p->a_term], b = term_of_b(p, t, j);
-        sum = p->mode == PRODUCT_ROUNDS ? sum + a * b : fma(a, b, sum);
+        sum = fma(a, b, sum);
     }
     return p->mode == PRODUCT_ADDS ? fma(p->scale, sum, before) : sum;
 }
@@ -70,8 +70,7 @@ static product random_product(arena *pool, uint64_t *counter, bool has_transpose
     } else {
         p.b_term = in_lanes(p.columns);
         p.b = random_matrix(pool, counter, p.terms, p.columns, p.b_term);
-        p.mode =
-            (product_mode)next_below(counter, p.is_single ? PRODUCT_ROUNDS : PRODUCT_ROUNDS + 1);
+        p.mode = next_below(counter, 2) ? PRODUCT_ADDS : PRODUCT_SETS;
     }
     p.c_row = has_transposed_b || next_below(counter, 2) ? in_lanes(p.columns) : p.columns;
     p.c = random_matrix(pool, counter, p.rows, p.columns, p.c_row);

@@ -67,8 +67,7 @@ static bool section_has_clash(const buffer *file, const Elf64_Ehdr *head, const 
     return false;
 }
 
-/* Whether it uses a name of its own that the program has too. Release 7aadf82 then ran the wrong
- * function, and its results must not be reused. */
+/* Whether it uses a name of its own that the program has too. */
 static bool has_clash(const buffer *file)
 {
     Elf64_Ehdr head = {0};
@@ -239,10 +238,7 @@ status library_open(const plugin_file *file, void **library, uint64_t *hash)
     if (!*library)
         return reject_unloadable(file, path.text);
 
-    const bool hashes_content =
-        file->hash == hash_bytes(0, file->content.bytes, file->content.size);
-    *hash = hashes_content && has_clash(&file->content) ? hash_text(file->hash, "own symbols")
-                                                        : file->hash;
+    *hash = file->hash;
     return hash_linked(*library, hash);
 }
 

@@ -137,7 +137,7 @@ static inline void send_back(const network *net, const layer *l, const double *v
                           .loop = net->loop};
     if (net->count == 1 && !net->is_single && l->inputs < (size_t)4 * LANES)
         for (size_t left = 0; left < l->inputs; left += LANES)
-            multiply_tile(&back, 0, 1, left, 1, false);
+            multiply_tile(&back, 0, 1, left, 1);
     else
         multiply(&back);
     for (size_t j = 0; j < net->count * l[-1].lanes; j += LANES) {
@@ -160,11 +160,9 @@ static void network_deltas(const network *net, const double *p, const double *v,
         send_back(net, l, v, deltas + l->block_at, deltas + l[-1].block_at);
 }
 
-/* In the order of v, so that each part overwrites what the one before has spilt. With one hidden
- * layer, released numbers round each sample's term. */
+/* In the order of v, so that each part overwrites what the one before has spilt. */
 static void network_gradient(const network *net, const double *deltas, double *g_v)
 {
-    const product_mode mode = net->depth == 1 && !net->is_single ? PRODUCT_ROUNDS : PRODUCT_SETS;
     for (const layer *l = net->layers + 1; l <= net->layers + net->depth; l++) {
         const double *delta = deltas + l->block_at, *a = net->activations + l[-1].block_at;
         if (net->count == 1 && !net->is_single)
@@ -172,7 +170,7 @@ static void network_gradient(const network *net, const double *deltas, double *g
                 scale_row(g_v + l->weights_at + k * l->inputs, delta[k], a, l->inputs);
         else
             multiply(&(product){l->units, l->inputs, net->count, delta, 1, l->lanes, a, l[-1].lanes,
-                                .c = g_v + l->weights_at, .c_row = l->inputs, .mode = mode,
+                                .c = g_v + l->weights_at, .c_row = l->inputs, .mode = PRODUCT_SETS,
                                 .is_single = net->is_single, .loop = net->loop});
         for (size_t k = 0; k < l->units; k += LANES) {
             vd sum = vd_load(delta + k);

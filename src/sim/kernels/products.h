@@ -17,19 +17,18 @@ enum { TILE_ROWS = 6, TILE_VECTORS = 1, DOT_ROWS = 3, DOT_SAMPLES = 2 };
 
 /* The register kernel, for `rows` rows of C from `top`, and `vectors` vectors from the column
  * `left`. Both counts are constants, at most those of a tile. Each sum is one chain over the
- * terms in order, of fused multiply-adds unless it `rounds`. Rows are stored from the top down, so
+ * terms in order, of fused multiply-adds. Rows are stored from the top down, so
  * what one spills into the next is overwritten. */
-INLINE void multiply_tile(const product *p, size_t top, size_t rows, size_t left, size_t vectors,
-                          bool rounds)
+INLINE void multiply_tile(const product *p, size_t top, size_t rows, size_t left, size_t vectors)
 {
     const size_t a_row = p->a_row, a_term = p->a_term, b_term = p->b_term, c_row = p->c_row;
     const double *a = p->a + top * a_row, *b = p->b + left;
     double *c = p->c + top * c_row + left;
     vd sum[TILE_ROWS][TILE_VECTORS];
-    const vd start = vd_set(rounds ? -0.0 : 0); /* -0 + x is x, even for a zero of either sign */
     UNROLLED (r, rows)
         UNROLLED (v, vectors)
-            sum[r][v] = p->mode == PRODUCT_CONTINUES ? vd_load(c + r * c_row + v * LANES) : start;
+            sum[r][v] =
+                p->mode == PRODUCT_CONTINUES ? vd_load(c + r * c_row + v * LANES) : vd_set(0);
 
     for (size_t t = p->terms; t; t--, a += a_term, b += b_term) {
         vd term[TILE_VECTORS];
@@ -37,8 +36,7 @@ INLINE void multiply_tile(const product *p, size_t top, size_t rows, size_t left
             term[v] = vd_load(b + v * LANES);
         UNROLLED (r, rows)
             UNROLLED (v, vectors)
-                sum[r][v] = rounds ? vd_add(sum[r][v], vd_mul(vd_set(a[r * a_row]), term[v]))
-                                   : vd_fma(vd_set(a[r * a_row]), term[v], sum[r][v]);
+                sum[r][v] = vd_fma(vd_set(a[r * a_row]), term[v], sum[r][v]);
     }
 
     if (p->mode == PRODUCT_ADDS)
@@ -51,26 +49,26 @@ INLINE void multiply_tile(const product *p, size_t top, size_t rows, size_t left
 }
 
 /* A panel of B stays in the first-level cache, while the rows of A pass by. */
-INLINE void multiply_panel(const product *p, size_t left, size_t vectors, bool rounds)
+INLINE void multiply_panel(const product *p, size_t left, size_t vectors)
 {
     size_t top = 0;
     for (; top + TILE_ROWS <= p->rows; top += TILE_ROWS)
-        multiply_tile(p, top, TILE_ROWS, left, vectors, rounds);
+        multiply_tile(p, top, TILE_ROWS, left, vectors);
     for (; top + 2 <= p->rows; top += 2)
-        multiply_tile(p, top, 2, left, vectors, rounds);
+        multiply_tile(p, top, 2, left, vectors);
     if (top < p->rows)
-        multiply_tile(p, top, 1, left, vectors, rounds);
+        multiply_tile(p, top, 1, left, vectors);
 }
 
 /* The last columns go first, since they spill into the first ones of the next row. */
-INLINE void multiply_doubles(const product *p, bool rounds)
+INLINE void multiply_doubles(const product *p)
 {
     const size_t wide = (size_t)TILE_VECTORS * LANES;
     size_t left = in_lanes(p->columns);
     while (left % wide)
-        multiply_panel(p, left -= LANES, 1, rounds);
+        multiply_panel(p, left -= LANES, 1);
     while (left)
-        multiply_panel(p, left -= wide, TILE_VECTORS, rounds);
+        multiply_panel(p, left -= wide, TILE_VECTORS);
 }
 
 #ifdef KERNELS_AVX2
@@ -332,10 +330,8 @@ static void multiply_alone(const product *p)
         multiply_singles(p);
     else if (p->b_column)
         dot_doubles(p);
-    else if (p->mode == PRODUCT_ROUNDS)
-        multiply_doubles(p, true);
     else
-        multiply_doubles(p, false);
+        multiply_doubles(p);
 }
 
 /* Threads share a product by the rows of the weights that it reads or writes, so that each tends
