@@ -1,8 +1,9 @@
 /* A method or a model of your own for fgdsweep: a C file that includes this header.
  *     fgdsweep run JOB --plugin mine.c
  *
- * Later releases load a file of this version, and only append to these structures. Updates run on
- * many threads at once, and are stopped and resumed: keep nothing outside `theta` and `state`. */
+ * The program loads only files that were compiled for its own version of this header. Updates run
+ * on many threads at once, and are stopped and resumed: keep nothing outside `theta` and `state`.
+ */
 #ifndef FGDSWEEP_METHOD_H
 #define FGDSWEEP_METHOD_H
 

@@ -142,22 +142,6 @@ static status add_method(plugged_code of_file, const fgdsweep_method *spec)
     return describe_code(&m->code, of_file, spec->name, m->spec.parameters);
 }
 
-/* An earlier version's array holds shorter structures. */
-static status add_methods(plugged_code of_file, const fgdsweep_plugin_entry *entry)
-{
-    static const size_t sizes[FGDSWEEP_METHOD_VERSION + 1] = {
-        [1] = offsetof(fgdsweep_method, state_per_row),
-        [2] = offsetof(fgdsweep_method, gives_estimate),
-        [3] = sizeof(fgdsweep_method)};
-    const size_t size = sizes[entry->version];
-    for (uint32_t i = 0; i < entry->count; i++) {
-        fgdsweep_method spec = {0};
-        memcpy(&spec, (const char *)entry->methods + i * size, size);
-        TRY(add_method(of_file, &spec));
-    }
-    return STATUS_OK;
-}
-
 static status add_model(plugged_code of_file, const fgdsweep_model *spec)
 {
     TRY(check_name(of_file.path, "model", spec->name));
@@ -178,10 +162,11 @@ static status add_model(plugged_code of_file, const fgdsweep_model *spec)
 
 static status check_version(const char *path, uint32_t version)
 {
-    if (version < 1 || version > FGDSWEEP_METHOD_VERSION)
-        return REJECT("%s was built for version %u of fgdsweep_method.h, and this fgdsweep has "
-                      "version %d; build it again with this one's header",
-                      path, version, FGDSWEEP_METHOD_VERSION);
+    if (version != FGDSWEEP_METHOD_VERSION)
+        return REJECT(
+            "%s was built for version %u of fgdsweep_method.h, and this fgdsweep has "
+            "version %d; compile it again with this one's header, or give --plugin its source",
+            path, version, FGDSWEEP_METHOD_VERSION);
     return STATUS_OK;
 }
 
@@ -195,8 +180,8 @@ static status add_contents(plugged_code of_file)
                       of_file.path);
 
     TRY(check_version(of_file.path, with_methods ? with_methods->version : with_models->version));
-    if (with_methods)
-        TRY(add_methods(of_file, with_methods));
+    for (uint32_t i = 0; with_methods && i < with_methods->count; i++)
+        TRY(add_method(of_file, &with_methods->methods[i]));
     for (uint32_t i = 0; with_models && i < with_models->count; i++)
         TRY(add_model(of_file, &with_models->models[i]));
     return STATUS_OK;
