@@ -89,8 +89,8 @@ static status check_header(journal *j, bool *recognised)
                         "untouched. Upgrade, or choose another folder",
                         j->path.text, format, JOURNAL_FORMAT);
     }
-    const uint64_t stated = size == HEADER_SIZE ? load_u64(header + MAGIC_SIZE) : 1;
-    j->format = stated >= 1 && stated <= JOURNAL_FORMAT ? stated : 1;
+    const uint64_t stated = size == HEADER_SIZE ? load_u64(header + MAGIC_SIZE) : 0;
+    j->format = stated >= 1 && stated <= JOURNAL_FORMAT ? stated : JOURNAL_FORMAT;
     make_header(expected, j->format);
     j->header_intact = size == HEADER_SIZE && !memcmp(header, expected, size);
     *recognised = !memcmp(header, expected, MIN(size, MAGIC_SIZE)) ||
@@ -142,15 +142,6 @@ static status count_gap(journal *j, uint64_t end)
     return STATUS_OK;
 }
 
-/* The header then waits for journal_repair. */
-static void allow_for(journal *j, record_kind kind)
-{
-    if (j->format < format_needed(kind)) {
-        j->format = format_needed(kind);
-        j->header_intact = false;
-    }
-}
-
 status journal_scan_more(journal *j, record_visitor visit, void *context)
 {
     TRY(measure(j));
@@ -166,7 +157,6 @@ status journal_scan_more(journal *j, record_visitor visit, void *context)
         if (!size)
             continue;
         TRY(visit(context, &r, offset));
-        allow_for(j, r.kind);
         TRY(count_gap(j, offset));
         j->good_end = offset + size;
     }
@@ -195,7 +185,7 @@ status journal_read(journal *j, uint64_t offset, record *r)
 static status write_header(journal *j)
 {
     char header[HEADER_SIZE];
-    make_header(header, j->format);
+    make_header(header, j->format = JOURNAL_FORMAT);
     const int flags = fcntl(j->descriptor, F_GETFL); /* Linux appends even with pwrite */
     if (flags < 0 || fcntl(j->descriptor, F_SETFL, flags & ~O_APPEND) ||
         lseek(j->descriptor, 0, SEEK_SET) < 0)
@@ -208,19 +198,13 @@ static status write_header(journal *j)
 
 status journal_repair(journal *j)
 {
-    if (!j->header_intact)
+    if (!j->header_intact || j->format < JOURNAL_FORMAT)
         TRY(write_header(j));
     return lseek(j->descriptor, 0, SEEK_END) < 0 ? failure(j, "write") : STATUS_OK;
 }
 
 status journal_append(journal *j, const char *records, size_t size)
 {
-    const uint64_t format = j->format;
-    for (size_t at = 0; at + RECORD_HEAD <= size && record_size(records + at);
-         at += record_size(records + at))
-        allow_for(j, record_kind_of(records + at));
-    if (j->format != format)
-        TRY(journal_repair(j));
     TRY(write_all(j->descriptor, records, size, j->path.text));
     j->size += size;
     return STATUS_OK;

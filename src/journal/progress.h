@@ -28,9 +28,8 @@ typedef LIST(span) span_set;
 /* The furthest state of an unfinished replicate. */
 typedef struct {
     uint64_t trajectory, replicate, position;
-    uint64_t
-        offset; /* in the journal, where the first release kept states; 0 for a file of states.h */
-    int copy;   /* of that file */
+    uint64_t offset; /* in a journal of format 1; 0 for a file of states.h */
+    int copy;        /* of that file */
 } saved_state;
 
 /* Zeroed means empty. */

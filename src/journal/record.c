@@ -23,8 +23,6 @@ static void finish(buffer *out, size_t start)
         buffer_put_u64(out, hash_bytes(HASH_SEED, out->bytes + start, out->size - start));
 }
 
-static const metric_set with_overlap = FIRST_METRICS | BIT(METRIC_OVERLAP);
-
 /* A name ends with a NUL, and is padded with more to whole words. */
 static size_t words_of_name(const char *name)
 {
@@ -44,23 +42,18 @@ static void put_names(buffer *out, metric_set kept)
 void record_put_values(buffer *out, metric_set kept, uint64_t trajectory, uint64_t first,
                        size_t count, const uint64_t *steps, size_t step_count, const double *values)
 {
-    const record_kind kind = kept == FIRST_METRICS  ? RECORD_VALUES
-                             : kept == with_overlap ? RECORD_VALUES_WITH_OVERLAP
-                                                    : RECORD_NAMED_VALUES;
     const size_t start = out->size;
     size_t name_words = 1;
     EACH_METRIC (m, kept)
         name_words += words_of_name(metric_name(m));
 
-    begin(out, kind,
-          4 + (kind == RECORD_NAMED_VALUES ? name_words : 0) + step_count +
-              count * step_count * metrics_in(kept));
+    begin(out, RECORD_NAMED_VALUES,
+          4 + name_words + step_count + count * step_count * metrics_in(kept));
     buffer_put_u64(out, trajectory);
     buffer_put_u64(out, first);
     buffer_put_u64(out, count);
     buffer_put_u64(out, step_count);
-    if (kind == RECORD_NAMED_VALUES)
-        put_names(out, kept);
+    put_names(out, kept);
     for (size_t i = 0; i < step_count; i++)
         buffer_put_u64(out, steps[i]);
     for (size_t i = 0; i < count * step_count; i++)
@@ -91,7 +84,7 @@ uint64_t record_size(const char *head)
     return RECORD_HEAD + (description & ((UINT64_C(1) << KIND_SHIFT) - 1)) + RECORD_TAIL;
 }
 
-record_kind record_kind_of(const char *head)
+static record_kind record_kind_of(const char *head)
 {
     return (record_kind)(load_u64(head + 8) >> KIND_SHIFT);
 }
@@ -99,7 +92,7 @@ record_kind record_kind_of(const char *head)
 static bool read_metrics(reader *in, record *r)
 {
     if (r->kind == RECORD_VALUES || r->kind == RECORD_VALUES_WITH_OVERLAP) {
-        EACH_METRIC (m, r->kind == RECORD_VALUES ? FIRST_METRICS : with_overlap)
+        EACH_METRIC (m, FIRST_METRICS | (r->kind == RECORD_VALUES ? 0 : BIT(METRIC_OVERLAP)))
             r->metrics[r->width++] = (uint8_t)m;
         return true;
     }

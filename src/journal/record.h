@@ -7,19 +7,13 @@
 
 enum { JOURNAL_FORMAT = 3, RECORD_HEAD = 24, RECORD_TAIL = 8 };
 
-/* The two older kinds of values imply their metrics, and are still written where they fit. */
+/* Kinds 1 and 3 imply their metrics, and are only read. */
 typedef enum {
     RECORD_VALUES = 1,
     RECORD_STATE = 2,
     RECORD_VALUES_WITH_OVERLAP = 3,
     RECORD_NAMED_VALUES = 4,
 } record_kind;
-
-/* The oldest format that has this kind. A journal keeps its format until it needs a newer one. */
-static inline uint64_t format_needed(record_kind kind)
-{
-    return kind == RECORD_NAMED_VALUES ? 3 : kind == RECORD_VALUES_WITH_OVERLAP ? 2 : 1;
-}
 
 /* A decoded record. It points into the bytes it came from. */
 typedef struct {
@@ -45,7 +39,6 @@ void record_put_state(buffer *out, uint64_t trajectory, uint64_t replicate, uint
 
 /* The size of the record that starts with these RECORD_HEAD bytes; 0 if none does. */
 uint64_t record_size(const char *head);
-record_kind record_kind_of(const char *head);
 /* False if the record is damaged. */
 bool record_decode(const char *bytes, size_t size, record *r);
 
