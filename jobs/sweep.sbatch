@@ -58,7 +58,8 @@ cpu_options() {
 
 # srun waits for a node that is cut off, long after rank 0 has gone and its lock with it.
 end_lingering_srun() {
-    until [[ $(outcome) =~ finished|stopped|tuned ]] && flock -ns "$folder/journal.bin" true; do sleep 2; done
+    until [[ $(outcome) =~ finished|stopped|tuned ]] &&
+        [[ $("$program" status -- "$folder" 2>/dev/null | head -1) != *': running' ]]; do sleep 2; done
     sleep 10
     kill -KILL "$launcher"
 }
@@ -117,22 +118,16 @@ repeats_array() {
     ((count < $3 && min >= $1 && max < $1 + $2 * $3 && (min - $1) % $2 == 0 && (max - $1) % $2 == 0)) ||
         return 1
     ((min == $1 && max == $1 + $2 * (count - 1))) || return 0
-    [[ $4 == "$edition" || $4 == any ]] || return 1
+    [[ $4 == "$edition" ]] || return 1
     for ((i = 0; i < $3; i++)); do
         [[ $(state_of "$out/shards/$i-of-$3") == finished ]] || return $((i >= count && count > 1))
     done
 }
 
-# SLURM describes only the present submission, so the array is kept in DIR/shards/.array. An earlier
-# release left only the names of its folders.
+# SLURM describes only the present submission, so the array is kept in DIR/shards/.array.
 choose_array() {
-    local known=() newest min=$SLURM_ARRAY_TASK_MIN max=$SLURM_ARRAY_TASK_MAX
-    if [[ -f $out/shards/.array ]]; then
-        read -ra known <"$out/shards/.array"
-    else
-        newest=$(find "$out/shards" -path '*-of-*/journal.bin' -printf '%T@ %P\n' | sort -n | tail -1)
-        [[ $newest =~ -of-([0-9]+)/ ]] && known=(0 1 "${BASH_REMATCH[1]}" any)
-    fi
+    local known=() min=$SLURM_ARRAY_TASK_MIN max=$SLURM_ARRAY_TASK_MAX
+    [[ ! -f $out/shards/.array ]] || read -ra known <"$out/shards/.array"
     if ((${#known[@]} == 4)) && repeats_array "${known[@]}"; then
         echo "${known[*]}"
     else

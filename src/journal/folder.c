@@ -7,7 +7,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -15,20 +14,14 @@
 
 typedef enum { LOCK_TAKEN, LOCK_HELD, LOCK_UNSUPPORTED } lock_outcome;
 
-static lock_outcome outcome_of(int failed)
-{
-    return !failed ? LOCK_TAKEN : errno == EAGAIN || errno == EACCES ? LOCK_HELD : LOCK_UNSUPPORTED;
-}
-
-/* On GPFS only fcntl's locks hold across nodes; the first release knows only flock. They are on two
- * files, since NFS makes one kind of the other. */
+/* On GPFS, fcntl's locks hold across nodes, and flock's do not. The lock has a file of its own,
+ * since a process loses it when it closes any descriptor of that file. */
 static lock_outcome try_lock(const journal *j)
 {
     struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
-    const lock_outcome wide = outcome_of(fcntl(j->lock_descriptor, F_SETLK, &whole));
-    if (wide == LOCK_HELD)
-        return wide;
-    return outcome_of(flock(j->descriptor, LOCK_EX | LOCK_NB)) == LOCK_HELD ? LOCK_HELD : wide;
+    if (!fcntl(j->lock_descriptor, F_SETLK, &whole))
+        return LOCK_TAKEN;
+    return errno == EAGAIN || errno == EACCES ? LOCK_HELD : LOCK_UNSUPPORTED;
 }
 
 static status require_empty(const char *folder, const char *journal_path)
@@ -84,7 +77,7 @@ status folder_claim(journal *j, const char *folder, bool *locked)
     TRY(path_join(&lock, folder, LOCK_NAME));
     if ((j->lock_descriptor = open(lock.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666)) < 0)
         return FAIL("cannot write %s: %s", lock.text, strerror(errno));
-    /* `status` holds the lock for an instant, and the ranks of a killed mpirun linger a second. */
+    /* The ranks of a killed mpirun linger a second. */
     const double deadline = clock_seconds() + 2;
     lock_outcome outcome;
     while ((outcome = try_lock(j)) == LOCK_HELD && clock_seconds() < deadline)
@@ -95,7 +88,7 @@ status folder_claim(journal *j, const char *folder, bool *locked)
     return STATUS_OK;
 }
 
-bool folder_is_busy(const char *folder, const journal *j)
+bool folder_is_busy(const char *folder)
 {
     file_path lock;
     struct flock whole = {.l_type = F_RDLCK, .l_whence = SEEK_SET};
@@ -106,9 +99,7 @@ bool folder_is_busy(const char *folder, const journal *j)
         descriptor >= 0 && !fcntl(descriptor, F_GETLK, &whole) && whole.l_type != F_UNLCK;
     if (descriptor >= 0)
         close(descriptor);
-    const lock_outcome outcome = outcome_of(flock(j->descriptor, LOCK_SH | LOCK_NB));
-    flock(j->descriptor, LOCK_UN);
-    return held || outcome == LOCK_HELD;
+    return held;
 }
 
 status folder_require_results(const char *folder)

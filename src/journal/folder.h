@@ -18,6 +18,6 @@ status folder_of_job(file_path *home, const char *folder);
 status folder_claim(journal *j, const char *folder, bool *locked);
 bool is_same_folder(const char *a, const char *b);
 /* Whether some run holds the lock. */
-bool folder_is_busy(const char *folder, const journal *j);
+bool folder_is_busy(const char *folder);
 /* For the commands that read results: rejects anything else. */
 status folder_require_results(const char *folder);

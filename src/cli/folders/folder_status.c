@@ -70,7 +70,7 @@ const char *folder_status_fact(const folder_status *s, const char *name)
 const char *folder_status_state(const folder_status *s, const char *folder)
 {
     const char *said = folder_status_fact(s, "state");
-    if (folder_is_busy(folder, &s->journal))
+    if (folder_is_busy(folder))
         return "running";
     if (!strcmp(said, "finished"))
         return s->all_finished == s->all_wanted ? said : "stopped";

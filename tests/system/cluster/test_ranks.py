@@ -215,11 +215,10 @@ def local_locks(bench):
     return {"LD_PRELOAD": str(bench.folder / "no_locks.so")}
 
 
-def test_the_lock_holds_where_flock_does_not(bench, local_locks):
-    env = local_locks | {"KEEP_FCNTL": "1"}
-    with sweeping(bench, ENDLESS, ranks=0, env=env):
-        assert "busy" in bench.run(env=env, code=1).stderr
-        assert "running" in bench.call("status", "out", env=env).stdout
+def test_a_folder_takes_one_run_at_a_time(bench):
+    with sweeping(bench, ENDLESS, ranks=0):
+        assert "busy" in bench.run(code=1).stderr
+        assert bench.call("status", "out").stdout.splitlines()[0].endswith(": running")
 
 
 @pytest.mark.long

@@ -28,10 +28,10 @@ def children(process):
 
 
 def is_locked(bench):
-    with open(bench.journal()) as journal:
+    with open(bench.folder / "out/.lock") as lock:
         try:
-            fcntl.flock(journal, fcntl.LOCK_SH | fcntl.LOCK_NB)
-        except BlockingIOError:
+            fcntl.lockf(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
             return True
     return False
 
