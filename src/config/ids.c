@@ -28,7 +28,7 @@ static uint64_t hash_shape(const config *c)
 /* By name, and only where they differ from the default, so that a new key changes no id. */
 static uint64_t hash_optional_keys(uint64_t hash, const config *c)
 {
-    for (const key_spec *key = keys + FIRST_LATER_KEY; key < keys + PARAMETER_COUNT; key++)
+    for (const key_spec *key = keys + FIRST_OPTIONAL_KEY; key < keys + PARAMETER_COUNT; key++)
         if (!key->outside_id && key_get(key, c) != key->fallback && key_applies(key, c))
             hash = hash_double(hash_text(hash, key->name), key_get(key, c));
     return hash;

@@ -401,27 +401,12 @@ suggestion suggest_key(const char *typed)
     return hint;
 }
 
-bool is_later_word(const char *word)
-{
-    static word_list words = {"toeplitz", "exponential", NULL};
-    return word_position(word, words) >= 0;
-}
-
-/* From the end, so that a plug-in's parameter wins. */
 int key_find(const char *name)
 {
     int key = name[0] ? KEY_COUNT - 1 : -1;
     while (key >= 0 && strcmp(name, keys[key].name) != 0)
         key--;
     return key;
-}
-
-int key_namesake(int plugged_key)
-{
-    for (int key = FIRST_KEY_AFTER_PLUGINS; key_is_plugged(plugged_key) && key < KEY_PLUGGED; key++)
-        if (!strcmp(keys[key].name, keys[plugged_key].name))
-            return key;
-    return -1;
 }
 
 double key_get(const key_spec *key, const config *c)

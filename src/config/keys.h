@@ -75,11 +75,9 @@ typedef enum {
     KEY_LABEL = KEY_PLUGGED + MOST_PLUGGED_KEYS,
     KEY_COUNT,
     PARAMETER_COUNT = KEY_LABEL,
-    /* Keys from here on came after the first release. They get a column only in jobs that use them,
-     * and give way to a `let` of the same name. */
-    FIRST_LATER_KEY = KEY_ENGINE + 1,
-    /* Those from here on came after plug-ins, and give way to their parameters and methods too. */
-    FIRST_KEY_AFTER_PLUGINS = KEY_EPOCH_ORDER + 1,
+    /* Keys from here on get a column only in jobs that use them, and enter an id only where they
+     * differ from their fallback. */
+    FIRST_OPTIONAL_KEY = KEY_ENGINE + 1,
 } key_id;
 
 typedef enum {
@@ -130,14 +128,8 @@ extern key_spec keys[KEY_COUNT];
 /* Returns the key, or -1 if there is no room. */
 int key_add_plugged(const char *name);
 
-/* A word that a key gained after jobs could name files or plug-ins, and which gives way to those.
- */
-bool is_later_word(const char *word);
-
 /* -1 for a stranger. */
 int key_find(const char *name);
-/* The built-in key that has the name of a plug-in's parameter, or -1. */
-int key_namesake(int plugged_key);
 suggestion suggest_key(const char *typed);
 
 /* A word is its position, and a file the number of words. */
@@ -156,9 +148,9 @@ static inline bool key_is_numeric(const key_spec *key)
     return key->type <= TYPE_POSITIVE;
 }
 
-static inline bool key_is_later(int key)
+static inline bool key_is_optional(int key)
 {
-    return key >= FIRST_LATER_KEY && key < PARAMETER_COUNT;
+    return key >= FIRST_OPTIONAL_KEY && key < PARAMETER_COUNT;
 }
 
 static inline bool key_sets_step(int key)

@@ -10,21 +10,23 @@
 #include <string.h>
 #include <unistd.h>
 
+word_list derived_names = {"trace", "lambda_min", "lambda_max", "effective_rank",
+                           "rows",  "parameters", NULL};
+
 const char *slot_name(const job *j, int slot)
 {
-    static const char *const derived[] = {"trace",          "lambda_min", "lambda_max",
-                                          "effective_rank", "rows",       "parameters"};
     if (slot < KEY_COUNT)
         return keys[slot].name;
-    return slot < SLOT_FIRST_LET ? derived[slot - KEY_COUNT] : j->let_names[slot - SLOT_FIRST_LET];
+    return slot < SLOT_FIRST_LET ? derived_names[slot - KEY_COUNT]
+                                 : j->let_names[slot - SLOT_FIRST_LET];
 }
 
 int slot_find(const job *j, const char *name)
 {
-    int slot = SLOT_FIRST_LET + (int)j->let_count - 1; /* from the end, so that a let wins */
+    int slot = SLOT_FIRST_LET + (int)j->let_count - 1;
     while (slot >= 0 && strcmp(name, slot_name(j, slot)) != 0)
         slot--;
-    return slot == SLOT_PARAMETERS && key_find(name) >= 0 ? key_find(name) : slot;
+    return slot;
 }
 
 double word_code(const char *text)
@@ -123,14 +125,11 @@ static status parse_names(axis_parser *p, const node *n, const key_spec *key, te
     return result;
 }
 
-/* A bare word that names no file is more likely a mistyped choice than a missing file. A
- * file keeps its name when a later release takes that for a word. */
+/* A bare word that names no file is more likely a mistyped choice than a missing file. */
 static bool names_file(const job *j, const key_spec *key, const char *text)
 {
     file_path path;
-    return key->type == TYPE_WORD_OR_FILE &&
-           (word_position(text, key->words) < 0 || !strcmp(text, target_names[TARGET_ONES]) ||
-            is_later_word(text)) &&
+    return key->type == TYPE_WORD_OR_FILE && word_position(text, key->words) < 0 &&
            (strpbrk(text, "./") ||
             (path_join(&path, j->folder, text) == STATUS_OK && !access(path.text, F_OK)));
 }
@@ -151,7 +150,7 @@ static status reject_word(const node *n, const key_spec *key)
 
 static status parse_term(axis_parser *p, const node *n, const key_spec *key, term *t)
 {
-    if (key->may_be_none && !strcasecmp(n->text, "none") && slot_find(p->job, n->text) < 0) {
+    if (key->may_be_none && !strcasecmp(n->text, "none")) {
         *t = (term){.place = n, .number = key->fallback};
         return STATUS_OK;
     }
@@ -241,7 +240,6 @@ status parse_axis(axis_parser *p, const node *values, key_spec key, const axis *
 
 void axis_parser_free(axis_parser *p)
 {
-
     free(p->formulas.items);
     index_free(&p->by_text);
 }

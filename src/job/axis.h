@@ -18,6 +18,8 @@ enum {
     SLOT_INDEX = -2, /* the j of a series */
 };
 
+extern word_list derived_names; /* of the slots between the keys and the lets */
+
 typedef struct {
     expression expression;
     int slots[MOST_NAMES];

@@ -2,8 +2,6 @@
  * first one written varying slowest. */
 #include "config/ids.h"
 #include "job/checkpoints.h"
-#include "job/clashes.h"
-#include "job/namesakes.h"
 #include "job/remarks.h"
 #include "job/resolve.h"
 
@@ -25,14 +23,12 @@ typedef struct {
     axis_parser parser;
     checkpoint_plan checkpoints;
     key_usage usage;
-    namesakes namesakes;
     const layer *layer;
     term_list terms[SLOT_COUNT];
     bool waiting[SLOT_COUNT]; /* for an axis that its range depends on */
     bool is_varied[SLOT_COUNT];
     size_t case_number, points_before_case;
     buffer text;
-    bool measured_losses; /* when it began */
     double combinations, rows;
 } expansion;
 
@@ -41,9 +37,9 @@ static status declare_let(job *j, const node *key)
     const int slot = slot_find(j, key->text);
     if (slot >= SLOT_FIRST_LET)
         return STATUS_OK;
-    if (is_reserved(key->text))
-        return REJECT_AT(key, "the name '%s' is taken by a key, a word or a column; choose another",
-                         key->text);
+    if (owner_of_name(key->text))
+        return REJECT_AT(key, "the name '%s' is taken by %s; rename the let", key->text,
+                         owner_of_name(key->text));
     if (!is_free_name(key->text))
         return REJECT_AT(
             key,
@@ -68,16 +64,16 @@ static status declare_lets(job *j, const node *map)
     return STATUS_OK;
 }
 
-static bool uses_model_keys(const job *j, const node *map)
+static bool uses_model_keys(const node *map)
 {
     const node *cases = node_get(map, "cases");
     for (size_t i = 0; map->kind == NODE_MAP && i < map->count; i++) {
-        const int slot = slot_find(j, map->keys[i]->text);
-        if (slot >= 0 && slot < KEY_COUNT && MODEL_KEYS & KEY_BIT(slot))
+        const int key = key_find(map->keys[i]->text);
+        if (key >= 0 && MODEL_KEYS & KEY_BIT(key))
             return true;
     }
     for (size_t i = 0; i < node_length(cases); i++)
-        if (uses_model_keys(j, node_item(cases, i)))
+        if (uses_model_keys(node_item(cases, i)))
             return true;
     return false;
 }
@@ -125,9 +121,6 @@ static status add_point(expansion *x, double product)
     const char *place;
     TRY(name_place(x, &place));
     scope_forget(s);
-    TRY(namesakes_lend(&x->namesakes, s, x->terms));
-    if (s->job->measures_losses != x->measured_losses) /* the expansion starts again */
-        return STATUS_OK;
     for (size_t i = 0; i < x->layer->filter_count; i++) {
         double keep;
         TRY(scope_evaluate(s, &x->layer->filters[i], &keep));
@@ -172,9 +165,7 @@ static status descend(expansion *x, double product)
     if (fmax(++x->combinations, x->layer->filter_count ? product : 0) > LIMIT_COMBINATIONS)
         return reject_size(x, fmax(x->combinations, product), "combinations before filtering",
                            LIMIT_COMBINATIONS);
-    const status added = add_point(x, product);
-    namesakes_take_back(&x->namesakes, &x->scope);
-    return hide(x, added);
+    return hide(x, add_point(x, product));
 }
 
 static status branch(expansion *x, int slot, double product)
@@ -210,11 +201,7 @@ static status lay_axis(expansion *x, layer *l, int slot, const node *values)
 {
     const key_spec let = {slot_name(x->scope.job, slot), TYPE_REAL, -1e100, .most = 1e100};
     const axis *parsed;
-    const status result =
-        parse_axis(&x->parser, values, slot < KEY_COUNT ? keys[slot] : let, &parsed);
-    if (result == STATUS_BAD_INPUT && key_namesake(slot) >= 0) /* as in loss: logistic */
-        return lay_axis(x, l, key_namesake(slot), values);
-    TRY(result);
+    TRY(parse_axis(&x->parser, values, slot < KEY_COUNT ? keys[slot] : let, &parsed));
     if (slot < KEY_COUNT)
         job_use_key(x->scope.job, slot);
     if (!l->axes[slot])
@@ -247,8 +234,6 @@ static status reject_grid_key(const job *j, const node *key)
 {
     if (is_top_level_key(key->text))
         return reject_unknown_key(key, "the grid", "; it belongs at the top level");
-    if (key_find(key->text) >= 0)
-        return REJECT_AT(key, "'%s' is a key here and also a let name; rename the let", key->text);
     if (slot_find(j, key->text) >= SLOT_FIRST_LET)
         return reject_unknown_key(key, "the grid", "; it belongs under let");
     suggestion hint = suggest_key(key->text);
@@ -267,7 +252,7 @@ static status expand_layer(expansion *x, const layer *below, const node *map)
     layer l = *below;
     for (size_t i = 0; i < map->count; i++) {
         const char *name = map->keys[i]->text;
-        if (key_find(name) >= 0 && slot_find(x->scope.job, name) < KEY_COUNT)
+        if (key_find(name) >= 0)
             TRY(lay_axis(x, &l, key_find(name), map->items[i]));
         else if (!strcmp(name, "let"))
             TRY(lay_lets(x, &l, map->items[i]));
@@ -325,7 +310,7 @@ static status expand_seeds(expansion *x, const layer *top, const node *grid)
         TRY(expand_layer(x, top, grid));
         if (x->scope.seed == j->seed)
             j->places = j->points.count;
-        else if (!j->has_hidden_points && j->measures_losses == x->measured_losses)
+        else if (!j->has_hidden_points)
             TRY(check_same_grid(x, first));
     }
     if (j->has_hidden_points) /* the seeds need not be equally far yet */
@@ -379,22 +364,18 @@ static status expand(expansion *x, job *j)
     j->has_hidden_points = false;
     notices_free(&j->on_grid);
     for (int key = 0; key < KEY_COUNT; key++)
-        j->has_column[key] = !key_is_later(key);
+        j->has_column[key] = !key_is_optional(key);
     TRY(declare_lets(j, j->root));
     TRY(declare_lets(j, grid));
-    x->measured_losses = j->measures_losses |= uses_model_keys(j, grid);
+    j->measures_losses = uses_model_keys(grid);
     TRY(checkpoints_parse(&x->checkpoints, &x->parser, node_get(j->root, "checkpoints")));
     layer top = {0};
     TRY(lay_lets(x, &top, node_get(j->root, "let")));
     TRY(lay_filters(x, &top, node_get(j->root, "where")));
     TRY(expand_seeds(x, &top, grid));
-    if (j->measures_losses != x->measured_losses)
-        return STATUS_OK;
-    namesakes_conclude(&x->namesakes, j);
     TRY(name_varied(x));
     if (!j->points.count && !j->has_hidden_points)
         return REJECT_AT(grid, "the grid is empty: 'where' rules out every point");
-    TRY(check_names(j, grid));
     if (!j->has_hidden_points)
         remark_on_keys(&x->usage, j);
     return j->open_questions ? STATUS_OK : note_duplicates(j);
@@ -410,8 +391,6 @@ status job_expand_once(job *j)
     buffer_free(&x.text);
     axis_parser_free(&x.parser);
     TRY(result);
-    if (j->measures_losses != x.measured_losses) /* a plug-in's name turned out to be a key too */
-        return job_expand_once(j);
     if (j->shapes_ready < j->shapes.count) {
         cache_prepare(j->shared, j->shapes.items + j->shapes_ready,
                       j->shapes.count - j->shapes_ready, j->threads);

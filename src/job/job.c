@@ -146,7 +146,6 @@ void job_use_key(job *j, int key)
 {
     j->has_column[key] = true;
     j->metrics |= metrics_brought_by(KEY_BIT(key));
-    j->measures_losses |= (MODEL_KEYS & KEY_BIT(key)) != 0;
 }
 
 static bool is_same_number(double a, double b)

@@ -1,11 +1,13 @@
-/* The names of a job's top level, and those that a `let` may not take. */
+/* The names that are built in. Each has one meaning, so no `let` and no plug-in may take it. */
 #pragma once
 
-#include <stdbool.h>
+#include "config/metrics.h"
 
 extern const char *const top_level_keys[];
 bool is_top_level_key(const char *name);
 
-/* Only what the first release reserved. A key, word or column that came later gives way to a `let`
- * of its name, so that no release breaks a job. */
-bool is_reserved(const char *name);
+/* What has the name, as in "a key of the grid"; NULL if it is free. The plug-ins that are loaded
+ * count too. */
+const char *owner_of_name(const char *name);
+/* Whether it is the metric, or a statistic or a prediction of it. */
+bool is_column_of_metric(const char *name, metric m);

@@ -61,7 +61,7 @@ status apply_override(arena *pool, node *root, const char *assignment, bool was_
     TRY(parse_assignment(&o, assignment));
     const char *name = o.key->text;
     node *grid = node_get(root, "grid");
-    if (is_top_level_key(name) && is_reserved(name) && strcmp(name, "where") != 0)
+    if (!strcmp(name, "let") || !strcmp(name, "grid"))
         return node_set(pool, root, o.key, o.value);
     if (grid->kind != NODE_MAP)
         return STATUS_OK; /* expanding it will say so */
@@ -70,9 +70,11 @@ status apply_override(arena *pool, node *root, const char *assignment, bool was_
     o.hint = suggest_key(name);
     TRY(replace_throughout(&o, root));
     TRY(replace_throughout(&o, grid));
-    if ((key_find(name) >= 0 && !o.names_let) || !strcmp(name, "where"))
+    if (o.names_let)
+        return STATUS_OK;
+    if (key_find(name) >= 0 || !strcmp(name, "where"))
         return node_set(pool, grid, o.key, o.value);
-    if (is_top_level_key(name) && !o.names_let)
+    if (is_top_level_key(name))
         return node_set(pool, root, o.key, o.value);
     for (const char *const *key = top_level_keys; *key; key++)
         suggestion_offer(&o.hint, *key);

@@ -9,12 +9,8 @@
 cell point_parameter(const point *p, key_id key)
 {
     const key_spec *k = &keys[key];
-    if (!key_applies(k, &p->config)) { /* a plug-in's parameter shares the column of its namesake */
-        const int namesake = key_namesake((int)key);
-        return namesake >= 0 && p->written & KEY_BIT(namesake)
-                   ? point_parameter(p, (key_id)namesake)
-                   : (cell){NULL, NAN};
-    }
+    if (!key_applies(k, &p->config))
+        return (cell){NULL, NAN};
     if (p->texts[key] || !k->field.size)
         return (cell){p->texts[key], NAN};
     const double value = key_get(k, &p->config);

@@ -90,11 +90,7 @@ status remark_on_point(key_usage *usage, scope *s, const point *p)
 void remark_on_keys(const key_usage *usage, job *j)
 {
     buffer *out = &j->on_grid.warnings;
-    key_mask idle = usage->given & ~usage->used;
-    for (int key = KEY_PLUGGED; key_is_plugged(key); key++) {
-        const key_mask both = key_namesake(key) < 0 ? 0 : KEY_BIT(key) | KEY_BIT(key_namesake(key));
-        idle &= usage->used & both ? ~both : ~(key_mask)0;
-    }
+    const key_mask idle = usage->given & ~usage->used;
     for (int key = 0; key < PARAMETER_COUNT; key++)
         if (idle & KEY_BIT(key))
             buffer_printf(out, "%s applies to no grid point, and so does nothing; it needs %s\n",

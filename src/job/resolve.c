@@ -107,8 +107,10 @@ static status default_holdout(scope *s, double *holdout)
 
 static status default_parameter(scope *s, int key, double *value)
 {
-    const plugged_code *owner;
-    TRY(scope_owner(s, key, &owner));
+    config c;
+    GET(s, KEY_METHOD, c.method);
+    GET(s, KEY_MODEL, c.model);
+    const plugged_code *owner = parameter_owner(&c, key);
     *value = owner ? owner->parameters[plugged_parameter(owner, key)].value : NAN;
     return STATUS_OK;
 }

@@ -45,25 +45,11 @@ status scope_choice(scope *s, int slot, const term **t)
     return STATUS_UNDECIDED;
 }
 
-status scope_owner(scope *s, int parameter, const plugged_code **owner)
-{
-    config c;
-    GET(s, KEY_METHOD, c.method);
-    GET(s, KEY_MODEL, c.model);
-    *owner = parameter_owner(&c, parameter);
-    return STATUS_OK;
-}
-
 static status operand(scope *s, const term *t, int slot, double *value)
 {
     if (slot >= SLOT_FIRST_LET && !s->axes[slot])
         return REJECT_AT(t->place, "'%s' is declared only in another case",
                          slot_name(s->job, slot));
-    if (key_namesake(slot) >= 0 && !s->axes[slot]) {
-        const plugged_code *owner;
-        TRY(scope_owner(s, slot, &owner));
-        slot = owner ? slot : key_namesake(slot);
-    }
     TRY(scope_value(s, slot, value));
     if (slot >= KEY_COUNT)
         return STATUS_OK;

@@ -43,8 +43,6 @@ status scope_value(scope *s, int slot, double *value);
 
 /* NULL if the job leaves the key out. */
 status scope_choice(scope *s, int slot, const term **t);
-/* The method or the model of this point that has the parameter, or NULL. */
-status scope_owner(scope *s, int parameter, const plugged_code **owner);
 status scope_evaluate(scope *s, const term *t, double *value);
 /* Names the choices of the axes that have several, as in "method = fgd, d = 10". */
 void scope_describe(buffer *out, const scope *s);

@@ -295,7 +295,7 @@ status count_parameters(scope *s, double *count)
     config c;
     TRY(resolve_shape(s, &c));
     GET(s, KEY_METHOD, c.method);
-    for (int key = FIRST_KEY_AFTER_PLUGINS; key < PARAMETER_COUNT; key++)
+    for (int key = KEY_MODEL; key < PARAMETER_COUNT; key++)
         if (keys[key].purpose == FOR_MODEL ||
             (key_is_plugged(key) && c.model &&
              plugged_parameter(&plugged_model_of(&c)->code, key) >= 0))

@@ -36,8 +36,9 @@ status journal_scan_more(journal *j, record_visitor visit, void *context);
 /* The record stays valid until the next read. */
 status journal_read(journal *j, uint64_t offset, record *r);
 
-/* After a scan: rewrites a damaged header. A torn end stays, and records go after it: cutting it
- * off could cut into the work of a writer whom the locks have missed. */
+/* After a scan: rewrites a header that is damaged, or of an older format. A torn end stays, and
+ * records go after it: cutting it off could cut into the work of a writer whom the locks have
+ * missed. */
 status journal_repair(journal *j);
 status journal_append(journal *j, const char *records, size_t size);
 status journal_sync(journal *j);

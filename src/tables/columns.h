@@ -72,8 +72,8 @@ void result_row_fill(result_row *row, metric_set metrics, uint64_t step, const t
 void result_row_describe(result_row *row, metric_set metrics, class_guess guess,
                          double sample_queries);
 
-/* A let, or a plug-in's parameter or metric, may have taken a name before that was a column's. The
- * column then has this other one. NULL for a column whose name was never free. */
+/* In a stored folder, a let or a plug-in may have a column's name. The column then has this other
+ * one. NULL if that cannot be. */
 const char *other_result_name(result_column column);
 
 /* The statistics of a metric, from cells that are indexed by statistic. */

@@ -26,7 +26,7 @@ static void put_metrics(buffer *out, metric_set metrics)
  * follows from its keys and its data. */
 static void put_defaults(buffer *out, const job *j, const point *p)
 {
-    for (key_id key = FIRST_LATER_KEY; key < KEY_LABEL; key++) {
+    for (key_id key = FIRST_OPTIONAL_KEY; key < KEY_LABEL; key++) {
         const cell c = j->has_column[key] ? (cell){NULL, NAN} : point_parameter(p, key);
         if (!c.text && isnan(c.number))
             continue;

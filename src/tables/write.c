@@ -1,7 +1,6 @@
 /* The results as CSV. Threads each format some grid points, and write them in turn. */
 #include "base/csv.h"
 #include "config/method.h"
-#include "job/axis.h"
 #include "tables/pool.h"
 #include "tables/results.h"
 
@@ -20,10 +19,9 @@ static void put_header(buffer *out, const results *r, const result_layout *layou
     for (size_t i = 0; i < layout->count; i++) {
         const column_title name = result_name(layout->columns[i]);
         const char *other = other_result_name(layout->columns[i]);
-        const bool is_taken =
-            other && (metric_find(name.text) != NO_METRIC ||
-                      (r->job ? slot_find(r->job, name.text) >= 0
-                              : table_column(&r->manifest->table, name.text) != NOT_FOUND));
+        const bool is_taken = other && !r->job &&
+                              (metric_find(name.text) != NO_METRIC ||
+                               table_column(&r->manifest->table, name.text) != NOT_FOUND);
         csv_put_text(out, is_taken ? other : name.text);
     }
 }

@@ -5,7 +5,6 @@
 #include "cli/output/listing.h"
 #include "cli/output/terminal.h"
 #include "cli/output/warnings.h"
-#include "job/axis.h"
 #include "report/report.h"
 #include "tables/precision.h"
 
@@ -78,8 +77,7 @@ static status print_head(const experiment *s, const findings *f)
     if (f->anisotropic)
         shown[count++] = "mspe_z";
     shown[count++] = "verdict";
-    shown[count++] =
-        slot_find(&s->job, "resolution") < 0 ? "resolution" : other_result_name(COLUMN_RESOLUTION);
+    shown[count++] = "resolution";
     shown[count] = NULL;
     table head;
     say_blank();

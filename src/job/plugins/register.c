@@ -32,44 +32,17 @@ const plugin_file *plugin_at(size_t position)
     return &files[position];
 }
 
-/* NULL for a free name. A key that came after plug-ins, and its words, give way to the names of a
- * plug-in. */
-static const char *owner_of(const char *name)
-{
-    static word_list later_names = {"rows", "overlap",   "reached",        "theory_note", "j",
-                                    "k",    "precision", "max_replicates", NULL};
-    static char text[2 * LONGEST_NAME + 20];
-    for (int key = 0; key < KEY_COUNT; key++) {
-        if (key >= FIRST_KEY_AFTER_PLUGINS && key < KEY_PLUGGED)
-            continue;
-        if (!strcmp(name, keys[key].name))
-            return key_is_plugged(key) ? "a plug-in's parameter" : "a key of the grid";
-        if (!keys[key].words || word_position(name, keys[key].words) < 0)
-            continue;
-        if (key == KEY_METHOD)
-            return methods[word_position(name, method_names)]->plugged ? "a plug-in's method"
-                                                                       : "a built-in method";
-        snprintf(text, sizeof text, "a value of the key %s", keys[key].name);
-        if (!is_later_word(name))
-            return text;
-    }
-    if (!strcasecmp(name, "none"))
-        return "the word for a key that is not set";
-    if (word_position(name, model_names) >= 0)
-        return "a plug-in's model";
-    if (is_reserved(name) || word_is_listed(name, later_names) || !strncmp(name, "overlap_", 8))
-        return "a column of the results, or a name in expressions";
-    return NULL;
-}
-
 static status check_name(const char *path, const char *what, const char *name)
 {
     if (!name || strlen(name) > LONGEST_NAME || !is_free_name(name))
         return REJECT("%s: '%.80s' cannot name a %s: take up to %d letters, digits and _", path,
                       name ? name : "", what, LONGEST_NAME);
-    const char *owner = owner_of(name);
-    if (owner)
-        return REJECT("%s: the name '%s' of a %s is taken by %s", path, name, what, owner);
+    /* A shipped method, such as adam, is the idea that the built-in word stands for. */
+    const bool is_shipped = shipped_plugin(name) && word_position(name, method_names) < 0;
+    const char *owner = owner_of_name(name);
+    if (owner && !(is_shipped && !strcmp(what, "method")))
+        return REJECT("%s: the name '%s' of a %s is taken by %s; rename it", path, name, what,
+                      owner);
     return STATUS_OK;
 }
 
@@ -108,13 +81,21 @@ static bool is_within(double value, key_id key)
     return value >= 0 && value <= keys[key].most;
 }
 
+/* Plug-ins may share a metric. */
 static status add_metric(const char *path, const char *name, metric *added)
 {
     if (metric_find(name) < METRIC_ADDED)
-        return REJECT("%s: the metric '%.80s' has the name of a built-in one", path, name);
-    TRY(check_name(path, "metric", name));
+        return REJECT("%s: the metric '%.80s' has the name of a built-in one; rename it", path,
+                      name);
+    if (metric_find(name) == NO_METRIC)
+        TRY(check_name(path, "metric", name));
     if ((*added = metric_add(name)) == NO_METRIC)
         return REJECT("%s: all plug-ins together may have %d metrics", path, MOST_ADDED_METRICS);
+    for (int key = KEY_PLUGGED; key_is_plugged(key); key++)
+        if (is_column_of_metric(keys[key].name, *added))
+            return REJECT(
+                "%s: the parameter '%s' has the name of a column of the metric %s; rename it", path,
+                keys[key].name, name);
     return STATUS_OK;
 }
 

@@ -213,32 +213,14 @@ FGDSWEEP_MODELS({"mine", loss, .parameters = {{"%s", 2}}});
 SMALL = {"method": "sgd", "d": 3, "n": 50, "step_scale": 0.01}
 
 
-@pytest.mark.parametrize("name, shared, other", [
-    ("hidden", {"hidden": [4, 6]}, {"loss": "logistic"}),
-    ("hidden", {"hidden": "d + 1"}, {}),
-    ("hidden", {}, {"where": "hidden == 0"}),
-    ("loss", {}, {"loss": "logistic"})])
-def test_a_parameter_takes_a_keys_name_only_at_its_own_points(bench, name, shared, other):
+@pytest.mark.parametrize("name", ["hidden", "tanh", "test_loss_sd", "objective", "parameters", "k"])
+def test_a_parameter_cannot_take_a_built_in_name(bench, name):
     bench.write("mine.c", NAMESAKE % name)
-    both = bench.summary({"grid": SMALL | shared | {"cases": [other, {"model": "mine"}]}},
-                         "--plugin=mine.c")
-    plain = bench.summary({"grid": SMALL | shared | other | {"model": "none"}}, out="plain")
-    own = bench.summary({"grid": SMALL | shared | {"model": "mine"}}, "--plugin=mine.c", out="own")
-    for column in ["id", "test_loss_mean", *shared]:
-        assert [row[column] for row in both] == [row[column] for row in plain + own]
-    assert bench.tables()[0].decode().splitlines()[0].split(",").count(name) <= 1
+    said = bench.refusal({"grid": SMALL | {"model": "mine"}}, "--plugin=mine.c")
+    assert f"'{name}' of a parameter is taken" in said and "rename it" in said
 
 
-def test_a_method_leaves_a_network_to_the_other_methods(bench):
-    bench.write("mine.c", SOURCE.replace("= 1}", '= 1, .parameters = {{"hidden", 1}}}') % ("", ""))
-    job = {"grid": SMALL | {"method": ["mine", "sgd"], "hidden": 4}}
-    assert "built-in key elsewhere" in bench.run(job, "--plugin=mine.c").stdout
-    assert bench.rows()[1]["id"] == bench.summary(None, "--set=method=sgd", out="plain")[0]["id"]
-    assert "ignore it" in bench.run(None, "--plugin=mine.c", "--set=hidden=[0.5, 1]").stderr
-    assert all(row["mse_mean"] for row in bench.rows())
-
-
-def test_a_parameter_cannot_be_a_second_column_of_results(bench):
-    bench.write("mine.c", NAMESAKE % "test_loss_sd")
-    assert "'test_loss_sd', and so is a column" in bench.refusal(
-        {"grid": SMALL | {"model": "mine", "test_loss_sd": 1}}, "--plugin=mine.c")
+def test_a_let_cannot_take_a_plugins_name(bench):
+    bench.write("mine.c", NAMESAKE % "gain")
+    for name in ["gain", "mine"]:
+        assert "rename the let" in bench.refusal({"let": {name: 1}, "grid": SMALL}, "--plugin=mine.c")
