@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -156,4 +157,27 @@ status file_remove(const char *folder, const char *name)
     return unlink(path.text) && errno != ENOENT
                ? FAIL("cannot remove %s: %s", path.text, strerror(errno))
                : STATUS_OK;
+}
+
+static status send_all(int from, const output *out)
+{
+    for (ssize_t sent; (sent = sendfile(out->descriptor, from, NULL, 1 << 30));)
+        if (sent < 0 && errno != EINTR)
+            return FAIL("cannot write %s: %s", out->path.text, strerror(errno));
+    return STATUS_OK;
+}
+
+status file_copy(const char *from_folder, const char *to_folder, const char *name)
+{
+    file_path path;
+    output out;
+    TRY(path_join(&path, from_folder, name));
+    const int from = open(path.text, O_RDONLY | O_CLOEXEC);
+    if (from < 0)
+        return FAIL("cannot read %s: %s", path.text, strerror(errno));
+    status result = output_open(&out, to_folder, name);
+    if (result == STATUS_OK)
+        result = output_close(&out, send_all(from, &out));
+    close(from);
+    return result;
 }

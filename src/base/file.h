@@ -31,5 +31,6 @@ status output_drain(output *out);
 status output_close(output *out, status so_far);
 
 status file_replace(const char *folder, const char *name, const buffer *content);
+status file_copy(const char *from_folder, const char *to_folder, const char *name);
 /* It need not be there. */
 status file_remove(const char *folder, const char *name);

@@ -3,6 +3,7 @@
 #include "journal/folder.h"
 #include "journal/shards.h"
 #include "journal/store.h"
+#include "tables/archive.h"
 #include "tables/curves.h"
 #include "tables/provenance.h"
 #include "tables/results.h"
@@ -164,20 +165,15 @@ static status copy_from_model(const merger *m, const char *name)
 {
     file_path path;
     TRY(path_join(&path, m->model, name));
-    if (access(path.text, F_OK))
-        return file_remove(m->out, name);
-    buffer content = {0};
-    status result = file_read(path.text, INFINITY, &content);
-    if (result == STATUS_OK)
-        result = file_replace(m->out, name, &content);
-    buffer_free(&content);
-    return result;
+    return access(path.text, F_OK) ? file_remove(m->out, name) : file_copy(m->model, m->out, name);
 }
 
 static status write_folder(merger *m, buffer *notes)
 {
     bool locked;
     TRY(folder_claim(&m->journal, m->out, &locked));
+    const run_origin origin = provenance_origin(m->model);
+    TRY(archive_other_release(m->out, origin.release, notes));
     TRY(progress_replay(&m->results.progress, &m->journal, NULL));
     TRY(journal_repair(&m->journal));
     TRY(store_open(&m->store, m->out, true));
@@ -198,6 +194,7 @@ static status write_folder(merger *m, buffer *notes)
     const uint64_t finished = results_count_finished(&m->results),
                    wanted = results_count_wanted(&m->results);
     const run_facts facts = {.state = finished == wanted ? "finished" : "stopped",
+                             .release = origin.release,
                              .hosts = buffer_text(&m->hosts),
                              .merged_plugins = buffer_text(&m->plugins),
                              .blas_kernels = buffer_text(&m->blas_kernels),

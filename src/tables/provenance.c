@@ -8,6 +8,7 @@
 #include "yaml/quote.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
 static void put_field(buffer *out, const char *name, const char *text)
@@ -83,6 +84,7 @@ status provenance_write_run(const job *j, const run_facts *facts, const char *fo
     if (facts->cautions[0])
         put_list(&out, "cautions", facts->cautions);
     put_field(&out, "version", version_number);
+    put_field(&out, "grid_version", facts->release);
     put_field(&out, "commit", version_commit);
     put_field(&out, "compiler", version_compiler);
     put_field(&out, "mpi", facts->mpi);
@@ -157,6 +159,24 @@ status provenance_open_job(job *j, const char *folder, buffer *run_text)
                     : ""))
         return STATUS_FAILED;
     return STATUS_OK;
+}
+
+run_origin provenance_origin(const char *folder)
+{
+    arena pool = {0};
+    buffer text = {0};
+    node *run = NULL;
+    run_origin origin = {"unknown", 0};
+    if (provenance_read_run(&pool, folder, &text, &run) == STATUS_OK) {
+        const node *release =
+            node_get(run, node_get(run, "grid_version") ? "grid_version" : "version");
+        if (release && !strchr(release->text, '/'))
+            snprintf(origin.release, sizeof origin.release, "%s", release->text);
+    }
+    origin.hash = hash_text(0, buffer_text(&text));
+    arena_free(&pool);
+    buffer_free(&text);
+    return origin;
 }
 
 void provenance_shard(const node *run, uint64_t *shard, uint64_t *shards)

@@ -6,7 +6,8 @@
 #include <time.h>
 
 typedef struct {
-    const char *state; /* running, finished or stopped */
+    const char *state;   /* running, finished or stopped */
+    const char *release; /* that expanded the grid; a merge keeps that of its parts */
     const char *job_path, *mpi, *isa;
     const char *hosts, *blas_kernels, *merged; /* a name on each line; the last may be NULL */
     const char *merged_plugins;                /* likewise, with `merged` */
@@ -30,6 +31,13 @@ status provenance_read_list(const char *folder, const char *name, buffer *lines)
 /* Opens the folder's job with the name and the --set of its latest run, and does not expand it.
  * Its files are where that run found them. Free the job even on failure. */
 status provenance_open_job(job *j, const char *folder, buffer *run_text);
+
+typedef struct {
+    char release[32]; /* that expanded the folder's grid, or "unknown" */
+    uint64_t hash;    /* of its run.yaml */
+} run_origin;
+
+run_origin provenance_origin(const char *folder);
 
 /* From a run.yaml; 0 shards if it is of a whole sweep. */
 void provenance_shard(const node *run, uint64_t *shard, uint64_t *shards);

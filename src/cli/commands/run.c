@@ -2,6 +2,7 @@
 #include "base/clock.h"
 #include "base/number.h"
 #include "base/stop.h"
+#include "base/version.h"
 #include "cli/output/listing.h"
 #include "cli/output/outcome.h"
 #include "cli/output/terminal.h"
@@ -15,6 +16,7 @@
 #include "sweep/messages.h"
 #include "sweep/placement.h"
 #include "sweep/sweep.h"
+#include "tables/archive.h"
 #include "tables/manifest.h"
 #include "tables/precision.h"
 #include "tables/provenance.h"
@@ -200,7 +202,8 @@ static void on_silence(void *observer, int rank, double seconds)
 static status prepare_master(run *r)
 {
     const job *j = &r->experiment.job;
-    r->facts = (run_facts){.job_path = r->options->operand,
+    r->facts = (run_facts){.release = version_number,
+                           .job_path = r->options->operand,
                            .mpi = comm_library(),
                            .isa = r->sweep.kernels->name,
                            .hosts = buffer_text(&r->placement.hosts),
@@ -222,6 +225,7 @@ static status prepare_master(run *r)
         warn("this file system has no locks that hold across nodes. Make sure that no other run "
              "writes to %s",
              r->folder.text);
+    TRY(archive_other_release(r->folder.text, version_number, &r->experiment.job.on_files.notes));
     TRY(store_open(&r->experiment.store, r->folder.text, true));
     warn_of_store(&r->experiment.store);
     r->sweep.job = &r->experiment.job;

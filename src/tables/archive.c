@@ -1,0 +1,64 @@
+#include "tables/archive.h"
+
+#include "journal/folder.h"
+#include "tables/provenance.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Hidden files are the lock and drafts. */
+static status copy_files(const char *from, const char *to)
+{
+    DIR *listing = opendir(from);
+    if (!listing)
+        return errno == ENOENT ? STATUS_OK : FAIL("cannot read %s: %s", from, strerror(errno));
+    status result = make_folders(to);
+    struct stat facts;
+    for (const struct dirent *e; result == STATUS_OK && (e = readdir(listing));)
+        if (e->d_name[0] != '.' && !fstatat(dirfd(listing), e->d_name, &facts, 0) &&
+            S_ISREG(facts.st_mode))
+            result = file_copy(from, to, e->d_name);
+    closedir(listing);
+    return result;
+}
+
+/* The copy gets its name when it is whole. */
+static status copy_results(const char *folder, const char *copy)
+{
+    file_path draft, states, copied_states;
+    TRY(path_join(&draft, folder, ".release"));
+    TRY(path_join(&states, folder, "states"));
+    TRY(path_join(&copied_states, draft.text, "states"));
+    TRY(copy_files(folder, draft.text));
+    TRY(copy_files(states.text, copied_states.text));
+    return rename(draft.text, copy) ? FAIL("cannot create %s: %s", copy, strerror(errno))
+                                    : STATUS_OK;
+}
+
+status archive_other_release(const char *folder, const char *next_release, buffer *notes)
+{
+    const run_origin origin = provenance_origin(folder);
+    if (folder_require_results(folder) != STATUS_OK || !strcmp(origin.release, next_release))
+        return STATUS_OK;
+
+    /* A run that was refused has left a copy already. One of another run keeps its name. */
+    file_path copy;
+    for (int number = 1;; number++) {
+        char name[sizeof origin.release + 32];
+        snprintf(name, sizeof name, number > 1 ? "release-%s-%d" : "release-%s", origin.release,
+                 number);
+        TRY(path_join(&copy, folder, name));
+        if (access(copy.text, F_OK))
+            TRY(copy_results(folder, copy.text));
+        if (provenance_origin(copy.text).hash == origin.hash)
+            break;
+    }
+    buffer_printf(notes,
+                  "The results of release %s are kept in %s, which every command can open.\n",
+                  origin.release, copy.text);
+    return buffer_status(notes);
+}
