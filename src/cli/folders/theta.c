@@ -3,9 +3,9 @@
 #include "cli/output/terminal.h"
 #include "config/ids.h"
 #include "job/plugins/plugins.h"
-#include "journal/store.h"
 #include "sim/simulation.h"
 #include "sweep/threads.h"
+#include "tables/columns.h"
 #include "tables/provenance.h"
 
 #include <inttypes.h>
@@ -15,7 +15,6 @@
 typedef struct {
     job job;
     buffer run_text;
-    store store;
     double *thetas; /* [replicates][parameters] */
 } rerun;
 
@@ -23,51 +22,39 @@ static status open_job(rerun *r, const options *o)
 {
     for (size_t i = 0; i < o->plugins.count; i++)
         TRY(plugin_read(o->plugins.items[i]));
-    TRY(provenance_open_job(&r->job, o->operand, &r->run_text));
-    return store_open(&r->store, o->operand, false);
+    return provenance_open_job(&r->job, o->operand, &r->run_text);
 }
 
-static const point *find_point(const job *j, const manifest *m, size_t row)
+/* The row gives the step, so nothing is tuned again. Its two hashes prove the rest. */
+static bool find_point(const job *j, const manifest *m, size_t row, config *found)
 {
-    for (const point *p = j->points.items; p < j->points.items + j->points.count; p++)
-        if (!p->awaits_step && config_trajectory(&p->config) == m->entries[row].trajectory &&
-            !strcmp(format_id('c', config_id(&p->config)).text, table_text(&m->table, row, 0)))
-            return p;
-    return NULL;
-}
-
-static status answer_question(rerun *r, size_t position)
-{
-    const step_question *q = &r->job.questions.items[position];
-    double numbers[ANSWER_NUMBERS];
-    step_answer answer;
-    bool found;
-    TRY(store_find(&r->store, q->key, numbers, ANSWER_NUMBERS, &found));
-    if (found)
-        memcpy(&answer, numbers, sizeof answer);
-    else
-        TRY(tune_step(r->job.shared, &q->config, &answer));
-    job_answer(&r->job, position, answer);
-    return STATUS_OK;
-}
-
-static status expand_to_point(rerun *r, const manifest *m, size_t row, const point **found)
-{
-    job *j = &r->job;
-    for (;;) {
-        if (job_expand_once(j) != STATUS_OK)
-            return REJECT("%s. --theta runs the job again, so give it the job's --plugin, and call "
-                          "it from where the job was run",
-                          error_message());
-        if ((*found = find_point(j, m, row)))
-            return STATUS_OK;
-        if (!j->open_questions)
-            return REJECT("the job no longer gives grid point %zu of %s: a data file or a plug-in "
-                          "has changed since the run",
-                          row + 1, m->table.path.text);
-        for (size_t i = j->questions.count - j->open_questions; i < j->questions.count; i++)
-            TRY(answer_question(r, i));
+    const table *t = &m->table;
+    for (const point *p = j->points.items; p < j->points.items + j->points.count; p++) {
+        *found = p->config;
+        for (key_id key = KEY_STEP_SCALE; key <= KEY_STEP_POWER; key++)
+            if (key_applies(&keys[key], found))
+                key_set(&keys[key], found, table_number(t, row, key_column(t, key)));
+        if (config_trajectory(found) == m->entries[row].trajectory &&
+            !strcmp(format_id('c', config_id(found)).text, table_text(t, row, 0)))
+            return true;
     }
+    return false;
+}
+
+static status expand_to_point(job *j, const manifest *m, size_t row, config *found)
+{
+    status result = job_expand_once(j);
+    if (result == STATUS_OK && j->has_hidden_points && !find_point(j, m, row, found))
+        result = job_expand(j);
+    if (result != STATUS_OK)
+        return REJECT("%s. --theta runs the job again, so give it the job's --plugin, and call "
+                      "it from where the job was run",
+                      error_message());
+    if (!find_point(j, m, row, found))
+        return REJECT("the job no longer gives grid point %zu of %s: a data file or a plug-in has "
+                      "changed since the run, or this release has other defaults or numerics",
+                      row + 1, m->table.path.text);
+    return STATUS_OK;
 }
 
 /* Every `stride`-th replicate, from `first`. */
@@ -124,16 +111,16 @@ static status write_npy(const char *path, const double *values, uint64_t rows, s
 
 static status run_again(rerun *r, const options *o, const manifest *m, size_t row)
 {
-    const point *p;
+    config c;
     TRY(open_job(r, o));
-    TRY(expand_to_point(r, m, row, &p));
-    if (p->config.engine == ENGINE_REDUCED && !runs_as_model(&p->config))
+    TRY(expand_to_point(&r->job, m, row, &c));
+    if (c.engine == ENGINE_REDUCED && !runs_as_model(&c))
         return REJECT("engine: reduced keeps no theta; run the point with engine: collapsed");
     const uint64_t count = m->entries[row].replicates;
-    const size_t width = parameter_count(&p->config);
+    const size_t width = parameter_count(&c);
     TRY(require_memory(8 * (double)count * (double)width, "holding every replicate's theta"));
     TRY(ALLOCATE(r->thetas, count * width));
-    TRY(simulate(r, &p->config, count, o->threads));
+    TRY(simulate(r, &c, count, o->threads));
     TRY(write_npy(o->texts[FLAG_THETA], r->thetas, count, width));
     say("%s has %" PRIu64 " replicate%s of %zu parameter%s.", o->texts[FLAG_THETA], count,
         plural((double)count), width, plural((double)width));
@@ -142,10 +129,9 @@ static status run_again(rerun *r, const options *o, const manifest *m, size_t ro
 
 status export_theta(const options *o, const manifest *m, size_t row)
 {
-    rerun r = {.store = NO_STORE};
+    rerun r = {0};
     const status result = run_again(&r, o, m, row);
     free(r.thetas);
-    store_close(&r.store);
     buffer_free(&r.run_text);
     job_free(&r.job);
     return result;
