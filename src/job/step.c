@@ -10,7 +10,7 @@
  *   step_offset   the theorem's, or a tuner's answer       rest is tuned, or from a formula
  *
  * A tuner's answer is not at hand. Asking for it adds a question to the job, and leaves the point
- * undecided until the next expansion. Released ids depend on all of these defaults. */
+ * undecided until the next expansion. */
 #include "job/step.h"
 
 #include "base/number.h"
@@ -294,7 +294,7 @@ static status formula_step(scope *s, int key, config *c, const spectrum *sigma,
         TRY(adapt_to_link(s, step));
     if (c->schedule)
         GET(s, KEY_STEP_POWER, c->step_power);
-    *step = constants_for_schedule(c, sigma, *step);
+    *step = constants_for_id(c, constants_for_schedule(c, sigma, *step));
     return STATUS_OK;
 }
 
@@ -303,10 +303,12 @@ static status theorem_step(scope *s, int key, const config *c, const spectrum *s
                            step_constants *step)
 {
     const theorem *t = method_of(c)->theorem;
-    *step = (step_constants){t->least_c1(sigma), 0, 1};
+    const double margin = c->data_file ? 1.005 : 1; /* so that rounding stays above the least */
+    *step = constants_for_id(c, (step_constants){margin * t->least_c1(sigma), 0, 1});
     if (key == KEY_STEP_OFFSET)
         GET(s, KEY_STEP_SCALE, step->scale);
-    step->offset = step->scale * t->least_c2(c, sigma);
+    step->offset = margin * step->scale * t->least_c2(c, sigma);
+    step->offset = constants_for_id(c, *step).offset;
     return STATUS_OK;
 }
 

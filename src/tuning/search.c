@@ -11,8 +11,8 @@ status auto_step(problem_cache *shared, config *c)
     if (result == STATUS_OK) {
         const spectrum *s = &p.sigma->spectrum;
         const step_constants step = default_constants(c, s);
-        config_set_step(c, constants_for_schedule(
-                               c, s, c->link && !has_own_step(c) ? step_for_link(&p, step) : step));
+        const step_constants linked = c->link && !has_own_step(c) ? step_for_link(&p, step) : step;
+        config_set_step(c, constants_for_id(c, constants_for_schedule(c, s, linked)));
     }
     problem_close(&p);
     return result;

@@ -44,6 +44,14 @@ step_constants default_constants(const config *c, const spectrum *s)
     return step;
 }
 
+step_constants constants_for_id(const config *c, step_constants step)
+{
+    if (!c->data_file || has_own_step(c))
+        return step;
+    return (step_constants){round_to_digits(step.scale, 3), round_to_digits(step.offset, 3),
+                            step.power};
+}
+
 /* At a small rank, a first step that does no harm for a few samples may do so if it is held. */
 step_constants constants_for_schedule(const config *c, const spectrum *s, step_constants step)
 {

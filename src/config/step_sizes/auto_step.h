@@ -8,6 +8,8 @@
 step_constants default_constants(const config *c, const spectrum *s);
 /* With a schedule: the same first step, but at the configuration's own step_power. */
 step_constants constants_for_schedule(const config *c, const spectrum *s, step_constants step);
+/* A table's eigenvalues follow the CPU's rounding, and ids must not: so three digits. */
+step_constants constants_for_id(const config *c, step_constants step);
 
 /* For a model, whose curvature is unknown: the step_scale of a cautious constant step. */
 double model_step_height(const config *c, const spectrum *s);

@@ -226,3 +226,16 @@ def test_pilots_are_not_among_the_reported_replicates(bench):
            " step_rule: search, pilots: 1}}")
     left = [float(bench.summary(job, f"--set=seed={seed}")[0]["bias_mean"]) for seed in range(20)]
     assert np.median(np.abs(left)) > 0.2
+
+
+@pytest.mark.parametrize("keys", [{"method": ["sgd", "fgd", "mfgd", "gd"], "step_rule": "auto"},
+                                  {"method": "fgd", "step_rule": "theorem"}])
+def test_a_formula_on_a_table_does_not_follow_the_last_digits_of_sigma(bench, keys):
+    x = np.random.default_rng(5).normal(size=(40, 3))
+    steps = []
+    for error in [0, 1e-7]:  # far more than another CPU would make
+        np.savetxt(bench.folder / "x.csv", x * (1 + error), delimiter=",")
+        rows = bench.theory({"grid": {"data": "x.csv", "n": 100} | keys})
+        steps.append([(row["step_scale"], row["step_offset"]) for row in rows])
+    assert steps[0] == steps[1]
+    assert keys["step_rule"] == "auto" or rows[0]["mspe_bound"]
