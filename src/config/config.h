@@ -129,41 +129,24 @@ static inline bool is_regression(const config *c)
     return !c->loss && !c->hidden && !c->model;
 }
 
-/* Whether it updates theta in a way that the engines of regression lack. */
-static inline bool needs_model_engine(const config *c)
-{
-    return c->perturb || c->optimizer || c->difference || c->arithmetic || c->weight_decay > 0;
-}
-
-/* Whether it has a key of a network that release 0.3.0 lacked, and so has no released numbers. */
-static inline bool has_later_network_keys(const config *c)
-{
-    return needs_model_engine(c) || c->depth > 1;
-}
-
-/* Whether its steps go through sim/models, and not through the engines of regression. */
+/* Whether its steps go through sim/models, whose state is theta itself. The engines of regression
+ * hold the error, theta - theta_star, and lack the keys that are named here. */
 static inline bool runs_as_model(const config *c)
 {
-    return !is_regression(c) || needs_model_engine(c);
+    return !is_regression(c) || c->perturb || c->optimizer || c->difference || c->arithmetic ||
+           c->weight_decay > 0;
 }
 
-/* Whether a replicate's state is theta itself. Otherwise it is the error, theta - theta_star. */
-static inline bool holds_theta(const config *c)
+/* Whether Sigma tells how long a good step is. */
+static inline bool has_step_formula(const config *c)
 {
-    return runs_as_model(c);
-}
-
-/* Whether its step is one height, which a schedule lowers. Otherwise it has a scale and an offset.
- */
-static inline bool steps_by_height(const config *c)
-{
-    return !is_regression(c) || c->optimizer || c->perturb;
+    return is_regression(c) && !c->optimizer && !c->perturb;
 }
 
 /* The length of theta. */
 static inline size_t parameter_count(const config *c)
 {
-    return holds_theta(c) ? (size_t)c->width * c->d + c->extra : c->d;
+    return runs_as_model(c) ? (size_t)c->width * c->d + c->extra : c->d;
 }
 
 /* Whether theta_star is what the model should find. */

@@ -68,12 +68,11 @@ static status default_engine(scope *s, double *engine)
     config c = {0};
     GET(s, KEY_DIRECTIONS, c.directions);
     TRY(resolve_model(s, &c));
-    if (c.directions || has_later_network_keys(&c))
-        GET(s, KEY_METHOD, c.method);
+    GET(s, KEY_METHOD, c.method);
     *engine = ENGINE_COLLAPSED;
     if (c.directions == DIRECTIONS_RADEMACHER && draws_directions(&c) && !c.perturb)
         *engine = ENGINE_DIRECT;
-    if (has_later_network_keys(&c) && method_of(&c)->law == REPEAT_AVERAGED && !c.directions)
+    if (runs_as_model(&c) && method_of(&c)->law == REPEAT_AVERAGED && !c.directions)
         *engine = ENGINE_REDUCED;
     return STATUS_OK;
 }
@@ -92,7 +91,7 @@ static status default_pilots(scope *s, double *pilots)
 {
     config c = {0};
     TRY(resolve_model(s, &c));
-    *pilots = steps_by_height(&c) ? MODEL_PILOTS : keys[KEY_PILOTS].fallback;
+    *pilots = !has_step_formula(&c) ? MODEL_PILOTS : keys[KEY_PILOTS].fallback;
     return STATUS_OK;
 }
 
@@ -238,7 +237,7 @@ status resolve_point(scope *s, point *p)
     TRY(resolve_setting(s, &p->config, &sigma));
     status result = resolve_step(s, &p->config, &sigma);
     p->has_default_step =
-        !steps_by_height(&p->config) && key_applies(&keys[KEY_STEP_RULE], &p->config) &&
+        has_step_formula(&p->config) && key_applies(&keys[KEY_STEP_RULE], &p->config) &&
         !s->axes[KEY_STEP_RULE] && !s->axes[KEY_STEP_SCALE] && !s->axes[KEY_STEP_OFFSET];
     p->doubt = has_nothing_to_tune(s, &p->config) ? DOUBT_NOTHING_FREE : s->doubt;
     p->question = s->question;
@@ -249,7 +248,7 @@ status resolve_point(scope *s, point *p)
         s->depth = 0;
         TRY(check_point(s, &p->config, &sigma));
         config_set_step(&p->config,
-                        steps_by_height(&p->config)
+                        !has_step_formula(&p->config)
                             ? (step_constants){.scale = model_step_height(&p->config, &sigma)}
                             : method_of(&p->config)->default_step(&p->config, &sigma));
         result = STATUS_OK;

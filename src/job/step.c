@@ -51,7 +51,7 @@ step_rule_kind rule_in_effect(const scope *s, const config *c)
 bool has_nothing_to_tune(const scope *s, const config *c)
 {
     return (c->step_rule == RULE_BEST || c->step_rule == RULE_SEARCH) && s->axes[KEY_STEP_SCALE] &&
-           (s->axes[KEY_STEP_OFFSET] || c->step_power == 0 || steps_by_height(c));
+           (s->axes[KEY_STEP_OFFSET] || c->step_power == 0 || !has_step_formula(c));
 }
 
 /* A pilot is judged on what it withholds, in the place of the test rows. */
@@ -93,7 +93,7 @@ static status ask(scope *s, config c, step_answer *answer)
 {
     job *j = s->job;
     const bool sums_tangents = runs_as_model(&c) && c.engine == ENGINE_REDUCED;
-    if (!sums_tangents && (c.step_rule != RULE_SEARCH || (steps_by_height(&c) && !c.directions)))
+    if (!sums_tangents && (c.step_rule != RULE_SEARCH || (!has_step_formula(&c) && !c.directions)))
         c.engine = ENGINE_COLLAPSED;
     const uint64_t besides_id[] = {c.seed, c.step_rule, c.pilots, c.withheld, c.stratify};
     const uint64_t key = s->question = hash_bytes(hash_text(config_id(&c), version_numerics),
@@ -171,7 +171,7 @@ static status ask_for_rule(scope *s, step_rule_kind rule, step_answer *answer)
     c.step_scale = c.step_offset = NAN;
     if (s->axes[KEY_STEP_SCALE])
         GET(s, KEY_STEP_SCALE, c.step_scale);
-    if (s->axes[KEY_STEP_OFFSET] || (steps_by_height(&c) && c.step_power == 0))
+    if (s->axes[KEY_STEP_OFFSET] || (!has_step_formula(&c) && c.step_power == 0))
         GET(s, KEY_STEP_OFFSET, c.step_offset);
     return ask(s, c, answer);
 }
@@ -221,7 +221,7 @@ status default_schedule(scope *s, double *schedule)
     config c = {0};
     step_rule_kind rule = RULE_AUTO;
     TRY(resolve_model(s, &c));
-    if (steps_by_height(&c) && !s->axes[KEY_STEP_SCALE] && !s->axes[KEY_STEP_OFFSET] &&
+    if (!has_step_formula(&c) && !s->axes[KEY_STEP_SCALE] && !s->axes[KEY_STEP_OFFSET] &&
         !s->axes[KEY_STEP_POWER])
         GET(s, KEY_STEP_RULE, rule);
     *schedule = rule == RULE_BEST || rule == RULE_SEARCH ? SCHEDULE_LINEAR : SCHEDULE_NONE;
@@ -346,6 +346,6 @@ status step_default(scope *s, int key, double *value)
 {
     config c = {0};
     TRY(resolve_model(s, &c));
-    return steps_by_height(&c) ? model_step_default(s, key, value)
-                               : regression_step_default(s, key, value);
+    return !has_step_formula(&c) ? model_step_default(s, key, value)
+                                 : regression_step_default(s, key, value);
 }

@@ -84,7 +84,7 @@ double simulation_bytes(const config *c)
 {
     const double width = (double)padded(c->d);
     const double model =
-        holds_theta(c) ? 8 * (double)parameter_count(c) + 72 * model_batch_doubles(c) : 0;
+        runs_as_model(c) ? 8 * (double)parameter_count(c) + 72 * model_batch_doubles(c) : 0;
     const engine *e = engine_of(c);
     const double rows = e->draws_own_inputs ? 2 : covariance_is_dense(c) ? 18 * TILE : 4 * TILE + 8;
     const double directions = holds_directions(c) ? c->repeats : 0;

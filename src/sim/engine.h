@@ -99,13 +99,13 @@ struct simulation {
 /* The numbers in theta, or in the coordinates that the engine keeps. */
 static inline size_t simulation_width(const simulation *sim)
 {
-    return holds_theta(&sim->config) ? parameter_count(&sim->config) : sim->problem.sigma->d;
+    return runs_as_model(&sim->config) ? parameter_count(&sim->config) : sim->problem.sigma->d;
 }
 
 /* A model's kernels reach a vector past its end. */
 static inline size_t simulation_stride(const simulation *sim)
 {
-    return padded(simulation_width(sim) + (holds_theta(&sim->config) ? LANES : 0));
+    return padded(simulation_width(sim) + (runs_as_model(&sim->config) ? LANES : 0));
 }
 
 /* The metrics of an error, or of a model's theta. It may overwrite that. */

@@ -274,7 +274,7 @@ status simulation_score(simulation *sim, double *estimate, double metrics[METRIC
 {
     for (size_t j = 0; sim->theta_copy && j < parameter_count(&sim->config); j++)
         sim->theta_copy[j] =
-            estimate[j] + (holds_theta(&sim->config) ? 0 : sim->problem.theta_star[j]);
+            estimate[j] + (runs_as_model(&sim->config) ? 0 : sim->problem.theta_star[j]);
     if (!sim->config.measures_losses) {
         problem_measure(&sim->problem, estimate, metrics);
         return STATUS_OK;

@@ -184,32 +184,6 @@ static status settle(search *s, candidate *best)
     return judge(s, best->height, s->config.pilots, &best->objective);
 }
 
-/* The search of release 0.3.0, which looks only near its first guess. It goes down while the run
- * diverges, up while the objective stays at its start, and then downhill. */
-static status search_nearby(search *s, candidate *best)
-{
-    double here, above;
-    s->forgives_rises = true;
-    best->height = s->first_guess;
-    TRY(judge(s, best->height, 1, &here));
-    for (int stride = 2 * OCTAVE; isinf(here) && is_in_range(s, best->height - stride);
-         stride += OCTAVE)
-        TRY(judge(s, best->height -= stride, 1, &here));
-    for (int stride = 2 * OCTAVE; is_flat(s, here) && is_in_range(s, best->height + stride);
-         stride += OCTAVE) {
-        TRY(judge(s, best->height + stride, 1, &above));
-        if (above > s->start + PLATEAU * fabs(s->start))
-            break;
-        best->height += stride;
-        here = above;
-    }
-    TRY(descend(s, 1, -2 * OCTAVE, best));
-    TRY(descend(s, 1, -OCTAVE, best));
-    TRY(settle(s, best));
-    s->forgives_rises = false;
-    return judge(s, best->height, s->config.pilots, &best->objective);
-}
-
 /* By octave, with the first guess in the middle; NaN where nothing was tried. */
 typedef struct {
     double objectives[LONGEST_SCAN];
@@ -374,12 +348,6 @@ static status challenge_from_below(search *s, candidate *best)
     return STATUS_OK;
 }
 
-bool has_released_search(const config *c)
-{
-    return !c->withheld && !has_later_network_keys(c) && c->engine != ENGINE_REDUCED &&
-           c->schedule != SCHEDULE_EXPONENTIAL;
-}
-
 static step_doubt doubt_of(const search *s, candidate best)
 {
     /* On rows that a pilot has not seen, even a small gain is worth having. */
@@ -402,8 +370,6 @@ status tune_height(problem_cache *shared, config *c, search_aids *aids, step_dou
     TRY(mean_start(shared, &s.config, ALL_SAMPLES, &s.start));
 
     candidate released = {0, INFINITY}, best;
-    if (has_released_search(c))
-        TRY(search_nearby(&s, &released));
     TRY(search_everywhere(&s, &best));
     best = released.objective < best.objective ? released : best;
     if (isinf(best.objective)) /* a valley that one pilot found may have thrown off the others */

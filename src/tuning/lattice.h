@@ -57,8 +57,6 @@ status tune_by_theory(problem_cache *shared, config *c, step_doubt *doubt);
 status tune_by_pilots(problem_cache *shared, config *c, search_aids *aids, step_doubt *doubt);
 /* height.c: for a model. */
 status tune_height(problem_cache *shared, config *c, search_aids *aids, step_doubt *doubt);
-/* Whether release 0.3.0 could have tuned it, so that its search is one of the candidates. */
-bool has_released_search(const config *c);
 
 /* As many steps, each on an independent sample, which is how theory judges them. */
 config with_fresh_samples(config c);

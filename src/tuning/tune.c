@@ -21,7 +21,7 @@ status tune_step_with(search_aids *aids, problem_cache *shared, const config *qu
             c.step_scale = c.step_offset = NAN;
         }
     }
-    if (steps_by_height(&c))
+    if (!has_step_formula(&c))
         TRY(tune_height(shared, &c, aids, &doubt));
     else if (c.step_rule == RULE_SEARCH)
         TRY(tune_by_pilots(shared, &c, aids, &doubt));
@@ -56,8 +56,8 @@ double tune_seconds(problem_cache *shared, const config *question)
         c.step_offset = 0;
         if (kernels_select("auto", &kernels) != STATUS_OK)
             return 0;
-        if (steps_by_height(&c))
-            return (has_released_search(&c) ? 12 + 6.0 * c.pilots : 10 + 4.0 * c.pilots) *
+        if (!has_step_formula(&c))
+            return (10 + 4.0 * c.pilots) *
                    cost_of_replicate(cost_of(&c, kernels), config_steps(&c), 1);
         return (both ? 100.0 : 18.0) * c.pilots *
                cost_of_replicate(cost_of(&c, kernels), config_steps(&c) + 6000, 200);

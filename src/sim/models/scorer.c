@@ -128,16 +128,16 @@ static bool take_estimate(scorer *s, const simulation *sim, double *estimate,
     const double *target = sim->problem.theta_star;
     double squares = 0;
     for (size_t j = 0, size = parameter_count(c); j < size; j++) {
-        s->theta[j] = holds_theta(c) ? estimate[j] : estimate[j] + target[j];
+        s->theta[j] = runs_as_model(c) ? estimate[j] : estimate[j] + target[j];
         squares += s->theta[j] * s->theta[j];
     }
 
     metrics_clear(metrics);
     if (!knows_target(c))
         return isfinite(squares);
-    for (size_t j = 0; holds_theta(c) && j < c->d; j++)
+    for (size_t j = 0; runs_as_model(c) && j < c->d; j++)
         s->error[j] = estimate[j] - target[j];
-    problem_measure(&sim->problem, holds_theta(c) ? s->error : estimate, metrics);
+    problem_measure(&sim->problem, runs_as_model(c) ? s->error : estimate, metrics);
     return !has_diverged(metrics);
 }
 

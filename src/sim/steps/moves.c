@@ -60,7 +60,7 @@ status moves_create(simulation *sim, uint32_t literal_updates)
     m->repeat_words = words_for_updates(c->repeats - literal_updates);
     m->freedom[LENGTH_OF_UNUSED] = is_orthogonal(c) ? c->d - c->repeats : 0;
     m->target = m->rows;
-    if (!holds_theta(c))
+    if (!runs_as_model(c))
         memcpy(m->target, sim->problem.theta_star, width * sizeof(double));
     m->spare = m->rows + stride;
     m->start = decays ? m->rows + 2 * stride : NULL;
