@@ -9,8 +9,8 @@
 /* What a replicate's state is made of. A saved state holds the parts in this order, so new ones go
  * at the end. */
 typedef enum {
-    PART_ERROR,    /* theta - theta_star, in the engine's own coordinates */
-    PART_SUM,      /* of the errors since average_from */
+    PART_ITERATE,  /* a model's theta; else theta - theta_star, in the engine's coordinates */
+    PART_SUM,      /* of the iterates since average_from */
     PART_GRADIENT, /* gd: summed so far in this epoch */
     PART_TRIANGLE, /* ols: the R of the samples so far */
     PART_VELOCITY, /* of momentum */

@@ -151,7 +151,7 @@ void simulation_start_among(simulation *sim, uint32_t replicate, size_t count)
     if (sim->engine->start)
         sim->engine->start(sim);
     else
-        memcpy(sim->part[PART_ERROR], sim->problem.initial_error,
+        memcpy(sim->part[PART_ITERATE], sim->problem.initial_error,
                sim->problem.sigma->d * sizeof *sim->state);
     simulation_resume(sim, replicate, 0);
 }
@@ -267,7 +267,7 @@ void simulation_estimate(const simulation *sim, double *error, size_t count)
             ? 0
             : averaged_iterates(&sim->config, (double)steps_taken(&sim->config, sim->position));
     for (size_t j = 0; j < count; j++)
-        error[j] = iterates > 0 ? sim->part[PART_SUM][j] / iterates : sim->part[PART_ERROR][j];
+        error[j] = iterates > 0 ? sim->part[PART_SUM][j] / iterates : sim->part[PART_ITERATE][j];
 }
 
 status simulation_score(simulation *sim, double *estimate, double metrics[METRIC_COUNT])
@@ -294,7 +294,7 @@ static status measure(simulation *sim, metric_set wanted, uint64_t most_scored,
         return sim->engine->measure(sim, metrics);
     if (sim->estimate)
         simulation_estimate(sim, sim->estimate, simulation_width(sim));
-    return simulation_score(sim, sim->estimate ? sim->estimate : sim->part[PART_ERROR], metrics);
+    return simulation_score(sim, sim->estimate ? sim->estimate : sim->part[PART_ITERATE], metrics);
 }
 
 status simulation_measure(simulation *sim, double metrics[METRIC_COUNT])

@@ -94,7 +94,7 @@ static void sum_linear_gradients(simulation *sim, double *sum)
     source_aim(s, first);
     for (uint64_t at = first; at < sim->sample; at += TILE - at % TILE) {
         source_hold(s, at / TILE);
-        sim->kernels->add_gradient(&s->tile, sim->part[PART_ERROR], sum, at % TILE,
+        sim->kernels->add_gradient(&s->tile, sim->part[PART_ITERATE], sum, at % TILE,
                                    (size_t)MIN(TILE, at % TILE + sim->sample - at));
     }
 }

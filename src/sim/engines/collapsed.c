@@ -72,7 +72,7 @@ static void prepare(simulation *sim)
 static status consume(simulation *sim, size_t from, size_t to)
 {
     sim->kernels->update_collapsed(&sim->rule, &sim->source.tile, &sim->work, sim->own,
-                                   sim->part[PART_ERROR], from, to);
+                                   sim->part[PART_ITERATE], from, to);
     return STATUS_OK;
 }
 
@@ -81,9 +81,9 @@ static void consume_cohort(simulation *const *sims, size_t count, size_t from, s
     cohort_member group[COHORT_TAKING_TURNS];
     for (size_t i = 0; i < count; i++) {
         const simulation *s = sims[i];
-        group[i] =
-            (cohort_member){s->source.tile.x, s->work.g,           s->source.tile.noise, &s->work,
-                            s->own,           s->part[PART_ERROR], s->work.sum};
+        group[i] = (cohort_member){s->source.tile.x, s->work.g, s->source.tile.noise,
+                                   &s->work,         s->own,    s->part[PART_ITERATE],
+                                   s->work.sum};
     }
     sims[0]->kernels->update_cohort(group, count, sims[0]->config.d, from, to);
 }

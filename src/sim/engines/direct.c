@@ -21,7 +21,7 @@ static void seek(simulation *sim)
 
 static status consume(simulation *sim, size_t from, size_t to)
 {
-    sim->kernels->update_direct(&sim->rule, &sim->source.tile, &sim->work, sim->part[PART_ERROR],
+    sim->kernels->update_direct(&sim->rule, &sim->source.tile, &sim->work, sim->part[PART_ITERATE],
                                 from, to);
     return STATUS_OK;
 }

@@ -3,14 +3,14 @@
 
 static status create(simulation *sim)
 {
-    sim->part_size[PART_ERROR] = sim->part_size[PART_GRADIENT] = sim->source.tile.stride;
+    sim->part_size[PART_ITERATE] = sim->part_size[PART_GRADIENT] = sim->source.tile.stride;
     return STATUS_OK;
 }
 
 static status consume(simulation *sim, size_t from, size_t to)
 {
     const config *c = &sim->config;
-    double *error = sim->part[PART_ERROR], *sum = sim->part[PART_GRADIENT];
+    double *error = sim->part[PART_ITERATE], *sum = sim->part[PART_GRADIENT];
     sim->kernels->add_gradient(&sim->source.tile, error, sum, from, to);
     if (sim->sample < c->n)
         return STATUS_OK;

@@ -29,7 +29,7 @@ static void destroy(simulation *sim)
 
 static void start(simulation *sim)
 {
-    model_batch_start(&((model_run *)sim->own)->estimator.batch, sim, sim->part[PART_ERROR]);
+    model_batch_start(&((model_run *)sim->own)->estimator.batch, sim, sim->part[PART_ITERATE]);
 }
 
 /* The sum of some updates, each `factor` times an estimate, as a vector like theta. The batch's p
@@ -73,11 +73,11 @@ static void update_by_adam(simulation *sim, model_run *self, double rate)
     const uint32_t steps = averages ? 1 : sim->rule.repeats, each = sim->rule.repeats / steps;
     for (uint32_t i = 0; i < steps; i++) {
         if (i)
-            model_batch_place(b, sim->part[PART_ERROR]);
+            model_batch_place(b, sim->part[PART_ITERATE]);
         const estimate mean =
             sum_updates(self, averages ? self->updates : 1, 1 / ((double)b->count * each));
         const double number = (double)sim->stepper->step * steps + i + 1;
-        moves_adam(sim, sim->part[PART_ERROR], &(adam_step){number, rate * each, mean.size},
+        moves_adam(sim, sim->part[PART_ITERATE], &(adam_step){number, rate * each, mean.size},
                    mean.vector);
     }
 }
@@ -86,7 +86,7 @@ static void update_by_adam(simulation *sim, model_run *self, double rate)
 static void update_in_place(simulation *sim, estimator *e, double factor)
 {
     const model_batch *b = &e->batch;
-    double *w = sim->part[PART_ERROR], *v = w + b->width * b->d;
+    double *w = sim->part[PART_ITERATE], *v = w + b->width * b->d;
     model_batch_outer(b, estimate_deltas(e), w, PRODUCT_ADDS, factor);
     b->kernels->add_rows(v, v, factor, b->g_v, in_lanes(b->extra));
 }
@@ -98,7 +98,7 @@ static void step(simulation *sim, double rate)
     estimator *e = &self->estimator;
     const double factor = -(rate / (double)c->batch);
     model_batch_take(&e->batch, sim);
-    model_batch_place(&e->batch, sim->part[PART_ERROR]);
+    model_batch_place(&e->batch, sim->part[PART_ITERATE]);
     moves_keep_start(sim);
 
     if (c->optimizer == OPTIMIZER_ADAM) {

@@ -29,9 +29,9 @@ static void start(simulation *sim)
 {
     const host *self = sim->own;
     if (self->batch)
-        model_batch_start(self->batch, sim, sim->part[PART_ERROR]);
+        model_batch_start(self->batch, sim, sim->part[PART_ITERATE]);
     else
-        memcpy(sim->part[PART_ERROR], sim->problem.initial_error, sim->config.d * sizeof(double));
+        memcpy(sim->part[PART_ITERATE], sim->problem.initial_error, sim->config.d * sizeof(double));
 }
 
 static void save(simulation *sim)
@@ -106,7 +106,7 @@ static void step(simulation *sim, double rate)
 {
     host *self = sim->own;
     fgdsweep_step *s = &self->step;
-    double *error = sim->part[PART_ERROR];
+    double *error = sim->part[PART_ITERATE];
     const size_t length = padded(s->d);
     if (self->batch)
         model_batch_take(self->batch, sim);

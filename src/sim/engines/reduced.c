@@ -85,7 +85,7 @@ static status create(simulation *sim)
     self->start[SPAN] = sqrt(covariance_quadratic_form(p->sigma, p->initial_error));
     self->start[OUTSIDE] = sqrt(covariance_null_norm(p->sigma, p->initial_error));
     TRY(reduced_create(sim, 2));
-    sim->part_size[PART_ERROR] = SUBSPACES * sizeof(folded_error) / sizeof(double);
+    sim->part_size[PART_ITERATE] = SUBSPACES * sizeof(folded_error) / sizeof(double);
     return STATUS_OK;
 }
 
@@ -93,7 +93,7 @@ static void start(simulation *sim)
 {
     const reduced *self = sim->own;
     for (size_t s = 0; s < SUBSPACES; s++)
-        ((folded_error *)sim->part[PART_ERROR])[s].along_start = self->start[s];
+        ((folded_error *)sim->part[PART_ITERATE])[s].along_start = self->start[s];
 }
 
 void reduced_seek(simulation *sim)
@@ -126,7 +126,7 @@ void reduced_gather(simulation *const *sims, reduced_group *group)
         group->tiles[i] = sims[i]->own;
         group->works[i] = &sims[i]->work;
         group->noises[i] = sims[i]->source.tile.noise;
-        group->errors[i] = sims[i]->part[PART_ERROR];
+        group->errors[i] = sims[i]->part[PART_ITERATE];
         group->sums[i] = sims[i]->work.sum;
     }
 }
@@ -142,7 +142,7 @@ static void consume(simulation *const *sims, size_t count, size_t from, size_t t
 static status measure(simulation *sim, double metrics[METRIC_COUNT])
 {
     const reduced *self = sim->own;
-    const folded_error *e = (const folded_error *)sim->part[PART_ERROR];
+    const folded_error *e = (const folded_error *)sim->part[PART_ITERATE];
     const double inside = e[SPAN].along_start * e[SPAN].along_start + e[SPAN].rest_squared;
     const double outside =
         e[OUTSIDE].along_start * e[OUTSIDE].along_start + e[OUTSIDE].rest_squared;

@@ -152,7 +152,7 @@ static void train_on_sample(simulation *sim, modes *self, double rate)
 static void train_on_batch(simulation *sim, modes *self, double rate)
 {
     const size_t stride = sim->stepper->stride;
-    memcpy(self->u, sim->part[PART_ERROR], stride * sizeof *self->u);
+    memcpy(self->u, sim->part[PART_ITERATE], stride * sizeof *self->u);
     sim->kernels->scale_rows(self->u, 1, stride, self->root);
     const double sigma = sim->config.noise_sd, c = moves_length(sim, LENGTH_OF_BATCH);
     const double tau = sqrt(sigma * sigma + moves_dot(sim, self->u, self->u));
@@ -188,7 +188,7 @@ static void step(simulation *sim, double rate)
     draw_latent(sim, self);
     (sim->config.batch > 1 ? train_on_batch : train_on_sample)(sim, self, rate);
     moves_end(sim);
-    double *vectors[MOVING_VECTORS] = {sim->part[PART_ERROR]};
+    double *vectors[MOVING_VECTORS] = {sim->part[PART_ITERATE]};
     size_t count = 1;
     if (sim->work.velocity)
         vectors[count++] = sim->work.velocity;

@@ -60,13 +60,13 @@ static status create(simulation *sim)
     TRY(reduced_create(sim, (uint32_t)self->fixed_axes + (c->average_from ? 2 : 1)));
     place_vectors(self, &sim->problem);
     /* Saved states have the sum even where nothing is averaged. */
-    sim->part_size[PART_ERROR] = sim->part_size[PART_SUM] = sizeof(folded) / sizeof(double);
+    sim->part_size[PART_ITERATE] = sim->part_size[PART_SUM] = sizeof(folded) / sizeof(double);
     return STATUS_OK;
 }
 
 static void start(simulation *sim)
 {
-    *(folded *)sim->part[PART_ERROR] = ((const reduced_extended *)sim->own)->start;
+    *(folded *)sim->part[PART_ITERATE] = ((const reduced_extended *)sim->own)->start;
 }
 
 static void seek(simulation *sim)

@@ -77,7 +77,7 @@ const double *frame_leave(frame *f, const model_batch *b, simulation *sim, doubl
     }
     model_batch_outer(b, move, whole, has_noise ? PRODUCT_CONTINUES : PRODUCT_SETS, 1);
 
-    const double *old_v = sim->part[PART_ERROR] + first_of_v;
+    const double *old_v = sim->part[PART_ITERATE] + first_of_v;
     b->kernels->add_rows(whole + first_of_v, b->v, -1, old_v, in_lanes(b->extra));
     memset(whole + first_of_v + b->extra, 0, (stride - first_of_v - b->extra) * sizeof *whole);
     return whole;

@@ -56,7 +56,7 @@ static status check_samples(trial *t, simulation *sim)
         const double spread = pow(10, sample % 4 - 2.0);
         sim->sample = sample + 1;
         model_batch_take(b, sim);
-        model_batch_place(b, sim->part[PART_ERROR]);
+        model_batch_place(b, sim->part[PART_ITERATE]);
         for (size_t i = 0; i < b->width + b->extra; i++)
             *(i < b->width ? &b->p[i] : &b->v[i - b->width]) += spread * random_normal(noise, i);
         if (b->width == 1 && sample % 8 > 3) /* near the response, however large that is */

@@ -158,12 +158,12 @@ void moves_apply_momentum(simulation *sim)
     if (!velocity)
         return;
     sim->kernels->combine(sim->config.momentum, velocity, 0, velocity, sim->stepper->stride);
-    sim->kernels->combine(1, sim->part[PART_ERROR], 1, velocity, sim->stepper->stride);
+    sim->kernels->combine(1, sim->part[PART_ITERATE], 1, velocity, sim->stepper->stride);
 }
 
 void moves_add(simulation *sim, double size, const double *v)
 {
-    sim->kernels->combine(1, sim->part[PART_ERROR], size, v, sim->stepper->stride);
+    sim->kernels->combine(1, sim->part[PART_ITERATE], size, v, sim->stepper->stride);
     if (sim->work.velocity)
         sim->kernels->combine(1, sim->work.velocity, size, v, sim->stepper->stride);
 }
@@ -171,7 +171,7 @@ void moves_add(simulation *sim, double size, const double *v)
 void moves_keep_start(simulation *sim)
 {
     if (sim->stepper->start)
-        memcpy(sim->stepper->start, sim->part[PART_ERROR], sim->stepper->stride * sizeof(double));
+        memcpy(sim->stepper->start, sim->part[PART_ITERATE], sim->stepper->stride * sizeof(double));
 }
 
 void moves_decay(simulation *sim, double rate)
@@ -243,7 +243,7 @@ void moves_follow(simulation *sim, const double *g, double rate)
 void moves_end(simulation *sim)
 {
     stepper *m = sim->stepper;
-    double *error = sim->part[PART_ERROR];
+    double *error = sim->part[PART_ITERATE];
     if (sim->config.normalize) {
         const double factor =
             normalizing_factor(sim, moves_dot(sim, error, m->target), moves_dot(sim, error, error));

@@ -26,7 +26,7 @@ status online_create(simulation *sim, size_t direction_rows)
     const size_t stride = simulation_stride(sim);
     TRY(ALLOCATE_ALIGNED(sim->online, 1));
     sim->rule = (update_rule){method_of(c)->law, c->repeats, c->smoothing, c->momentum};
-    sim->part_size[PART_ERROR] = stride;
+    sim->part_size[PART_ITERATE] = stride;
     sim->part_size[PART_SUM] = c->average_from ? stride : 0;
     sim->part_size[PART_VELOCITY] = c->momentum > 0 ? stride : 0;
     sim->part_size[PART_MEAN] = sim->part_size[PART_SQUARE] = c->optimizer ? stride : 0;

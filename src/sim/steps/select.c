@@ -8,7 +8,7 @@ void place_learner(const simulation *sim, const double *x, double noise, learner
 {
     const double signal = sim->config.link ? moves_dot(sim, x, sim->stepper->target) : 0;
     l->y = link_at(&sim->problem.link, signal).value + noise;
-    l->p = signal + moves_dot(sim, x, sim->part[PART_ERROR]);
+    l->p = signal + moves_dot(sim, x, sim->part[PART_ITERATE]);
 }
 
 static const double *fetch(simulation *sim, uint64_t number, learner *l)
