@@ -249,7 +249,7 @@ status resolve_point(scope *s, point *p)
         TRY(check_point(s, &p->config, &sigma));
         config_set_step(&p->config,
                         !has_step_formula(&p->config)
-                            ? (step_constants){.scale = model_step_height(&p->config, &sigma)}
+                            ? (step_constants){.scale = cautious_model_step(&p->config, &sigma)}
                             : method_of(&p->config)->default_step(&p->config, &sigma));
         result = STATUS_OK;
     }

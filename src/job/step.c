@@ -242,7 +242,7 @@ static status model_scale(scope *s, double *scale)
     TRY(resolve_setting(s, &c, &sigma));
     GET(s, KEY_STEP_OFFSET, step.offset);
     GET(s, KEY_STEP_POWER, step.power);
-    *scale = round_to_digits(model_step_height(&c, &sigma) * pow(step.offset + 1, step.power), 3);
+    *scale = round_to_digits(cautious_model_step(&c, &sigma) * pow(step.offset + 1, step.power), 3);
     return STATUS_OK;
 }
 

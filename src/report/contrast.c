@@ -1,6 +1,7 @@
 #include "report/contrast.h"
 
 #include "base/limits.h"
+#include "stats/student.h"
 
 #include <math.h>
 
@@ -78,17 +79,6 @@ static status visit_terms(estimation *e, raw_values *raw, const raw_request *poi
     return STATUS_OK;
 }
 
-/* By the Cornish-Fisher series, where that has three digits. */
-double student_quantile(double freedom)
-{
-    static const double first[] = {12.7062, 4.3027, 3.1824, 2.7764};
-    if (freedom < 1 || freedom > 4)
-        return 1.959964 +
-               (2.372272 + (2.822499 + (2.555850 + 1.589534 / freedom) / freedom) / freedom) /
-                   freedom;
-    return first[(size_t)freedom - 1];
-}
-
 static status estimate(estimation *e, raw_values *raw, const table *t, size_t count, contrast *out)
 {
     raw_request *points;
@@ -122,7 +112,7 @@ static status estimate(estimation *e, raw_values *raw, const table *t, size_t co
             MAX(out->diverged,
                 (uint64_t)fmax(table_number(t, e->terms[i].row, table_column(t, "diverged")), 0));
     out->se = fewest > 1 && !isnan(out->estimate) ? sqrt(squares * fewest / (fewest - 1)) : NAN;
-    out->margin = out->se * student_quantile(fewest - 1);
+    out->margin = out->se * student_quantile(NORMAL_975, fewest - 1);
     if (!e->residual_se)
         return STATUS_OK;
 

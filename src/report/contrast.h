@@ -31,6 +31,3 @@ status contrast_with_residuals(raw_values *raw, const table *t, const term_set *
 /* Replaces the terms' weights, which hold log x, by those of a least-squares slope. False if x does
  * not vary. */
 bool weigh_for_slope(term_set *terms);
-
-/* Student's 97.5% point, for a 95% interval. */
-double student_quantile(double freedom);

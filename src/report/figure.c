@@ -2,6 +2,7 @@
 
 #include "config/method.h"
 #include "report/contrast.h"
+#include "stats/student.h"
 #include "tables/pool.h"
 #include "theory/prediction.h"
 
@@ -58,9 +59,10 @@ static double spread_at(const figure *f, size_t row)
                                        : table_number(t, row, table_column(t, "replicates")) -
                                              table_number(t, row, table_column(t, "diverged"));
     const double mean = quantity_metric(y, t, row, "_mean"), se = quantity_metric(y, t, row, "_se");
-    const double deviation = f->plot->band == BAND_SD         ? se * sqrt(finite)
-                             : f->plot->band == BAND_INTERVAL ? se * student_quantile(finite - 1)
-                                                              : se;
+    const double deviation = f->plot->band == BAND_SD ? se * sqrt(finite)
+                             : f->plot->band == BAND_INTERVAL
+                                 ? se * student_quantile(NORMAL_975, finite - 1)
+                                 : se;
     const double h = 1e-6 * (mean != 0 ? fabs(mean) : deviation);
     const double slope =
         (quantity_at(y, t, row, mean + h) - quantity_at(y, t, row, mean - h)) / (2 * h);

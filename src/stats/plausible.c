@@ -1,5 +1,7 @@
 #include "stats/plausible.h"
 
+#include "stats/student.h"
+
 #include <math.h>
 
 #define THEORY_PRECISION 1e-6 /* relative; a sample may vary less than a prediction is accurate */
@@ -24,12 +26,10 @@ double failure_threshold(size_t tests)
     return low;
 }
 
-/* A sample's own deviation is itself uncertain: Wallace's approximation to Student's quantile. */
+/* A sample's own deviation is itself uncertain. */
 static double quantile_for(const sample *s, double threshold)
 {
-    const double freedom = s->count - 1;
-    return isnan(s->predicted_sd) ? sqrt(freedom * expm1(threshold * threshold / (freedom - 0.5)))
-                                  : threshold;
+    return isnan(s->predicted_sd) ? student_quantile(threshold, s->count - 1) : threshold;
 }
 
 /* How far the mean may lie beyond the sample's, away from an extreme that is `gap` from it. */

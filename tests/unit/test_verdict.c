@@ -1,5 +1,6 @@
 #include "support.h"
 
+#include "stats/student.h"
 #include "stats/verdict.h"
 
 static const prediction exact = {THEORY_EXACT, .mse = 1,       .mse_sd = 0.5,    .mspe = 1,
@@ -17,6 +18,16 @@ static observation observed(double mean, double sd, const prediction *p)
 static verdict verdict_of(observation o, prediction p)
 {
     return judge(&o, &p, 4).worst.verdict;
+}
+
+/* The values are SciPy's. */
+TEST(students_quantile_is_right_near_and_far)
+{
+    static const double cases[][3] = {
+        {1.96, 1, 12.707279}, {1.96, 7, 2.36468149}, {1.96, 999, 1.96237759}, {4, 2, 125.641127},
+        {6, 4, 234.819019},   {6, 99, 6.60840036},   {5, 1000, 5.03268452}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        assert_true(fabs(student_quantile(cases[i][0], cases[i][1]) / cases[i][2] - 1) < 2e-6);
 }
 
 TEST(the_threshold_is_bonferronis_and_at_least_four)
@@ -88,6 +99,7 @@ TEST(too_little_evidence_is_inconclusive)
 int run_verdict_tests(void)
 {
     const struct CMUnitTest verdicts[] = {
+        cmocka_unit_test(students_quantile_is_right_near_and_far),
         cmocka_unit_test(the_threshold_is_bonferronis_and_at_least_four),
         cmocka_unit_test(z_uses_the_larger_of_the_two_spreads),
         cmocka_unit_test(the_mean_the_bias_and_a_bound_can_each_fail),

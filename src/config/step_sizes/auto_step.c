@@ -74,7 +74,7 @@ static double model_inflation(const config *c)
 }
 
 /* As if the loss had the curvature 1 in p and in v. */
-double model_step_height(const config *c, const spectrum *s)
+double cautious_model_step(const config *c, const spectrum *s)
 {
     if (has_own_step(c))
         return method_of(c)->plugged->spec.step_scale / 10;
@@ -88,7 +88,7 @@ double model_step_height(const config *c, const spectrum *s)
 /* Few directions have that curvature, so the noise of forward gradients does less harm. */
 double model_step_guess(const config *c, const spectrum *s)
 {
-    return model_step_height(c, s) *
+    return cautious_model_step(c, s) *
            (has_own_step(c) || c->optimizer ? 1 : sqrt(model_inflation(c) * (double)c->batch));
 }
 

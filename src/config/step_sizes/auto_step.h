@@ -12,7 +12,7 @@ step_constants constants_for_schedule(const config *c, const spectrum *s, step_c
 step_constants constants_for_id(const config *c, step_constants step);
 
 /* For a model, whose curvature is unknown: the step_scale of a cautious constant step. */
-double model_step_height(const config *c, const spectrum *s);
+double cautious_model_step(const config *c, const spectrum *s);
 /* Where a search for a better one starts. */
 double model_step_guess(const config *c, const spectrum *s);
 /* Where a search for the offset starts, and its default otherwise. */
