@@ -189,7 +189,9 @@ static void on_theory(void *observer, double seconds)
 {
     experiment *s = &((run *)observer)->experiment;
     const double allowed = fmin(fmax(seconds, LEAST_ADVICE), MOST_ADVICE);
+    keep_warnings(&s->cautions);
     warn_of_tuning(s, allowed);
+    keep_warnings(NULL);
     warn_of_predictions(s, allowed);
 }
 

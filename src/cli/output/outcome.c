@@ -131,8 +131,10 @@ status print_outcome(experiment *s)
              plural((double)f.diverged_points), buffer_text(&first));
         buffer_free(&first);
     }
+    keep_warnings(&s->cautions);
     warn_of_rises(s);
     warn_of_poor_classifiers(s);
+    keep_warnings(NULL);
     name_imprecise(s);
     if (f.unpredicted)
         say("%zu grid point%s got %s.", f.unpredicted, plural((double)f.unpredicted),

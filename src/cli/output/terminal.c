@@ -17,6 +17,7 @@ static struct {
     bool quiet, mute, bar_shown;
     int write_fault;
     double last_progress, next_progress;
+    buffer *kept_warnings;
 } terminal;
 
 void terminal_quiet(void)
@@ -77,6 +78,15 @@ void warn(const char *format, ...)
     va_end(arguments);
     if (!terminal.mute)
         put_line(stderr, "fgdsweep: warning: ", line);
+    for (char *end = line; (end = strchr(end, '\n'));)
+        *end = ' ';
+    if (terminal.kept_warnings)
+        buffer_printf(terminal.kept_warnings, "%s\n", line);
+}
+
+void keep_warnings(buffer *lines)
+{
+    terminal.kept_warnings = lines;
 }
 
 void tell(notices *n)

@@ -12,14 +12,6 @@ enum { MOST_WARNINGS = 5, MOST_COSTED = 6 };
 #define FIRST_COST_SECONDS                                                                         \
     1.0 /* that the likeliest loss may take to predict, however short the run */
 
-static void caution(experiment *s, const buffer *text)
-{
-    warn("%s", buffer_text(text));
-    for (const char *c = buffer_text(text); *c; c++)
-        buffer_put_char(&s->cautions, (char)(*c == '\n' ? ' ' : *c));
-    buffer_put_char(&s->cautions, '\n');
-}
-
 /* Points that differ only in their labels or their seeds are one. */
 typedef struct {
     hash_index ids;
@@ -147,7 +139,7 @@ static void warn_of_defaults(experiment *s, double seconds)
                 &text, ", the predicted mspe is over a million times that of the tuned step. ");
     }
     buffer_put_text(&text, "Add this line to the grid: step_rule: best");
-    caution(s, &text);
+    warn("%s", buffer_text(&text));
     buffer_free(&text);
 }
 
@@ -167,7 +159,7 @@ static void warn_of_doubts(experiment *s)
         if (!doubt || !begin_warning(&w, &s->job, i, &text))
             continue;
         buffer_put_text(&text, doubts[doubt]);
-        caution(s, &text);
+        warn("%s", buffer_text(&text));
     }
     end_warnings(&w, &text, "see their steps in grid.csv");
 }
@@ -337,7 +329,7 @@ void warn_of_poor_classifiers(experiment *s)
         if (count > 1)
             buffer_printf(&text, ". The same goes for %zu more grid point%s; see summary.csv",
                           count - 1, plural((double)(count - 1)));
-        caution(s, &text);
+        warn("%s", buffer_text(&text));
         buffer_free(&text);
     }
 }
@@ -360,7 +352,7 @@ void warn_of_rises(experiment *s)
                       key_applies(&keys[KEY_SMOOTHING], &p->config) ? "a smaller smoothing, or "
                                                                     : "",
                       p->config.step_rule == RULE_AUTO ? "step_rule: best" : "a smaller step");
-        caution(s, &text);
+        warn("%s", buffer_text(&text));
     }
     end_warnings(&w, &text, "see summary.csv");
 }
