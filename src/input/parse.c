@@ -1,0 +1,119 @@
+/* A file's bytes, in any format that we read, to a table of numbers. */
+#include "base/text.h"
+#include "input/reading.h"
+
+static status read_any_format(reading *r, buffer *content)
+{
+    bool guessed;
+    TRY(unpack(r, content));
+    if (looks_like_npy(content))
+        return read_npy(r, content);
+    if (looks_like_idx(content))
+        return read_idx(r, content);
+    TRY(text_decode(content, r->path, &guessed));
+    buffer_put_text(&r->remarks, guessed ? "; taken as Windows-1252" : "");
+    if (looks_like_arff(buffer_text(content))) {
+        TRY(rewrite_arff(r, content));
+        return read_delimited(r, content);
+    }
+    return (looks_like_libsvm(buffer_text(content)) ? read_libsvm : read_delimited)(r, content);
+}
+
+static void reading_free(reading *r)
+{
+    for (size_t i = 0; r->plans && i < r->titles.width; i++) {
+        free(r->plans[i].words.items);
+        index_free(&r->plans[i].by_word);
+        index_free(&r->plans[i].spelling_by_value);
+    }
+    free(r->columns.items);
+    free(r->gaps.items);
+    free(r->is_nominal.items);
+    index_free(&r->last_values);
+    free(r->spellings.items);
+    buffer_free(&r->remarks);
+    arena_free(&r->pool);
+}
+
+static status read_test_file(reading *r, input_file *file)
+{
+    reading test = {
+        .path = file->path, .request = r->request, .training = r, .warnings = r->warnings};
+    status result = read_any_format(&test, &file->content);
+    if (result == STATUS_OK)
+        result = append_test_rows(r, &test);
+    free(test.values.items);
+    reading_free(&test);
+    return result;
+}
+
+static status parse(reading *r, input_file files[2])
+{
+    const input_request *request = r->request;
+    TRY(ARENA_COPY(&r->pool, r->path, files[0].path));
+    TRY(read_any_format(r, &files[0].content));
+    if (!r->values.count)
+        return REJECT("%s has no %srows of numbers", r->path,
+                      r->incomplete_rows ? "complete " : "");
+    if (request->test_data)
+        TRY(read_test_file(r, &files[1]));
+
+    matrix *m = &r->table;
+    *m =
+        (matrix){r->values.count / r->columns.count, r->columns.count, r->values.items,
+                 .is_sparse = r->is_sparse && !request->columns, .has_response = request->response};
+    if (request->kind == INPUT_VECTOR && m->rows > 1 && m->columns > 1)
+        return REJECT("%s has %zu rows and %zu columns, but a vector is one row or one column",
+                      r->path, m->rows, m->columns);
+    if (request->kind == INPUT_VECTOR)
+        *m = (matrix){r->values.count, 1, .values = m->values};
+    return STATUS_OK;
+}
+
+status input_parse(input_file files[2], const input_request *request, notices *out, reading **r)
+{
+    TRY(ALLOCATE(*r, 1));
+    **r = (reading){.request = request, .warnings = &out->warnings};
+    return parse(*r, files);
+}
+
+matrix input_share_table(reading *r)
+{
+    r->table.hash = hash_text(matrix_hash(&r->table), "as it was read");
+    r->values.items = NULL;
+    return r->table;
+}
+
+void input_follow_table(reading *r, const matrix *kept)
+{
+    r->table.values = kept->values;
+}
+
+void input_close(reading *r)
+{
+    if (!r)
+        return;
+    free(r->values.items);
+    reading_free(r);
+    free(r);
+}
+
+status input_examine(buffer *content, const char *path, const node *response, bool classifies,
+                     table_settings *out)
+{
+    const input_request request = {INPUT_DATA, .response = response, .intercept = true,
+                                   .classifies = classifies};
+    reading r = {.path = path, .request = &request, .only_examines = true};
+    buffer copy = {0}; /* the caller's bytes are read again, and decoding would replace them */
+    status result = unpack(&r, content);
+    if (result == STATUS_OK && !looks_like_npy(content) && !looks_like_idx(content))
+        buffer_put(&copy, content->bytes, content->size);
+    if (result == STATUS_OK && (result = buffer_status(&copy)) == STATUS_OK)
+        result = read_any_format(&r, copy.size ? &copy : content);
+    buffer_free(&copy);
+    if (result == STATUS_OK)
+        result = write_settings(&r, out);
+    free(r.values.items);
+    reading_free(&r);
+    return result;
+}
