@@ -266,7 +266,7 @@ static status add_finding(backlog *s, work w)
         return STATUS_OK;
     s->total_cost += cost;
     s->unassigned_cost += cost;
-    const bool gives_way = w.kind == WORK_THEORY && s->sweep->journal && cost > LONG_THEORY;
+    const bool gives_way = w.kind == WORK_THEORY && s->sweep->simulates && cost > LONG_THEORY;
     return APPEND((gives_way ? &s->long_theory : &s->findings)->all,
                   (struct ranked_finding){w, cost});
 }
@@ -291,7 +291,7 @@ status backlog_prepare(backlog *s)
     for (size_t i = 0; s->sweep->costliest == 0 && i < COUNT_OF(queues); i++)
         sort(queues[i]->all.items, queues[i]->all.count, sizeof(struct ranked_finding),
              costliest_finding_first);
-    if (!s->sweep->has_grid || !s->sweep->journal)
+    if (!s->sweep->has_grid || !s->sweep->simulates)
         return STATUS_OK;
     if (!s->order)
         TRY(ALLOCATE(s->order, known->trajectories.count));

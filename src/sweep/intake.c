@@ -1,8 +1,46 @@
 #include "sweep/intake.h"
 
+#include "journal/shards.h"
 #include "journal/states.h"
+#include "tables/precision.h"
 
+#include <inttypes.h>
 #include <string.h>
+
+static void note_damage(const journal *j, buffer *warnings)
+{
+    if (j->damaged_places)
+        buffer_printf(warnings,
+                      "%s: skipped %" PRIu64 " damaged bytes in %zu place%s; the records around "
+                                             "them are kept, and what is missing is recomputed\n",
+                      j->path.text, j->damaged_bytes, j->damaged_places,
+                      plural((double)j->damaged_places));
+    if (j->size > j->good_end)
+        buffer_printf(warnings,
+                      "%s ends in a torn or damaged record (%" PRIu64
+                      " bytes), which is ignored and recomputed\n",
+                      j->path.text, j->size - j->good_end);
+    if (j->size && !j->header_intact)
+        buffer_printf(warnings, "%s: its damaged header is rewritten\n", j->path.text);
+}
+
+status intake_resume(const sweep *s)
+{
+    results *known = s->results;
+    bool raised;
+    if (s->shards)
+        progress_keep_share(&known->progress, s->shard, s->shards);
+    TRY(progress_replay(&known->progress, s->journal, &known->tallies));
+    note_damage(s->journal, &s->job->on_files.warnings);
+    TRY(journal_repair(s->journal));
+    const uint64_t size = s->journal->size;
+    if (s->shards && results_count_finished(known) < results_count_wanted(known))
+        TRY(shard_inherit(s->journal, &known->progress, s->folder));
+    if (s->journal->size > size)
+        TRY(results_recount(known, s->journal));
+    TRY(precision_refine(known, s->journal, &raised));
+    return states_find(&known->progress, s->folder);
+}
 
 static void take_predictions(results *r, trajectory *t, const double *numbers)
 {

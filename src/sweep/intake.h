@@ -1,9 +1,12 @@
-/* What rank 0 does with the payload of a result. */
+/* What rank 0 takes in: the work that the folder holds, and the payloads of results. */
 #pragma once
 
 #include "sweep/sweep.h"
 #include "sweep/task.h"
 
+/* Takes the replicates and states that the folder holds. Damage is noted among the job's notices.
+ */
+status intake_resume(const sweep *s);
 /* Takes the steps and predictions that the store holds. */
 status intake_recall(const sweep *s);
 /* Steps and predictions go to the store too, values to the journal, and states to their files. */

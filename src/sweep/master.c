@@ -225,6 +225,8 @@ static status open_grid(master *m, rank_context *shared)
 {
     sweep *s = m->sweep;
     TRY(results_create(s->results, s->job));
+    if (s->journal)
+        TRY(intake_resume(s));
     if (s->on_grid)
         TRY(s->on_grid(s->observer));
     s->has_grid = true;
@@ -240,7 +242,7 @@ static bool want_more(master *m)
 {
     const sweep *s = m->sweep;
     bool raised = false;
-    if (s->journal && m->fault == STATUS_OK && !m->interrupted)
+    if (s->simulates && m->fault == STATUS_OK && !m->interrupted)
         note(m, precision_refine(s->results, s->journal, &raised));
     if (raised) {
         note(m, manifest_write(s->results->job, s->folder));
@@ -282,7 +284,7 @@ static void dismiss_workers(master *m)
 static status gather_tallies(master *m)
 {
     sweep *s = m->sweep;
-    const bool simulated = s->journal && s->has_grid,
+    const bool simulated = s->simulates && s->has_grid,
                exact = simulated && !s->must_abandon && !m->dispatcher.repeated_any;
     tell_workers(m, exact ? TAG_REDUCE : TAG_LEAVE);
     const double patience = stop_requested() ? ANSWER_GRACE : fmin(s->worker_timeout, 10);

@@ -21,14 +21,15 @@ typedef struct {
     job *job;         /* expanded once */
     results *results; /* made anew when all steps are chosen */
     store *store;
-    journal *journal; /* NULL for steps and theory alone */
+    journal *journal; /* NULL if nothing is to be written */
+    bool simulates;   /* or else it ends with the steps and the theory */
     const char *folder;
     uint64_t shard, shards; /* that share the store; 0 shards for none */
     double costliest;       /* if not 0, the grid is taken in order, without work of more seconds */
     /* The hooks may be NULL. */
     void *observer;
     void (*on_tuning)(void *observer); /* before steps are chosen that were not stored */
-    status (*on_grid)(void *observer); /* when the points are final */
+    status (*on_grid)(void *observer); /* when the points are final, and the journal is read */
     status (*on_progress)(void *observer, sweep_progress now);
     void (*on_theory)(void *observer,
                       double seconds); /* when all predictions are in; the work in all */

@@ -8,8 +8,6 @@
 #include "cli/output/terminal.h"
 #include "cli/output/warnings.h"
 #include "journal/folder.h"
-#include "journal/shards.h"
-#include "journal/states.h"
 #include "sweep/builds.h"
 #include "sweep/comm.h"
 #include "sweep/launcher.h"
@@ -18,7 +16,6 @@
 #include "sweep/sweep.h"
 #include "tables/archive.h"
 #include "tables/manifest.h"
-#include "tables/precision.h"
 #include "tables/provenance.h"
 #include "tables/tuning.h"
 
@@ -45,41 +42,6 @@ typedef struct {
     journal journal;
     run_facts facts;
 } run;
-
-static void report_damage(const journal *j)
-{
-    if (j->damaged_places)
-        warn("%s: skipped %" PRIu64
-             " damaged bytes in %zu place%s; the records around them are kept, "
-             "and what is missing is recomputed",
-             j->path.text, j->damaged_bytes, j->damaged_places, plural((double)j->damaged_places));
-    if (j->size > j->good_end)
-        warn("%s ends in a torn or damaged record (%" PRIu64
-             " bytes), which is ignored and recomputed",
-             j->path.text, j->size - j->good_end);
-    if (j->size && !j->header_intact)
-        warn("%s: its damaged header is rewritten", j->path.text);
-}
-
-static status resume(run *r)
-{
-    results *known = &r->experiment.results;
-    bool raised;
-    if (r->options->shards)
-        progress_keep_share(&known->progress, r->options->shard, r->options->shards);
-    TRY(progress_replay(&known->progress, &r->journal, &known->tallies));
-    report_damage(&r->journal);
-    TRY(journal_repair(&r->journal));
-    const uint64_t size = r->journal.size;
-    if (r->options->shards && results_count_finished(known) < results_count_wanted(known))
-        TRY(shard_inherit(&r->journal, &known->progress, r->folder.text));
-    if (r->journal.size > size)
-        TRY(results_recount(known, &r->journal));
-    TRY(precision_refine(known, &r->journal, &raised));
-    TRY(states_find(&known->progress, r->folder.text));
-    r->facts.reused = results_count_finished(known);
-    return STATUS_OK;
-}
 
 static status record_state(run *r, const char *state)
 {
@@ -151,7 +113,7 @@ static status on_grid(void *observer)
     run *r = observer;
     const job *j = &r->experiment.job;
     r->facts.under_way[0] = '\0';
-    TRY(resume(r));
+    r->facts.reused = results_count_finished(&r->experiment.results);
     TRY(provenance_write_job(j, r->folder.text));
     TRY(record_state(r, "running"));
     TRY(manifest_write(j, r->folder.text));
@@ -233,7 +195,8 @@ static status prepare_master(run *r)
     r->sweep.job = &r->experiment.job;
     r->sweep.results = &r->experiment.results;
     r->sweep.store = &r->experiment.store;
-    r->sweep.journal = r->options->given[FLAG_TUNE_ONLY] ? NULL : &r->journal;
+    r->sweep.journal = &r->journal;
+    r->sweep.simulates = !r->options->given[FLAG_TUNE_ONLY];
     r->sweep.folder = r->folder.text;
     r->sweep.shard = r->options->shard;
     r->sweep.shards = r->options->shards;
@@ -314,7 +277,7 @@ static status conclude(run *r, status swept)
     r->facts.under_way[0] = '\0';
     TRY(results_write_tables(all, &r->journal, r->folder.text));
     TRY(record_state(r, complete ? "finished" : swept == STATUS_OK ? "tuned" : "stopped"));
-    if (swept == STATUS_OK && !r->sweep.journal)
+    if (swept == STATUS_OK && !r->sweep.simulates)
         return print_steps(r);
     if (swept == STATUS_STOPPED) {
         error_set("stopped with %" PRIu64 " of %" PRIu64 " replicates finished%s, in %s; %s",
@@ -377,7 +340,7 @@ static status carry_out(const options *o)
         placement_free(&r.placement);
     }
     if (result == STATUS_OK && comm_rank() == 0 && !o->given[FLAG_NO_REPORT] && !o->shards &&
-        r.sweep.journal)
+        r.sweep.simulates)
         draw_report(r.folder.text);
     if (r.sweep.must_abandon) {
         terminal_unmute();
