@@ -34,12 +34,27 @@ static status predict_if_it_fits(execution *x, prediction *out)
     return STATUS_OK;
 }
 
+/* A model without a theta_star has no prediction, but a start to be judged by. That only serves a
+ * warning, so a large model is scored on some of the rows. */
+static status note_start(execution *x, prediction *out)
+{
+    const config *c = &x->slice.config;
+    double start;
+    TRY(mean_start(x->shared->models, c, MAX(2000, 500000000 / parameter_count(c)), &start));
+    for (size_t k = 0; k < x->slice.step_count; k++) {
+        out[k] = NO_PREDICTION;
+        out[k].start = out[k].baseline = start > 0 ? start : NAN;
+    }
+    return STATUS_OK;
+}
+
 status run_theory(execution *x)
 {
     const size_t count = x->slice.step_count;
     prediction *predictions;
     TRY(ALLOCATE(predictions, count));
-    const status result = predict_if_it_fits(x, predictions);
+    const status result =
+        (knows_target(&x->slice.config) ? predict_if_it_fits : note_start)(x, predictions);
     if (result == STATUS_OK)
         put_finding(x, config_trajectory(&x->slice.config), count * PREDICTION_NUMBERS);
     for (size_t k = 0; result == STATUS_OK && k < count; k++) {

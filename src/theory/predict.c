@@ -2,7 +2,6 @@
 
 #include "config/method.h"
 #include "config/step_sizes/theorem.h"
-#include "sim/simulation.h"
 #include "theory/closed_forms.h"
 #include "theory/moments/cubature.h"
 #include "theory/moments/resolution.h"
@@ -223,32 +222,17 @@ static status predict_problem(const config *c, const problem *p, const uint64_t 
     return predict_by_closure(c, p, steps, count, out);
 }
 
-/* The start only serves a warning, so a large model is scored on some of the rows. */
-static uint64_t scored_at_start(const config *c)
-{
-    return MAX(2000, 500000000 / parameter_count(c));
-}
-
-/* A model without a theta_star has no prediction, but a start to be judged by. */
-static status note_start(problem_cache *shared, const config *c, size_t count, prediction *out)
-{
-    double start;
-    TRY(mean_start(shared, c, scored_at_start(c), &start));
-    for (size_t i = 0; i < count; i++)
-        out[i].start = out[i].baseline = start > 0 ? start : NAN;
-    return STATUS_OK;
-}
-
 status predict(problem_cache *shared, const config *c, const uint64_t *steps, size_t count,
                prediction *out)
 {
     for (size_t i = 0; i < count; i++)
         out[i] = NO_PREDICTION;
+    if (!knows_target(c))
+        return STATUS_OK;
     problem p;
     status result = problem_open(&p, shared, c);
     if (result == STATUS_OK)
-        result = knows_target(c) ? predict_problem(c, &p, steps, count, out)
-                                 : note_start(shared, c, count, out);
+        result = predict_problem(c, &p, steps, count, out);
     problem_close(&p);
     return result;
 }
@@ -282,10 +266,6 @@ static double segments_of_swings(problem_cache *shared, const config *c, double 
 double predict_seconds(problem_cache *shared, const config *c)
 {
     const double rank = c->rank, steps = (double)config_steps(c), opening = 5000 + 20.0 * c->d;
-    if (!knows_target(c)) {
-        const double scored = (double)MIN(MAX(c->rows, c->test_samples), scored_at_start(c));
-        return 1e-9 * (opening + scored * (300 + 0.15 * (double)parameter_count(c)));
-    }
     if (theory_gaps(c) || has_trait(c, TRAIT_SOLVED))
         return 1e-9 * opening;
     /* Each kink starts afresh. Averages and momentum have more blocks, and momentum oscillates. */
