@@ -1,5 +1,5 @@
 # Baydin et al. (2022): at one small step for both, FGD's loss falls as SGD's does.
-# Their step at iteration i is 2e-4 exp(-1e-4 i). The other cases tune its height for each method.
+# Their step at iteration i is 2e-4 exp(-1e-4 i). The other cases tune the first step for each method.
 name: baydin
 seeds: 3
 replicates: 1

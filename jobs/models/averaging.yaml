@@ -3,7 +3,7 @@
 # FGD's is 1 + (d + 1) / repeats times that.
 name: averaging
 replicates: 200
-let: {height: [0.03, 0.01, 0.001]}
+let: {first_step: [0.03, 0.01, 0.001]}
 grid:
   loss: logistic
   design: gaussian
@@ -11,16 +11,16 @@ grid:
   theta_star_scale: 0
   n: 1e5
   holdout: 100
-  step_scale: height
+  step_scale: first_step
   average_from: 1
   cases: [{method: sgd}, {method: fgd, repeats: [1, 3, 12]}]
 claims:
-  - {claim: mse == 4 * d / n, where: method == sgd && height == 0.001, tolerance: 0.05}
+  - {claim: mse == 4 * d / n, where: method == sgd && first_step == 0.001, tolerance: 0.05}
   - claim: mse == 4 * d / n * (1 + (d + 1) / repeats)
-    where: method == fgd && height == 0.001
+    where: method == fgd && first_step == 0.001
     tolerance: 0.05
   - claim: mse == C * d / n * (1 + (d + 1) / repeats)
-    where: method == fgd && height == 0.001
+    where: method == fgd && first_step == 0.001
     fit: C
 plots:
-  - {x: height, y: mse, by: label, scale: log-log, band: se}
+  - {x: first_step, y: mse, by: label, scale: log-log, band: se}

@@ -15,7 +15,7 @@
 
 #define PATIENCE 10 /* seconds, after all ranks have met */
 
-/* Every later release keeps this message as it is. */
+/* Builds that differ in all else must agree on this message. */
 typedef struct {
     uint64_t program; /* a hash of its file */
     char version[64], host[64];
@@ -53,10 +53,9 @@ static status hear_builds(const build *mine, int expected, bool *must_abandon)
             messages_sending();
             clock_sleep(1e-3);
             if ((*must_abandon = (waited += 1e-3) > PATIENCE))
-                return REJECT(
-                    "%d of the ranks did not say what build they are, as the first release "
-                    "does not; all must run the same fgdsweep",
-                    expected);
+                return REJECT("%d of the ranks did not say what build they are; all must run the "
+                              "same fgdsweep",
+                              expected);
             continue;
         }
         reader in = reader_of(&message);
@@ -72,8 +71,7 @@ static status hear_builds(const build *mine, int expected, bool *must_abandon)
     return result;
 }
 
-/* The first collective is the one with which the first release begins, so it ends whoever takes
- * part. */
+/* The collective only waits until all ranks have started. */
 status builds_compare(bool *must_abandon)
 {
     if (comm_size() == 1)

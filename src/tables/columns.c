@@ -70,7 +70,7 @@ static void add_statistics(result_layout *layout, metric_set metrics, statistic 
                 layout->columns[layout->count++] = statistic_column(m, s);
 }
 
-/* Each release has added its columns at the end. */
+/* Users' scripts rely on this order: new columns go at the end. */
 result_layout layout_for(metric_set metrics, bool theory_only)
 {
     result_layout layout = {.metrics = theory_only ? 0 : metrics};

@@ -29,7 +29,7 @@ observation curves_observation(const curves *c, size_t row);
 double curves_threshold(const curves *c);
 judgement curves_judge(const curves *c, size_t row, double threshold);
 
-/* Of any table of results; NOT_FOUND in one that a release without it wrote. */
+/* Of any table of results; NOT_FOUND if it has none. */
 size_t queries_column(const table *t);
 
 /* Of a pooled table; otherwise NOT_FOUND. */

@@ -10,7 +10,7 @@
 #include <math.h>
 #include <string.h>
 
-/* Earlier releases did not list the metrics, since a job's keys told them. */
+/* Of a grid.csv that does not list its metrics. */
 static metric_set implied_metrics(bool has_link)
 {
     return FIRST_METRICS | (has_link ? BIT(METRIC_OVERLAP) : 0);

@@ -37,7 +37,7 @@ static status learn_metrics(const table *t)
 
 status results_table_load(table *t, const char *folder, const char *name)
 {
-    /* The tables of the first release end before the note. */
+    /* A stored table may end before the note. */
     const result_layout layout = layout_for(FIRST_METRICS, false);
     TRY(table_load(t, folder, name, (const char *[]){NULL}));
     for (size_t i = 0; layout.columns[i] != COLUMN_THEORY_NOTE; i++)

@@ -217,7 +217,7 @@ void answer_titles(answer *a, const column_set *columns, const char *const *own)
     for (; *own; own++)
         if (answer_is_for_a_paper(a))
             answer_text(a, heading_of_answer(*own, named).text);
-        else /* a let of that name is older than this column */
+        else /* a let may have that name */
             answer_text(a,
                         !strcmp(*own, "metric") && axes_has(columns, let) ? "metric_name" : *own);
     listing_end_row(&a->cells);

@@ -96,7 +96,7 @@ static void tell_doubts(const reaching *r)
              r->coarse, plural((double)r->coarse), number_brief(r->coarsest, 2).text);
 }
 
-/* A schedule or a tuned height serves the run's end, and may be slow to arrive early. */
+/* A schedule or a tuned step serves the run's end, and may be slow to arrive early. */
 static void tell_of_tuning(const reaching *r)
 {
     const answer *a = r->fit.answer;
