@@ -15,7 +15,7 @@ install: all
 	    cat src/packaging/fgdsweep.pc.in; } | install -Dm644 /dev/stdin '$(lib)/pkgconfig/fgdsweep.pc'
 	install -Dm644 docs/fgdsweep.1 '$(root)/share/man/man1/fgdsweep.1'
 	install -Dm644 src/packaging/completion.bash '$(root)/share/bash-completion/completions/fgdsweep'
-	install -Dm644 -t '$(root)/share/doc/fgdsweep' $(manuals)
+	install -Dm644 -t '$(root)/share/doc/fgdsweep' $(manuals) CHANGELOG.md
 	for file in $(examples); do install -Dm644 $$file '$(root)/share/fgdsweep/'$$file || exit; done
 
 uninstall:
@@ -23,6 +23,7 @@ uninstall:
 	    '$(lib)/pkgconfig/fgdsweep.pc' \
 	    $(foreach suffix,so so.$(ABI) so.$(VERSION),'$(lib)/libfgdsweep.$(suffix)') \
 	    '$(root)/share/man/man1/fgdsweep.1' '$(root)/share/bash-completion/completions/fgdsweep' \
+	    '$(root)/share/doc/fgdsweep/CHANGELOG.md' \
 	    $(manuals:docs/%='$(root)/share/doc/fgdsweep/%') $(examples:%='$(root)/share/fgdsweep/%')
 	for folder in '$(root)/share/fgdsweep' '$(root)/share/doc/fgdsweep'; do \
 	    [ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
@@ -32,5 +33,5 @@ dist:
 	@mkdir -p $(BUILD)/dist && echo '$(commit)' >$(BUILD)/dist/.commit
 	tar -czf $(BUILD)/fgdsweep-$(VERSION).tar.gz --owner=0 --group=0 --sort=name \
 	    --exclude=__pycache__ --transform 's,^,fgdsweep-$(VERSION)/,' \
-	    Makefile README.md .clang-format .clang-tidy .flake8 src include jobs tests docs \
+	    Makefile README.md CHANGELOG.md .clang-format .clang-tidy .flake8 src include jobs tests docs \
 	    results/reference -C $(BUILD)/dist .commit
