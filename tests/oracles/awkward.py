@@ -1,7 +1,7 @@
 """Random networks that are hard to tune, and a grid of steps that knows nothing of the tuner."""
 import numpy as np
 
-JUDGES = 12  # replicates
+JUDGES = 64  # replicates that pick the grid's best step, and others that score both steps
 STEPS = [2.0 ** (half / 2) for half in range(-100, 25)]
 
 
@@ -20,7 +20,8 @@ def problem(seed, folder):
               {"method": "fgd", "repeats": 10}, {"method": "afgd", "repeats": 3},
               {"method": "zo", "smoothing": 0.001}][rng.integers(6)]
     return method | {
-        "data": "rows.csv", "response": d + 1, "intercept": True, "n": 2000,
+        "data": "rows.csv", "response": d + 1, "intercept": True, "standardize": False,
+        "validation": "none", "n": 2000,
         "loss": "logistic" if classifies else "squared", "hidden": int(rng.choice([4, 16])),
         "activation": str(rng.choice(["relu", "tanh"])), "batch": int(rng.choice([1, 1, 10])),
         "momentum": float(rng.choice([0, 0, 0.9]))}
@@ -28,24 +29,38 @@ def problem(seed, folder):
 
 def losses(bench, seed, grid, replicates):
     """By step and replicate. One that diverges has an infinite loss."""
-    bench.run({"seed": seed, "replicates": replicates, "grid": grid}, "--threads=1")
+    bench.run({"seed": seed, "seeds": 1, "replicates": replicates, "grid": grid}, "--threads=1")
     found = [float(row["train_loss"] or "inf") for row in bench.export()]
     return np.nan_to_num(found, nan=np.inf, posinf=np.inf).reshape(-1, replicates)
 
 
-def loss_over_the_grids(bench, seed, with_rival=False):
-    """The tuned step's mean training loss over the least on the grid, and the search's work in
-    replicates. That least is partly luck. So a rival shows what can be reached: it is told the
-    grid's best step to within three octaves, and tries each one there on 24 other replicates."""
-    grid = problem(seed, bench.folder)
-    tuned = losses(bench, seed, grid, JUDGES).mean()
+def score(bench, seed, grid, step):
+    """The mean loss of the replicates that have had no say in any choice."""
+    fixed = grid | {"schedule": "linear", "step_scale": step}
+    return losses(bench, seed, fixed, 2 * JUDGES)[0, JUDGES:].mean()
+
+
+def best_on_the_grid(bench, seed, grid):
+    """Two replicates rule out the steps that are hopeless, and all the judges pick among the six
+    best and those just below them."""
+    grid = grid | {"schedule": "linear"}
+    rough = losses(bench, seed, grid | {"step_scale": STEPS}, 2).min(1)
+    leaders = np.argsort(rough, kind="stable")[:6]
+    near = [STEPS[i] for i in sorted({max(i - below, 0) for i in leaders for below in range(4)})]
+    return near[losses(bench, seed, grid | {"step_scale": near}, JUDGES).mean(1).argmin()]
+
+
+def tune(bench, seed, grid):
+    """The tuned step, and the search's work in replicates."""
+    bench.run({"seed": seed, "seeds": 1, "grid": grid}, "--threads=1", "--tune-only")
     work = sum(int(row["trial_pilots"]) * int(row["trial_samples"])
                for row in bench.rows("tuning.csv")) / grid["n"]
-    grid["schedule"] = "linear"
-    means = losses(bench, seed, grid | {"step_scale": STEPS}, JUDGES).mean(1)
-    if not with_rival:
-        return tuned / means.min(), work
-    near = STEPS[max(means.argmin() - 6, 0):means.argmin() + 5]
-    tried = losses(bench, seed, grid | {"step_scale": near}, 3 * JUDGES)
-    rival = tried[tried[:, JUDGES:].mean(1).argmin(), :JUDGES].mean()
-    return tuned / means.min(), work, rival / means.min()
+    return float(bench.rows("grid.csv")[0]["step_scale"]), work
+
+
+def loss_over_the_grids(bench, seed):
+    """The tuned step's mean training loss over that of the grid's best step, and the work."""
+    grid = problem(seed, bench.folder)
+    step, work = tune(bench, seed, grid)
+    rival = score(bench, seed, grid, best_on_the_grid(bench, seed, grid))
+    return np.nan_to_num(score(bench, seed, grid, step) / rival, nan=1, posinf=np.inf), work

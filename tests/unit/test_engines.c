@@ -1,5 +1,6 @@
 #include "support.h"
 
+#include "config/ids.h"
 #include "sim/engine.h"
 #include "theory/predict.h"
 
@@ -243,6 +244,16 @@ TEST(square_root_steps_have_the_bits_of_pow)
     }
 }
 
+/* Folders of 0.1.0 hold a wrong fit under the key without a revision. */
+TEST(a_revision_changes_the_trajectory_and_not_the_id)
+{
+    const config plain = {.n = 9, .epochs = 1, .batch = 1, .d = 3, .rank = 3, .repeats = 1};
+    config graded = plain;
+    graded.is_graded = true;
+    assert_true(config_id(&plain) == config_id(&graded));
+    assert_true(config_trajectory(&plain) != config_trajectory(&graded));
+}
+
 /* A state of another size would be taken for a stranger's, and its work done again in silence. */
 TEST(states_keep_the_sizes_that_releases_saved)
 {
@@ -302,6 +313,7 @@ int run_engine_tests(void)
     const struct CMUnitTest engines[] = {
         cmocka_unit_test(the_direct_engine_is_the_literal_loop),
         cmocka_unit_test(the_engines_coincide_for_sgd_and_for_one_repeat),
+        cmocka_unit_test(a_revision_changes_the_trajectory_and_not_the_id),
         cmocka_unit_test(states_keep_the_sizes_that_releases_saved),
         cmocka_unit_test(
             the_reference_engine_agrees_with_the_direct_one_and_takes_what_nobody_claims),

@@ -57,15 +57,20 @@ def test_a_stop_does_not_wait_for_a_frozen_worker(bench):
 
 
 @pytest.mark.long
-def test_a_long_lapack_call_is_not_silence(bench):
-    def is_heard(seconds):
-        """The call grows with the timeout, which a busy machine may need to be long."""
-        d = round(1500 * (2 * seconds) ** (1 / 3))
-        done = bench.run({"replicates": 2, "grid": {"method": "ols", "d": d, "n": d}},
-                         "--threads=1", f"--worker-timeout={seconds}s", "--task-time=0s",
-                         launcher=mpirun(2))
-        return "silent" not in done.stderr
-    assert any(map(is_heard, [0.5, 2, 8]))
+def test_a_rank_whose_threads_are_stuck_in_a_call_is_not_silent(bench):
+    """As inside LAPACK, no thread reports. Rank 0 says that it has listened for longer than the
+    timeout by giving up on rank 2, which is frozen."""
+    bench.write("job.yaml", "{replicates: 3, grid: {%s, step_scale: 0.01}}" % HELD)
+    bench.write("freeze", "")
+    with bench.start(HELD_PLUGIN, "--threads=1", "--worker-timeout=4s", "--task-time=0s",
+                     launcher=mpirun(3, "--bind-to", "none")) as run:
+        wait_until(lambda: len(list(bench.folder.glob("frozen-*"))) == 3)
+        time.sleep(1.5)  # so that without heartbeats rank 1 would be the first to be missed
+        os.kill(rank_pid(run, 2), signal.SIGSTOP)
+        first = next(line for line in run.stderr if "has been silent" in line)
+        (bench.folder / "freeze").unlink()
+        assert "rank 2 " in first and "rank 1 " not in run.stderr.read()
+    assert run.returncode == 0
 
 
 @pytest.mark.long

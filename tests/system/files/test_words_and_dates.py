@@ -62,13 +62,6 @@ def test_a_column_of_dates_keeps_the_rank_and_the_fit(bench, origin, unit, twins
     assert float(idle["mse_mean"]) == pytest.approx(np.sum(shares * theta ** 2), 1e-5)
 
 
-def test_results_with_the_wrong_fit_have_another_id(bench):
-    """The two ids are those of release 616363e, which got the second fit wrong."""
-    bench.write("x.csv", "t,date,y\n1,20240301,2\n3,20240302,1\n2,20240304,5\n5,20240305,4\n")
-    assert identity(bench, "data: x.csv, response: y") == "cb05e14560bd54396"
-    assert identity(bench, "data: x.csv, response: y, intercept: true") != "caa0f9ac094636072"
-
-
 def test_ols_sees_every_direction_of_a_steep_spectrum(bench):
     [row] = bench.summary("{replicates: 400, grid: {method: ols, d: 6, n: 40, design: gaussian,"
                           " factor: decay, decay: 34}}")

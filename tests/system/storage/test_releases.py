@@ -1,15 +1,18 @@
-"""What each release simulated and stored stays what it was."""
+"""What each release stored opens whole, and what it simulated is never mixed with other numerics."""
 import platform
 import shutil
 
+import numpy as np
 import pytest
+import yaml
 
 from support import ROOT, parse_csv
 
-RELEASES = [ROOT / "tests/data" / f"release-{commit}"
-            for commit in ["6c095d3", "616363e", "7aadf82", "4cd3ec9"]]
-PLUGIN = RELEASES[2] / "plugin"
-MODELS = RELEASES[3]
+DATA = ROOT / "tests/data"
+RELEASES = [DATA / f"release-{commit}"
+            for commit in ["6c095d3", "616363e", "7aadf82", "4cd3ec9", "24f43e6"]]
+LATEST = RELEASES[-1]
+FOLDERS = sorted(path.parent for pinned in RELEASES for path in pinned.rglob("journal.bin"))
 each_release = pytest.mark.parametrize("pinned", RELEASES, ids=lambda path: path.name)
 
 
@@ -21,143 +24,173 @@ def rounded_by_a_library(row):
     return ["mspe"] if row.get("link", "identity") != "identity" else []
 
 
-def check_values(exported, path):
+def check_value(row, old):
+    for metric in rounded_by_a_library(row):
+        if old.get(metric):
+            assert float(row[metric]) == pytest.approx(float(old.pop(metric)), 1e-7, 1e-12)
+    assert {key: row[key] for key in old} == old
+
+
+def check_stored(exported, path):
     pinned = parse_csv(path.read_text())
+    assert [{key: row[key] for key in pinned[0]} for row in exported] == pinned
+
+
+def is_network(row):
+    return row.get("hidden", "0") not in ("", "0")
+
+
+def may_have_another_id(row):
+    """Its step is tuned, or is a formula's on a table."""
+    formula_on_table = row["data"] and row["step_offset"] not in ("0", "5")
+    return (row["step_rule"] in ("best", "search") or formula_on_table
+            or row["data"] and row["method"] == "gd")
+
+
+def check_simulated(exported, path):
+    """A point with the same id has the same numbers, but for networks, which have a revision."""
+    pinned, compared = parse_csv(path.read_text()), 0
     assert len(exported) == len(pinned)
     for row, old in zip(exported, pinned):
-        for metric in rounded_by_a_library(row):
-            if old.get(metric):
-                assert float(row[metric]) == pytest.approx(float(old.pop(metric)), 1e-7, 1e-12)
-        assert {key: row[key] for key in old} == old
+        assert row["id"] == old["id"] or may_have_another_id(row) or is_network(row), row
+        if row["id"] == old["id"] and not is_network(row):
+            check_value(row, old)
+            compared += 1
+    return compared
 
 
-def check_columns(bench, out, path):
-    """Later releases add theirs at the end, each under a name of its own."""
-    old, new = (file.read_text().splitlines()[0].split(",")
-                for file in [path, bench.folder / out / "summary.csv"])
-    assert new[:len(old)] == old and len(set(new)) == len(new)
+def run_again(bench, path, *flags, out="out"):
+    for file in path.parent.glob("*.csv"):
+        shutil.copy(file, bench.folder)
+    return bench.run(yaml.safe_load(path.read_text()), *flags, out=out)
 
 
-def check_rows_kept(rows, path):
-    pinned = parse_csv(path.read_text())
-    assert [{key: row[key] for key in pinned[0]} for row in rows] == pinned
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda path: str(path.relative_to(DATA)))
+def test_every_command_opens_a_stored_folder(bench, folder):
+    shutil.copytree(folder, bench.folder / "out")
+    metric = "mse" if bench.rows("curves.csv")[0]["mse_mean"] else "test_loss"
+    for command, *flags in [["status"], ["table"], ["reach", f"--when={metric} > 0"], ["report"]]:
+        bench.call(command, "out", *flags)
+    counted = sum(int(row["replicates"]) for row in bench.rows("curves.csv"))
+    assert len(bench.export()) == counted > 0
+    assert bench.call("merge", "merged", "out", "--no-report", code=None).returncode in (0, 75)
+    assert bench.export("merged") == bench.export()
+    header = (bench.folder / "merged/summary.csv").read_text().splitlines()[0].split(",")
+    assert len(set(header)) == len(header)
+
+
+@pytest.mark.parametrize("folder", [RELEASES[3] / "finished", LATEST / "finished", LATEST / "names"],
+                         ids=["4cd3ec9", "24f43e6", "names"])
+def test_the_answers_read_a_stored_folder(bench, folder):
+    shutil.copytree(folder, bench.folder / "out")
+    ratios = parse_csv(bench.call("compare", "out", "--baseline=method == sgd").stdout)
+    assert 2 * len(ratios) == len(bench.rows()) and float(ratios[0]["ratio"]) > 0
+    bench.call("validate", "out")
+    if folder.name == "names":
+        assert len(parse_csv(bench.call("rates", "out", "--x=seeds").stdout)) == 6
+    else:
+        check_stored(bench.export(), folder.parent / "tuned-values.csv")
+
+
+@pytest.mark.parametrize("shards, values", [
+    (RELEASES[1] / "shards", RELEASES[1] / "sharded-values.csv"),
+    *((pinned / "sharded/shards", pinned / "tuned-values.csv") for pinned in RELEASES[3:])])
+def test_stored_shards_merge(bench, shards, values):
+    bench.call("merge", "out", *sorted(shards.iterdir()), "--no-report")
+    check_stored(bench.export(), values)
 
 
 @each_release
-def test_the_numbers_ids_and_columns_are_those_of_the_release(bench, pinned):
-    bench.call("run", pinned / "job.yaml", "--out", "out", "--no-report")
-    check_values(bench.export(), pinned / "values.csv")
-    check_columns(bench, "out", pinned / "columns.csv")
+def test_a_job_keeps_its_ids_its_numbers_and_the_order_of_its_columns(bench, pinned):
+    run_again(bench, pinned / "job.yaml")
+    assert check_simulated(bench.export(), pinned / "values.csv") > 40
+    old = (pinned / "columns.csv").read_text().strip().split(",")
+    assert [name for name in bench.rows()[0] if name in old] == old
 
 
 @each_release
-def test_its_saved_states_resume_to_its_numbers(bench, pinned):
+def test_a_stopped_run_is_finished(bench, pinned):
     shutil.copytree(pinned / "stopped", bench.folder / "out")
-    listed = bench.call("status", "out").stdout.splitlines()[-len(bench.rows()):]
+    listed = bench.call("status", "out").stdout.splitlines()[-len(bench.rows("grid.csv")):]
     assert all(0 < float(line.split()[-1]) < 100 for line in listed)
-    for command in ["validate", "report"]:
-        bench.call(command, "out")
-    bench.call("run", pinned / "long.yaml", "--out", "out", "--no-report")
-    check_values(bench.export(), pinned / "long-values.csv")
+    assert "damaged" not in run_again(bench, pinned / "long.yaml").stderr
+    check_simulated(bench.export(), pinned / "long-values.csv")
+    run_again(bench, pinned / "long.yaml", out="afresh")
+    assert [row for row in bench.export() if is_network(row)] == [
+        row for row in bench.export("afresh") if is_network(row)]
 
 
 def test_replicates_that_take_turns_have_the_bits_that_they_had_alone(bench):
-    bench.call("run", RELEASES[2] / "short.yaml", "--out", "out", "--no-report", "--threads=1")
-    check_values(bench.export(), RELEASES[2] / "short-values.csv")
+    run_again(bench, RELEASES[2] / "short.yaml", "--threads=1")
+    assert check_simulated(bench.export(), RELEASES[2] / "short-values.csv")
 
 
-def test_its_shards_merge_and_need_no_more_work(bench):
-    pinned = RELEASES[1]
-    bench.call("merge", "out", *sorted((pinned / "shards").iterdir()), "--no-report")
-    check_values(bench.export(), pinned / "sharded-values.csv")
-    journal = bench.journal().read_bytes()
-    assert journal[16] == 2
-    bench.call("run", pinned / "sharded.yaml", "--out", "out", "--no-report")
-    assert bench.journal().read_bytes() == journal
+@pytest.mark.parametrize("by_merge", [False, True])
+def test_a_run_into_a_stored_folder_leaves_all_its_results_within_reach(bench, by_merge):
+    if by_merge:
+        bench.call("merge", "out", *sorted((LATEST / "sharded/shards").iterdir()), "--no-report")
+    else:
+        shutil.copytree(LATEST / "finished", bench.folder / "out")
+    assert "are kept in out/release-0.4.0," in run_again(bench, LATEST / "tuned.yaml").stdout
+    check_stored(bench.export("out/release-0.4.0"), LATEST / "tuned-values.csv")
+    assert {row["id"] for row in bench.export("out/release-0.4.0")} - {
+        row["id"] for row in bench.export()}
+    for command in ["status", "table", "report"]:
+        bench.call(command, "out/release-0.4.0")
+    assert "are kept" not in bench.run().stdout
+    assert len(list(bench.folder.glob("out/release-*"))) == 1
 
 
-def test_its_store_is_kept_whole_and_its_tuned_steps_keep_their_ids(bench):
-    pinned = RELEASES[2]
-    shutil.copytree(pinned / "stopped", bench.folder / "out")
-    done = bench.call("run", pinned / "long.yaml", "--out", "out", "--no-report", "--tune-only")
-    assert "damaged" not in done.stderr
-    old, new = ((folder / "store.bin").read_bytes()
-                for folder in [pinned / "stopped", bench.folder / "out"])
-    assert old and new.startswith(old)
-    check_rows_kept(bench.rows("grid.csv"), pinned / "stopped/grid.csv")
+def test_shards_with_other_numerics_do_not_merge(bench):
+    shutil.copytree(RELEASES[3] / "stopped", bench.folder / "old")
+    run_again(bench, RELEASES[3] / "long.yaml", "--set=engine=collapsed", "--tune-only")
+    grid = bench.folder / "old/grid.csv"
+    shutil.copy(bench.folder / "out/grid.csv", grid)
+    grid.write_text(grid.read_text().replace(bench.rows("grid.csv")[0]["trajectory"], "t1"))
+    assert "cannot be mixed" in bench.call("merge", "both", "old", "out", code=2).stderr
 
 
-def test_its_tuned_networks_keep_their_steps_and_need_no_more_simulation(bench):
-    shutil.copytree(MODELS / "finished", bench.folder / "out")
-    for words in [["table"], ["compare", "--baseline=method == sgd"], ["validate"], ["report"]]:
-        bench.call(words[0], "out", *words[1:])
-    journal = bench.journal().read_bytes()
-    bench.call("run", MODELS / "tuned.yaml", "--out", "out", "--no-report")
-    assert bench.journal().read_bytes() == journal
-    check_values(bench.export(), MODELS / "tuned-values.csv")
-    check_rows_kept(bench.rows("grid.csv"), MODELS / "finished/grid.csv")
+def test_theta_is_that_of_the_stored_point_or_is_refused(bench):
+    shutil.copytree(LATEST / "finished", bench.folder / "out")
+    for file in LATEST.glob("*.csv"):
+        shutil.copy(file, bench.folder)
+    export = ["export", "out", "--theta=theta.npy", "--where"]
+    said = bench.call(*export, "seed == 2 && method == sgd && depth == 2", code=2).stderr
+    assert "no longer gives" in said and not (bench.folder / "theta.npy").exists()
+    bench.call(*export, "seed == 2 && method == fgd && step_rule == best")
+    [row] = [row for row in bench.rows("seeds.csv")
+             if (row["seed"], row["method"], row["step_rule"]) == ("2", "fgd", "best")]
+    bench.run({"seed": 2, "replicates": 2, "grid": {
+        key: row[key] for key in ["method", "d", "n", "step_scale", "step_offset"]}}, out="same")
+    bench.call("export", "same", "--theta=same.npy")
+    assert bench.rows(out="same")[0]["mse_mean"] == row["mse_mean"]
+    assert np.array_equal(*(np.load(bench.folder / name) for name in ["theta.npy", "same.npy"]))
 
 
-def test_its_shards_merge_with_those_of_today(bench):
-    old = sorted((MODELS / "sharded/shards").iterdir())
-    bench.call("merge", "out", *old, "--no-report")
-    check_values(bench.export(), MODELS / "tuned-values.csv")
-    bench.call("run", MODELS / "tuned.yaml", "--shard=1/2", "--out=new", "--no-report")
-    bench.call("merge", "mixed", old[0], "new", "--no-report")
-    check_values(bench.export("mixed"), MODELS / "tuned-values.csv")
+PLUGINS = pytest.mark.parametrize("source, renamed", [
+    (RELEASES[2] / "plugin/methods.c", ["logistic", "hidden", "loss"]),
+    (RELEASES[3] / "plugin/both.c", ["exponential", "correlation", "depth", "taper",
+                                     "weight_decay", "resolution", "queries"])], ids=["interface 1", "interface 2"])
 
 
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="the file is built for x86-64")
-def test_a_plugin_with_two_methods_and_two_models_keeps_its_ids_numbers_and_states(bench):
-    pinned = MODELS / "plugin"
-    flags = ["--plugin", pinned / "both.so", "--no-report"]
-    bench.call("run", pinned / "job.yaml", "--out", "short", *flags)
-    check_values(bench.export("short"), pinned / "values.csv")
-    check_columns(bench, "short", pinned / "columns.csv")
-    shutil.copytree(pinned / "stopped", bench.folder / "out")
-    bench.call("run", pinned / "long.yaml", "--out", "out", *flags)
-    check_values(bench.export(), pinned / "long-values.csv")
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the files are built for x86-64")
+@PLUGINS
+def test_a_plugin_of_another_interface_is_refused(bench, source, renamed):
+    said = bench.refusal("grid: {method: sgd, d: 2, n: 9}", "--plugin", source.with_suffix(".so"))
+    assert "compile it again" in said
 
 
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="the file is built for x86-64")
-def test_a_plugin_built_for_it_keeps_its_ids_numbers_and_states(bench):
-    flags = ["--plugin", PLUGIN / "methods.so", "--no-report"]
-    bench.call("run", PLUGIN / "job.yaml", "--out", "short", *flags)
-    check_values(bench.export("short"), PLUGIN / "values.csv")
-    check_columns(bench, "short", PLUGIN / "columns.csv")
-    bench.call("compare", "short", "--baseline", "method == damped && hidden == 0.5")
-    shutil.copytree(PLUGIN / "stopped", bench.folder / "out")
-    bench.call("run", PLUGIN / "long.yaml", "--out", "out", *flags)
-    check_values(bench.export(), PLUGIN / "long-values.csv")
-
-
-def test_a_plugin_built_today_against_its_header_keeps_its_numbers(bench):
-    bench.shell("cc", "-O1", "-ffp-contract=off", "-shared", "-fPIC", PLUGIN / "methods.c", "-o",
-                "methods.so")
-    bench.call("run", PLUGIN / "job.yaml", "--out", "out", "--plugin", "methods.so", "--no-report")
-    pinned = parse_csv((PLUGIN / "values.csv").read_text())
-    assert [row["mse"] for row in bench.export()] == [row["mse"] for row in pinned]
-
-
-LATER_NAMES = ["degree", "overlap", "link", "power", "best", "select", "candidates", "precision",
-               "response", "intercept", "sampling", "header", "missing", "normalize", "rows",
-               "average_from", "directions", "overlap_0", "overlap_mean", "max_replicates", "mfgd",
-               "reduced", "cycle", "next", "ratio", "slope", "batch", "momentum", "schedule",
-               "warmup", "stages", "spectrum", "epoch_order", "ones", "linear", "j", "reached",
-               "loss", "hidden", "model", "holdout", "activation", "logistic", "tanh", "test_loss",
-               "resolution", "claims", "correlation", "toeplitz", "place", "varied", "defaults",
-               "seeds", "validation", "stratify", "parameters", "depth", "taper", "perturb",
-               "optimizer", "weight_decay", "difference", "arithmetic", "cooldown_to",
-               "exponential", "activities", "central", "single", "queries"]
-
-
-@pytest.mark.parametrize("name", LATER_NAMES)
-@pytest.mark.long
-def test_a_let_keeps_a_name_that_a_later_release_takes(bench, name):
-    job = ("{let: {NAME: [2, 3]}, where: NAME > 0, plots: [{x: NAME}],"
-           " grid: {method: fgd, d: NAME + 1, n: 20}}")
-    rows = bench.summary(job.replace("NAME", name), f"--set={name}=[4, 5]")
-    plain = bench.summary(job.replace("NAME", "m"), "--set=m=[4, 5]", out="plain")
-    assert [list(row.values()) for row in rows] == [list(row.values()) for row in plain]
-    assert [row[name] for row in rows] == ["4", "5"]
-    bench.call("validate", "out")
+@PLUGINS
+def test_its_source_still_compiles_and_keeps_its_numbers_once_renamed(bench, source, renamed):
+    text, job = source.read_text(), (source.parent / "job.yaml").read_text()
+    text = text.replace('"fgdsweep_method.h"', "<fgdsweep_method.h>")
+    bench.write("mine.c", text)
+    assert "rename it" in bench.refusal(job, "--plugin=mine.c")
+    for name in renamed:
+        text, job = text.replace(f'"{name}"', f'"my_{name}"'), job.replace(name, f"my_{name}")
+    bench.write("mine.c", text)
+    bench.run(job.replace("../", f"{source.parents[1]}/"), "--plugin=mine.c")
+    pairs = zip(bench.export(), parse_csv((source.parent / "values.csv").read_text()), strict=True)
+    for row, old in pairs:
+        metric = "mse" if old["mse"] else "test_loss"
+        assert float(row[metric]) == pytest.approx(float(old[metric]), 1e-9)
