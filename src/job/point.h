@@ -2,7 +2,7 @@
 #pragma once
 
 #include "config/config.h"
-#include "config/keys.h"
+#include "config/coverage.h"
 #include "tuning/tune.h"
 
 typedef struct {

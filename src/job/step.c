@@ -171,8 +171,12 @@ static status ask_for_rule(scope *s, step_rule_kind rule, step_answer *answer)
     c.step_scale = c.step_offset = NAN;
     if (s->axes[KEY_STEP_SCALE])
         GET(s, KEY_STEP_SCALE, c.step_scale);
-    if (s->axes[KEY_STEP_OFFSET] || (!has_step_formula(&c) && c.step_power == 0))
+    if (s->axes[KEY_STEP_OFFSET])
         GET(s, KEY_STEP_OFFSET, c.step_offset);
+    if (!isnan(c.step_scale) && !has_free_offset(&c)) { /* there is nothing to choose */
+        *answer = (step_answer){c.step_rule, c.step_scale, fmax(c.step_offset, 0), DOUBT_NONE};
+        return STATUS_OK;
+    }
     return ask(s, c, answer);
 }
 

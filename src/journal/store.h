@@ -1,4 +1,4 @@
-/* Tuned steps, the verdicts of unfinished searches, and predictions. Each is a record of numbers,
+/* Tuned steps, the pilots of unfinished searches, and predictions. Each is a record of numbers,
  * under a key that covers all that they depend on. The first record of a key counts, so all shards
  * end up with the same step, however their CPUs round.
  *

@@ -20,11 +20,12 @@ void cohort_destroy(cohort *group)
 }
 
 /* The last two rounds are made even, since a lone replicate is the slowest. */
-void cohort_start(cohort *group, uint64_t first, uint64_t left)
+status cohort_start(cohort *group, uint64_t first, uint64_t left)
 {
     group->count = (size_t)(left <= group->size      ? left
                             : left < 2 * group->size ? (left + 1) / 2
                                                      : group->size);
     for (size_t i = 0; i < group->count; i++)
-        simulation_start_among(group->members[i], (uint32_t)(first + i), group->count);
+        TRY(simulation_start_among(group->members[i], (uint32_t)(first + i), group->count));
+    return STATUS_OK;
 }

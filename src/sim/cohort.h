@@ -14,8 +14,8 @@ status cohort_create(cohort *group, problem_cache *shared, const config *c,
                      const kernel_table *kernels, uint64_t replicates);
 void cohort_destroy(cohort *group);
 
-/* Starts the first few of the replicates that are left. */
-void cohort_start(cohort *group, uint64_t first, uint64_t left);
+/* Starts the first few of the replicates, or of the pilots, that are left. */
+status cohort_start(cohort *group, uint64_t first, uint64_t left);
 
 static inline status cohort_advance(cohort *group, uint64_t step)
 {

@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "sim/engine.h"
-#include "sim/models/instance.h"
 #include "sim/models/scorer.h"
 
 #include <math.h>
@@ -131,21 +130,9 @@ void simulation_destroy(simulation *sim)
     free(sim);
 }
 
-void simulation_start(simulation *sim, uint32_t replicate)
+static void start(simulation *sim, uint32_t replicate, bool is_in_cohort)
 {
-    simulation_start_among(sim, replicate, 1);
-}
-
-status simulation_start_pilot(simulation *sim, uint32_t pilot)
-{
-    TRY(source_withhold(&sim->source, pilot));
-    simulation_start(sim, FIRST_PILOT + pilot);
-    return STATUS_OK;
-}
-
-void simulation_start_among(simulation *sim, uint32_t replicate, size_t count)
-{
-    sim->is_in_cohort = count > 1;
+    sim->is_in_cohort = is_in_cohort;
     memset(sim->state, 0, sim->state_size * sizeof *sim->state);
     sim->replicate = replicate;
     if (sim->engine->start)
@@ -154,6 +141,19 @@ void simulation_start_among(simulation *sim, uint32_t replicate, size_t count)
         memcpy(sim->part[PART_ITERATE], sim->problem.initial_error,
                sim->problem.sigma->d * sizeof *sim->state);
     simulation_resume(sim, replicate, 0);
+}
+
+void simulation_start(simulation *sim, uint32_t replicate)
+{
+    start(sim, replicate, false);
+}
+
+status simulation_start_among(simulation *sim, uint32_t replicate, size_t count)
+{
+    if (replicate >= FIRST_PILOT)
+        TRY(source_withhold(&sim->source, replicate - FIRST_PILOT));
+    start(sim, replicate, count > 1);
+    return STATUS_OK;
 }
 
 void simulation_resume(simulation *sim, uint32_t replicate, uint64_t position)
@@ -328,22 +328,9 @@ status simulation_theta(simulation *sim, double *theta)
     return result;
 }
 
-status mean_start(problem_cache *shared, const config *c, uint64_t most_scored, double *value)
+const config *simulation_config(const simulation *sim)
 {
-    const uint32_t count = model_draws_start(c) || c->withheld ? 3 : 1;
-    const kernel_table *kernels;
-    simulation *sim = NULL;
-    TRY(kernels_select("auto", &kernels));
-    status result = simulation_create(&sim, shared, c, kernels);
-    *value = 0;
-    for (uint32_t i = 0; result == STATUS_OK && i < count; i++) {
-        double one = 0;
-        if ((result = simulation_start_pilot(sim, i)) == STATUS_OK)
-            result = simulation_objective(sim, most_scored, &one);
-        *value += one / count;
-    }
-    simulation_destroy(sim);
-    return result;
+    return &sim->config;
 }
 
 shared_loop *simulation_loop(simulation *sim)

@@ -27,7 +27,6 @@ status simulation_create(simulation **sim, problem_cache *shared, const config *
 void simulation_destroy(simulation *sim);
 
 void simulation_start(simulation *sim, uint32_t replicate);
-status simulation_start_pilot(simulation *sim, uint32_t pilot);
 /* As simulation_start, after the caller has written a saved state into simulation_state(). */
 void simulation_resume(simulation *sim, uint32_t replicate, uint64_t position);
 
@@ -44,7 +43,8 @@ status simulation_advance(simulation *sim, uint64_t step);
 /* The same for the members of a cohort, which have reached one position. A member borrows
  * the leader's problem. */
 status simulation_create_member(simulation **member, const simulation *leader);
-void simulation_start_among(simulation *sim, uint32_t replicate, size_t count);
+/* Only this start takes the number of a pilot. */
+status simulation_start_among(simulation *sim, uint32_t replicate, size_t count);
 status simulation_advance_cohort(simulation *const *sims, size_t count, uint64_t step);
 status simulation_measure(simulation *sim, double metrics[METRIC_COUNT]);
 /* The configuration's objective alone; NaN if the replicate has diverged. A loss is taken on at
@@ -54,9 +54,8 @@ status simulation_objective(simulation *sim, uint64_t most_scored, double *value
 /* What is measured: theta, or its average. It has parameter_count() numbers. Not for an engine that
  * keeps only some coordinates. */
 status simulation_theta(simulation *sim, double *theta);
-/* The objective's mean at the start of a few pilots. */
-status mean_start(problem_cache *shared, const config *c, uint64_t most_scored, double *value);
 
+const config *simulation_config(const simulation *sim);
 uint64_t simulation_position(const simulation *sim);
 double *simulation_state(simulation *sim, size_t *count);
 

@@ -1,7 +1,6 @@
 #include "sweep/backlog.h"
 
 #include "journal/states.h"
-#include "sweep/intake.h"
 #include "theory/predict.h"
 
 #define SHORTEST_TASK 0.003    /* seconds; below it, the wait for the next one shows */
@@ -54,13 +53,15 @@ static double finding_cost(const backlog *s, const work *w)
                                                                      config_of(s, w));
 }
 
-bool work_is_missing(const sweep *s, const work *w)
+bool work_is_missing(const backlog *s, const work *w)
 {
     if (w->kind == WORK_TUNING)
-        return !s->job->questions.items[w->replicates.first].answered;
+        return !s->sweep->job->questions.items[w->replicates.first].answered;
+    if (w->kind == WORK_PILOTS)
+        return searches_lack(&s->searches, s->sweep, w->replicates.first);
     return w->kind == WORK_THEORY
                ? !w->trajectory->predicted
-               : progress_lacks(&s->results->progress, w->trajectory, w->replicates);
+               : progress_lacks(&s->sweep->results->progress, w->trajectory, w->replicates);
 }
 
 /* Replicates that advance in step are handed out together, as long as each thread gets some. */
@@ -100,6 +101,9 @@ static bool find_work(backlog *s, bool prefers_theory)
         const bool has_replicates = s->order && s->pass < COUNT_OF(pass_ends);
         if (s->again.count) {
             s->current = s->again.items[--s->again.count];
+        } else if (backlog_has_pilots(s)) {
+            const size_t order = s->searches.handed++;
+            s->current = (work){WORK_PILOTS, NULL, {order, order + 1}};
         } else if (backlog_has_long_theory(s) && (prefers_theory || !has_replicates)) {
             s->current = next_finding(s, &s->long_theory);
         } else if (s->findings.handed < s->findings.all.count) {
@@ -166,15 +170,39 @@ static void size_slice(const backlog *s, const trajectory *t, uint64_t end, doub
     out->cost = each * (double)out->count;
 }
 
+/* A search is not handed out: it begins here, and orders pilots. */
+static status cut_tuning(backlog *s, const work *w, slice *out)
+{
+    const size_t subject = w->replicates.first;
+    bool is_needed = work_is_missing(s, w);
+    *out = (slice){w->kind, .first = subject};
+    if (w->kind == WORK_PILOTS)
+        TRY(searches_need(&s->searches, s->sweep, subject, &is_needed));
+    if (!is_needed)
+        return STATUS_OK;
+    if (w->kind == WORK_TUNING && config_of(s, w)->step_rule == RULE_SEARCH)
+        return searches_begin(&s->searches, s->sweep, subject);
+    out->count = 1;
+    out->config = w->kind == WORK_PILOTS ? searches_config(&s->searches, subject, &out->pilots)
+                                         : *config_of(s, w);
+    out->cost =
+        w->kind == WORK_PILOTS ? s->searches.orders.items[subject].cost : finding_cost(s, w);
+    return STATUS_OK;
+}
+
 /* Takes the next slice off the work; its count is 0 if those replicates were all finished. */
 static status cut_slice(backlog *s, work *w, double budget, double byte_budget, slice *out)
 {
     uint64_t end = w->replicates.end;
     s->steps.count = s->checkpoints.count = 0;
-    if (w->kind != WORK_TUNING)
-        TRY(find_missing(s, w, &end));
+    if (!w->trajectory) {
+        TRY(cut_tuning(s, w, out));
+        w->replicates.first = end;
+        return STATUS_OK;
+    }
+    TRY(find_missing(s, w, &end));
     *out = (slice){w->kind, *config_of(s, w), w->replicates.first, .step_count = s->steps.count};
-    out->count = w->kind == WORK_SIMULATION ? s->steps.count > 0 : work_is_missing(s->sweep, w);
+    out->count = w->kind == WORK_SIMULATION ? s->steps.count > 0 : work_is_missing(s, w);
     if (out->count && w->kind == WORK_SIMULATION)
         size_slice(s, w->trajectory, end, budget, byte_budget, out);
     else if (out->count)
@@ -189,10 +217,6 @@ static status put_slice(backlog *s, const trajectory *t, slice *piece, buffer *t
     if (piece->position)
         TRY(states_load(progress_state(&s->sweep->results->progress, t->key, piece->first),
                         s->sweep->folder, s->sweep->journal, &s->state, &state));
-    if (piece->kind == WORK_TUNING) {
-        TRY(intake_notes(s->sweep, piece->first, &s->state));
-        state = (record){.numbers = s->state.bytes, .count = s->state.size / 8};
-    }
     piece->state_count = state.count;
     piece->position = state.count ? piece->position : 0;
     buffer_put(task, piece, sizeof *piece);
@@ -213,8 +237,13 @@ status backlog_next(backlog *s, double speed, bool prefers_theory, buffer *task,
     *cost = 0;
     for (double bytes = 0; find_work(s, prefers_theory && !listed->count);) {
         const work from = s->current;
+        /* A search waits for its whole round, so pilots are spread as thinly as is worth while. */
+        const bool has_pilots = listed->count && listed->items->kind == WORK_PILOTS;
+        const bool may_order =
+            has_pilots && from.kind == WORK_TUNING && config_of(s, &from)->step_rule == RULE_SEARCH;
         if (listed->count &&
-            (from.kind != listed->items->kind || *cost >= goal / 2 || bytes >= TASK_BYTES / 2.0))
+            ((from.kind != listed->items->kind && !may_order) || bytes >= TASK_BYTES / 2.0 ||
+             *cost >= (has_pilots ? fmin(goal, SHORTEST_TASK * speed) : goal) / 2))
             break;
         slice piece;
         TRY(cut_slice(s, &s->current, goal - *cost, TASK_BYTES - bytes, &piece));
@@ -227,7 +256,9 @@ status backlog_next(backlog *s, double speed, bool prefers_theory, buffer *task,
         bytes += (double)(sizeof piece + piece.step_count * (piece.count + 4) *
                                              metrics_in(metrics_of(&piece.config)) * 8);
     }
-    s->unassigned_cost -= *cost;
+    s->total_cost += s->searches.cost_change;
+    s->unassigned_cost += s->searches.cost_change - *cost;
+    s->searches.cost_change = 0;
     return STATUS_OK;
 }
 
@@ -261,7 +292,7 @@ static status rank_trajectory(backlog *s, const trajectory *t, struct ranked_tra
 
 static status add_finding(backlog *s, work w)
 {
-    if (!work_is_missing(s->sweep, &w))
+    if (!work_is_missing(s, &w))
         return STATUS_OK;
     const double cost = finding_cost(s, &w);
     if (s->sweep->costliest > 0 && cost > s->sweep->costliest)
@@ -305,6 +336,7 @@ status backlog_prepare(backlog *s)
 
 void backlog_free(backlog *s)
 {
+    searches_free(&s->searches);
     free(s->order);
     free(s->findings.all.items);
     free(s->long_theory.all.items);

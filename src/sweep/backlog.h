@@ -6,9 +6,10 @@
 #pragma once
 
 #include "sim/cost.h"
-#include "sweep/sweep.h"
+#include "sweep/searches.h"
 
-/* A question, which `replicates` then numbers; a trajectory's theory; or some of its replicates. */
+/* A question or an order for pilots, which `replicates` then numbers; a trajectory's theory; or
+ * some of its replicates. */
 typedef struct {
     work_kind kind;
     const trajectory *trajectory;
@@ -28,6 +29,7 @@ typedef struct {
     int threads;
 
     struct ranked_trajectory *order;
+    search_board searches;
     finding_queue findings, long_theory;
     size_t pass, next_in_pass;
     work_list again; /* goes before the rest */
@@ -48,11 +50,16 @@ static inline bool backlog_has_long_theory(const backlog *s)
     return s->long_theory.handed < s->long_theory.all.count;
 }
 
+static inline bool backlog_has_pilots(const backlog *s)
+{
+    return s->searches.handed < s->searches.orders.count;
+}
+
 /* Appends slices to the task, and lists them; none when all is handed out. `speed` is the thread's
  * estimated seconds of work in a real second. Without `prefers_theory`, long predictions come last.
  */
 status backlog_next(backlog *s, double speed, bool prefers_theory, buffer *task, work_list *listed,
                     double *cost);
-bool work_is_missing(const sweep *s, const work *w);
+bool work_is_missing(const backlog *s, const work *w);
 /* Hands out again whatever of this work is still missing when its turn comes. */
 status backlog_again(backlog *s, const work_list *listed, double cost);

@@ -132,7 +132,7 @@ bool dispatch_is_waiting(const dispatcher *d)
         return d->active;
     for (const assignment *a = d->assignments; a < d->assignments + d->threads; a++)
         for (const work *w = a->work.items; a->active && w < a->work.items + a->work.count; w++)
-            if (work_is_missing(d->sweep, w))
+            if (work_is_missing(&d->backlog, w))
                 return true;
     return false;
 }
@@ -143,7 +143,8 @@ double dispatch_unreported(const dispatcher *d)
     const double now = clock_seconds();
     double sum = 0;
     for (const assignment *a = d->assignments; a < d->assignments + d->threads; a++) {
-        const double left = a->cost - a->cost_done, spent = now - a->started - a->cost_done;
+        const double left = a->cost - a->cost_done,
+                     spent = (now - a->started) * speed_of(d, a->rank) - a->cost_done;
         if (a->active && !a->repeated && a->work.items->kind != WORK_SIMULATION && left > 0 &&
             spent > 0)
             sum += left * spent / hypot(left, spent);

@@ -39,6 +39,7 @@ static status run_slices(execution *x, reader in)
             return FAIL("a task arrived incomplete; do all ranks run the same fgdsweep?");
         const work_kind kind = x->slice.kind;
         TRY(kind == WORK_TUNING   ? run_tuning(x)
+            : kind == WORK_PILOTS ? run_pilot_batch(x)
             : kind == WORK_THEORY ? run_theory(x)
                                   : run_simulation(x));
         if (kind == WORK_SIMULATION || !in.left)

@@ -23,8 +23,6 @@ typedef struct {
     cohort group;
     help_request help_request;
     double attended_at;
-    search_aids aids;
-    uint64_t saved_notes;
     tally_list part;        /* one, in which values are summed before the rank's tally is locked */
     LIST(double) values;    /* by replicate, step and metric */
     uint64_t replicate;     /* the first being simulated, from 0 */
@@ -40,3 +38,4 @@ void execution_report(execution *x, status outcome, bool last);
 status run_simulation(execution *x);
 status run_theory(execution *x);
 status run_tuning(execution *x);
+status run_pilot_batch(execution *x);

@@ -1,12 +1,12 @@
-/* The slices whose results go to the store: predictions, and the choice of steps. */
-#include "base/clock.h"
+/* The slices whose results go to the store: predictions, tuned steps, and pilots. */
 #include "config/ids.h"
+#include "sim/cost.h"
 #include "sweep/execution.h"
 #include "theory/predict.h"
 
 static void put_finding(execution *x, uint64_t subject, size_t count)
 {
-    buffer_put(&x->payload, &(finding){subject, .count = count}, sizeof(finding));
+    buffer_put(&x->payload, &(finding){subject, count}, sizeof(finding));
     x->header.cost_done += x->slice.cost;
 }
 
@@ -34,13 +34,29 @@ static status predict_if_it_fits(execution *x, prediction *out)
     return STATUS_OK;
 }
 
+/* Idle threads help with a large model's products. */
+static status try_step(execution *x, pilot_plan plan, pilot_outcome *outcomes)
+{
+    const config *c = &x->slice.config;
+    status result = cohort_create(&x->group, x->shared->models, c, x->shared->kernels, plan.count);
+    if (result == STATUS_OK) {
+        help_request_post(&x->shared->board, &x->help_request, x->group.members[0],
+                          runs_as_model(c) && x->slice.cost > WORTH_HELP ? useful_threads(c) : 1);
+        result = run_pilots(&x->group, plan, outcomes);
+        help_request_withdraw(&x->shared->board, &x->help_request);
+    }
+    cohort_destroy(&x->group);
+    return result;
+}
+
 /* A model without a theta_star has no prediction, but a start to be judged by. That only serves a
  * warning, so a large model is scored on some of the rows. */
 static status note_start(execution *x, prediction *out)
 {
-    const config *c = &x->slice.config;
-    double start;
-    TRY(mean_start(x->shared->models, c, MAX(2000, 500000000 / parameter_count(c)), &start));
+    pilot_outcome starts[3];
+    const uint64_t scored = MAX(2000, 500000000 / parameter_count(&x->slice.config));
+    TRY(try_step(x, (pilot_plan){0, COUNT_OF(starts), 0, scored}, starts));
+    const double start = (starts[0].end + starts[1].end + starts[2].end) / 3;
     for (size_t k = 0; k < x->slice.step_count; k++) {
         out[k] = NO_PREDICTION;
         out[k].start = out[k].baseline = start > 0 ? start : NAN;
@@ -66,59 +82,25 @@ status run_theory(execution *x)
     return result;
 }
 
-static void save_notes(execution *x)
-{
-    notebook *notes = &x->aids.notes;
-    if (!notes->unsaved.count)
-        return;
-    buffer_put(&x->payload,
-               &(finding){x->slice.first, notes->unsaved.count, FOUND_NOTES, x->saved_notes},
-               sizeof(finding));
-    buffer_put(&x->payload, notes->unsaved.items, notes->unsaved.count * sizeof(double));
-    x->saved_notes += notes->unsaved.count;
-    notes->unsaved.count = 0;
-}
-
-static void save_notes_if_due(void *owner)
-{
-    execution *x = owner;
-    if (clock_seconds() - x->saved_at < x->shared->save_seconds)
-        return;
-    save_notes(x);
-    execution_report(x, STATUS_OK, false);
-    x->saved_at = clock_seconds();
-}
-
-static status resume_search(execution *x, step_answer *answer)
-{
-    const config *question = &x->slice.config;
-    for (uint64_t i = 0; i + 1 < x->saved_notes; i += 2)
-        TRY(notebook_restore(&x->aids.notes, load_double(x->state + 8 * i),
-                             load_double(x->state + 8 * (i + 1))));
-    help_request_post_loop(&x->shared->board, &x->help_request, &x->aids.loop,
-                           x->slice.cost > WORTH_HELP ? tune_threads(question) : 1);
-    const status result = tune_step_with(&x->aids, x->shared->models, question, answer);
-    help_request_withdraw(&x->shared->board, &x->help_request);
-    return result;
-}
-
 status run_tuning(execution *x)
 {
     step_answer answer;
-    x->aids = (search_aids){.notes = {.offer = save_notes_if_due, .owner = x}};
-    x->saved_notes = x->slice.state_count;
-    const status result = resume_search(x, &answer);
-    if (result == STATUS_STOPPED)
-        save_notes(x);
-    const size_t bytes = x->aids.trials.count * sizeof(step_trial);
-    if (result == STATUS_OK && bytes) {
-        buffer_put(&x->payload, &(finding){x->slice.first, bytes / sizeof(double), FOUND_TRIALS, 0},
-                   sizeof(finding));
-        buffer_put(&x->payload, x->aids.trials.items, bytes);
-    }
-    search_aids_free(&x->aids);
-    TRY(result);
-    put_finding(x, x->slice.first, sizeof answer / sizeof(double));
+    TRY(tune_step(x->shared->models, &x->slice.config, &answer));
+    put_finding(x, x->slice.first, ANSWER_NUMBERS);
     buffer_put(&x->payload, &answer, sizeof answer);
     return STATUS_OK;
+}
+
+status run_pilot_batch(execution *x)
+{
+    const pilot_plan plan = x->slice.pilots;
+    pilot_outcome *outcomes;
+    TRY(ALLOCATE(outcomes, plan.count));
+    const status result = try_step(x, plan, outcomes);
+    if (result == STATUS_OK) {
+        put_finding(x, x->slice.first, plan.count * sizeof *outcomes / sizeof(double));
+        buffer_put(&x->payload, outcomes, plan.count * sizeof *outcomes);
+    }
+    free(outcomes);
+    return result;
 }

@@ -12,7 +12,7 @@ static void note_damage(const journal *j, buffer *warnings)
     if (j->damaged_places)
         buffer_printf(warnings,
                       "%s: skipped %" PRIu64 " damaged bytes in %zu place%s; the records around "
-                                             "them are kept, and what is missing is recomputed\n",
+                      "them are kept, and what is missing is recomputed\n",
                       j->path.text, j->damaged_bytes, j->damaged_places,
                       plural((double)j->damaged_places));
     if (j->size > j->good_end)
@@ -65,23 +65,6 @@ static status recall_step(const sweep *s, size_t question)
     return STATUS_OK;
 }
 
-/* Notes come in instalments, each under the count of the numbers before it. */
-static uint64_t key_of_notes(const sweep *s, size_t question, uint64_t earlier)
-{
-    return hash_u64(hash_text(s->job->questions.items[question].key, "notes"), earlier);
-}
-
-status intake_notes(const sweep *s, size_t question, buffer *numbers)
-{
-    record instalment;
-    do {
-        TRY(store_read(s->store, key_of_notes(s, question, numbers->size / 8), &instalment));
-        buffer_put(numbers, instalment.numbers, 8 * instalment.count);
-        TRY(buffer_status(numbers));
-    } while (instalment.count);
-    return STATUS_OK;
-}
-
 typedef LIST(double) number_list;
 
 static status recall(const sweep *s, number_list *room)
@@ -112,49 +95,47 @@ status intake_recall(const sweep *s)
     return result;
 }
 
-static status next_finding(reader *in, finding *f, number_list *numbers)
+/* Another shard may have been first, and then its answer counts. */
+status intake_answer(const sweep *s, size_t question, step_answer answer)
 {
-    reader_get(in, f, sizeof *f);
-    TRY(RESERVE(*numbers, f->count));
-    reader_get(in, numbers->items, f->count * sizeof(double));
-    return in->failed ? FAIL("a result arrived damaged") : STATUS_OK;
+    store_put(s->store, s->job->questions.items[question].key, (const double *)&answer,
+              ANSWER_NUMBERS);
+    if (s->store->is_of_shard) {
+        TRY(store_flush(s->store));
+        TRY(store_refresh(s->store));
+        TRY(recall_step(s, question));
+    }
+    job_answer(s->job, question, answer);
+    return STATUS_OK;
 }
 
-static status store_findings(const sweep *s, work_kind kind, const reader all, number_list *numbers)
+static void store_prediction(const sweep *s, uint64_t key, const number_list *numbers)
 {
     progress *known = &s->results->progress;
-    finding f;
-    for (reader in = all; in.left;) {
-        TRY(next_finding(&in, &f, numbers));
-        if (kind == WORK_TUNING) {
-            const uint64_t key = s->job->questions.items[f.subject].key;
-            store_put(s->store,
-                      f.kind == FOUND_NOTES    ? key_of_notes(s, f.subject, f.earlier_notes)
-                      : f.kind == FOUND_TRIALS ? key_of_trials(key)
-                                               : key,
-                      numbers->items, f.count);
-            continue;
-        }
-        trajectory *t = &known->trajectories.items[index_find(&known->by_key, f.subject)];
-        if (!is_circumstance(prediction_unpack(numbers->items).note))
-            store_put(s->store, trajectory_theory_key(t), numbers->items, f.count);
-        take_predictions(s->results, t, numbers->items);
+    trajectory *t = &known->trajectories.items[index_find(&known->by_key, key)];
+    if (!is_circumstance(prediction_unpack(numbers->items).note))
+        store_put(s->store, trajectory_theory_key(t), numbers->items, numbers->count);
+    take_predictions(s->results, t, numbers->items);
+}
+
+static status store_findings(const sweep *s, search_board *searches, work_kind kind, reader in,
+                             number_list *numbers)
+{
+    while (in.left) {
+        finding f;
+        reader_get(&in, &f, sizeof f);
+        TRY(RESERVE(*numbers, numbers->count = f.count));
+        reader_get(&in, numbers->items, f.count * sizeof(double));
+        if (in.failed)
+            return FAIL("a result arrived damaged");
+        if (kind == WORK_TUNING)
+            TRY(intake_answer(s, f.subject, *(const step_answer *)numbers->items));
+        else if (kind == WORK_PILOTS)
+            TRY(searches_take(searches, s, f.subject, (const char *)numbers->items));
+        else
+            store_prediction(s, f.subject, numbers);
     }
-    TRY(store_flush(s->store));
-    if (kind == WORK_THEORY)
-        return STATUS_OK;
-    /* Another shard may have been first, and then its answer counts. */
-    TRY(store_refresh(s->store));
-    for (reader in = all; in.left;) {
-        TRY(next_finding(&in, &f, numbers));
-        if (f.kind != FOUND_RESULT)
-            continue;
-        TRY(recall_step(s, f.subject));
-        step_answer own;
-        memcpy(&own, numbers->items, sizeof own);
-        job_answer(s->job, f.subject, own);
-    }
-    return STATUS_OK;
+    return store_flush(s->store);
 }
 
 /* A second copy of some work may lag behind the first, or outlast it. */
@@ -194,12 +175,14 @@ static status store_records(const sweep *s, const char *payload, size_t size)
     return STATUS_OK;
 }
 
-status intake_store(const sweep *s, work_kind kind, const char *payload, size_t size)
+status intake_store(const sweep *s, search_board *searches, work_kind kind, const char *payload,
+                    size_t size)
 {
     if (kind == WORK_SIMULATION)
         return store_records(s, payload, size);
     number_list numbers = {0};
-    const status result = store_findings(s, kind, (reader){payload, size, false}, &numbers);
+    const status result =
+        store_findings(s, searches, kind, (reader){payload, size, false}, &numbers);
     free(numbers.items);
     return result;
 }

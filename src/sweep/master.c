@@ -12,7 +12,9 @@
 
 #define SYNC_SECONDS 5 /* how much the death of rank 0's node can lose */
 #define CHORE_SECONDS 0.02
-#define RECALL_SECONDS 0.2 /* between looks at what other shards have stored */
+#define RECALL_SECONDS                                                                             \
+    0.2 /* between saves of pilots, and looks at what other shards have stored                     \
+         */
 /* At the end, for the tasks under way, and then for each of two answers. A stop is over within
  * their sum, and the time for the tables. */
 #define TASK_GRACE 6
@@ -25,7 +27,9 @@ typedef struct {
     size_t files_sent;
     status fault;
     char fault_text[ERROR_CAPACITY];
-    double cost_done, synced_at, chores_at, recalled_at;
+    double cost_done, tuning_cost; /* estimated seconds: of all, and of what came before the grid */
+    double later_cost;             /* of the replicates that wait for their steps */
+    double synced_at, chores_at, recalled_at;
     double awake; /* seconds of listening, which leave out the master's own pauses */
 } master;
 
@@ -57,12 +61,13 @@ static void take_result(master *m, int rank, const buffer *result)
     const char *payload = reader_skip(&in, header.payload_size, 1);
     assignment *a = &d->assignments[header.assignment];
     if (!m->cannot_store) {
-        const status stored = intake_store(m->sweep, header.kind, payload, header.payload_size);
+        const status stored =
+            intake_store(m->sweep, &d->backlog.searches, header.kind, payload, header.payload_size);
         m->cannot_store = stored != STATUS_OK;
-        m->sweep->has_saved_work |= header.payload_size > 0;
+        m->sweep->has_saved_work |= header.payload_size > 0 && header.kind != WORK_PILOTS;
         note(m, stored);
     }
-    if (header.kind == WORK_SIMULATION) {
+    if (header.kind == WORK_SIMULATION || header.kind == WORK_PILOTS) {
         d->ranks[rank].estimated += header.cost_done;
         d->ranks[rank].measured += header.seconds;
     }
@@ -74,8 +79,11 @@ static void take_result(master *m, int rank, const buffer *result)
     if (!header.last)
         return;
     dispatch_release(d, a);
-    if (!m->stopping && !m->interrupted)
-        note(m, dispatch_feed(d, a));
+    if (m->stopping || m->interrupted)
+        return;
+    note(m, dispatch_feed(d, a));
+    if (backlog_has_pilots(&d->backlog) && d->active < d->threads)
+        note(m, dispatch_feed_all(d));
 }
 
 static void give_up_on(master *m, int rank)
@@ -91,8 +99,9 @@ static sweep_progress progress_of(const master *m)
     const sweep *s = m->sweep;
     const size_t questions = s->job->questions.count,
                  trajectories = s->results->progress.trajectories.count;
-    const double share = fmin(
-        (m->cost_done + dispatch_unreported(&m->dispatcher)) / m->dispatcher.backlog.total_cost, 1);
+    const double share = fmin((m->cost_done + dispatch_unreported(&m->dispatcher)) /
+                                  (m->dispatcher.backlog.total_cost + m->later_cost),
+                              1);
     if (!s->has_grid)
         return (sweep_progress){WORK_TUNING, questions - s->job->open_questions, questions, share};
     return (sweep_progress){s->results->predicted < trajectories ? WORK_THEORY : WORK_SIMULATION,
@@ -106,7 +115,8 @@ static void announce_theory(master *m)
     m->theory_announced = true;
     if (m->sweep->on_theory)
         m->sweep->on_theory(m->sweep->observer,
-                            m->dispatcher.backlog.total_cost / m->dispatcher.backlog.threads);
+                            (m->dispatcher.backlog.total_cost - m->tuning_cost) /
+                                m->dispatcher.backlog.threads);
 }
 
 static void do_chores(master *m)
@@ -127,8 +137,10 @@ static void do_chores(master *m)
         note(m, intake_sync(s));
         m->synced_at = now;
     }
-    if (s->shards && !m->theory_announced && now - m->recalled_at > RECALL_SECONDS) {
-        note(m, intake_recall(s));
+    if (!m->theory_announced && now - m->recalled_at > RECALL_SECONDS) {
+        note(m, searches_save(&m->dispatcher.backlog.searches, s));
+        if (s->shards)
+            note(m, intake_recall(s));
         m->recalled_at = clock_seconds();
     }
     if (!m->interrupted)
@@ -199,6 +211,18 @@ static void send_grid(master *m, size_t checkpoints)
     }
 }
 
+static double cost_after_tuning(const sweep *s)
+{
+    double cost = 0;
+    for (const point *p = s->job->points.items;
+         s->simulates && p < s->job->points.items + s->job->points.count; p++)
+        if (p->awaits_step)
+            cost +=
+                (double)p->replicates * cost_of_replicate(cost_of(&p->config, s->kernels),
+                                                          config_steps(&p->config), p->step_count);
+    return cost / (double)MAX(s->shards, 1);
+}
+
 /* An answer may raise further questions, where an expression names a step. Under `costliest`, some
  * stay open. */
 static status choose_steps(master *m)
@@ -208,11 +232,14 @@ static status choose_steps(master *m)
         const size_t asked = s->job->questions.count;
         TRY(intake_recall(s));
         TRY(backlog_prepare(&m->dispatcher.backlog));
+        m->later_cost = cost_after_tuning(s);
         if (s->job->open_questions && s->on_tuning)
             s->on_tuning(s->observer);
         serve(m);
         if (m->interrupted)
             return STATUS_OK;
+        TRY(store_flush(s->store));
+        TRY(store_refresh(s->store));
         TRY(job_expand_once(s->job));
         send_grid(m, 0);
         if (s->job->questions.count == asked)
@@ -232,7 +259,8 @@ static status open_grid(master *m, rank_context *shared)
     s->has_grid = true;
     shared->tallies = s->results->tallies;
     send_grid(m, s->results->progress.checkpoint_count);
-    m->cost_done = m->dispatcher.backlog.total_cost = 0;
+    m->dispatcher.backlog.total_cost = m->tuning_cost = m->cost_done;
+    m->later_cost = 0;
     TRY(intake_recall(s));
     return backlog_prepare(&m->dispatcher.backlog);
 }
@@ -313,6 +341,8 @@ status master_run(sweep *s, thread_team *team, rank_context *shared)
         for (bool more = s->has_grid && !m.interrupted; more; more = want_more(&m))
             serve(&m);
         collect_last_results(&m);
+        note(&m, searches_save(&m.dispatcher.backlog.searches, s));
+        s->has_saved_work |= m.dispatcher.backlog.searches.has_saved;
         note(&m, intake_sync(s));
         dismiss_workers(&m);
         note(&m, gather_tallies(&m));

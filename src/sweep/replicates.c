@@ -85,18 +85,17 @@ static status attend(execution *x)
 }
 
 /* A replicate that resumes has a slice of its own. */
-static void begin_replicates(execution *x)
+static status begin_replicates(execution *x)
 {
     const uint64_t first = x->slice.first + x->replicate;
     size_t count;
     double *state = simulation_state(x->group.members[0], &count);
-    if (!x->slice.position || count != x->slice.state_count) {
-        cohort_start(&x->group, first, x->slice.count - x->replicate);
-        return;
-    }
+    if (!x->slice.position || count != x->slice.state_count)
+        return cohort_start(&x->group, first, x->slice.count - x->replicate);
     for (size_t i = 0; i < count; i++)
         state[i] = load_double(x->state + 8 * i);
     simulation_resume(x->group.members[0], (uint32_t)first, x->slice.position);
+    return STATUS_OK;
 }
 
 /* Shared work ends on a block, and has several for each thread. */
@@ -135,7 +134,7 @@ static status simulate_slice(execution *x)
     help_request_post(&x->shared->board, &x->help_request, x->group.members[0],
                       s->cost > WORTH_HELP ? useful_threads(&s->config) : 1);
     for (; x->replicate < s->count; x->replicate += x->group.count, x->next_step = 0) {
-        begin_replicates(x);
+        TRY(begin_replicates(x));
         for (bool opens = true; x->next_step < s->step_count; opens = false) {
             TRY(attend(x));
             const uint64_t from = position_of(x),

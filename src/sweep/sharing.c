@@ -34,8 +34,10 @@ static bool do_a_block(help_request *o, simulation *helper)
     return true;
 }
 
-static void post(help_board *list, help_request *o, int most_threads)
+void help_request_post(help_board *list, help_request *o, simulation *leader, int most_threads)
 {
+    *o = (help_request){
+        .leader = leader, .loop = simulation_loop(leader), .claiming = ATOMIC_FLAG_INIT};
     o->most_helpers = most_threads - 1;
     if (!o->most_helpers)
         return;
@@ -43,19 +45,6 @@ static void post(help_board *list, help_request *o, int most_threads)
     o->older = list->newest;
     list->newest = o;
     pthread_mutex_unlock(&list->lock);
-}
-
-void help_request_post(help_board *list, help_request *o, simulation *leader, int most_threads)
-{
-    *o = (help_request){
-        .leader = leader, .loop = simulation_loop(leader), .claiming = ATOMIC_FLAG_INIT};
-    post(list, o, most_threads);
-}
-
-void help_request_post_loop(help_board *list, help_request *o, shared_loop *loop, int most_threads)
-{
-    *o = (help_request){.loop = loop};
-    post(list, o, most_threads);
 }
 
 void help_request_withdraw(help_board *list, help_request *o)

@@ -9,7 +9,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-/* A simulation that would take help. For a model or a search, helpers join its loop instead. */
+/* A simulation that would take help. For a model, helpers join its loop instead. */
 typedef struct help_request {
     simulation *leader, *own_helper;
     shared_loop *loop;
@@ -29,7 +29,6 @@ typedef struct {
 } help_board;
 
 void help_request_post(help_board *list, help_request *o, simulation *leader, int most_threads);
-void help_request_post_loop(help_board *list, help_request *o, shared_loop *loop, int most_threads);
 /* Waits until the helpers have left. */
 void help_request_withdraw(help_board *list, help_request *o);
 /* As simulation_advance, with the helpers that there are. */

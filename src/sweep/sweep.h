@@ -10,7 +10,7 @@
 typedef struct {
     work_kind kind;      /* the first that is not finished */
     size_t done, wanted; /* steps, or predictions */
-    double share;        /* of the tuning, or else of the rest */
+    double share;        /* of all the work */
 } sweep_progress;
 
 typedef struct {

@@ -5,16 +5,19 @@
 #include "base/buffer.h"
 #include "config/config.h"
 #include "theory/prediction.h"
+#include "tuning/pilot.h"
 
-typedef enum { WORK_TUNING, WORK_THEORY, WORK_SIMULATION } work_kind;
+/* Tuning is by theory; a search has pilots run. */
+typedef enum { WORK_TUNING, WORK_PILOTS, WORK_THEORY, WORK_SIMULATION } work_kind;
 
 /* A task is its assignment's number, then one or more slices of one kind, for one thread. Each
- * slice is followed by its steps, their checkpoints, and `state_count` numbers to resume from: a
- * replicate's state, or a search's notes. */
+ * slice is followed by its steps, their checkpoints, and `state_count` numbers: a replicate's state
+ * to resume from. */
 typedef struct {
     work_kind kind;
     config config;
-    uint64_t first, count; /* replicates; for tuning, `first` is the question */
+    uint64_t first, count; /* replicates; or `first` is the question, or the order for pilots */
+    pilot_plan pilots;
     uint64_t step_count;
     uint64_t position, state_count;
     double cost; /* estimated seconds */
@@ -30,14 +33,9 @@ typedef struct {
     double cost_done, seconds; /* since the task's previous result */
 } result_header;
 
-/* A result is the answer to a question, or a trajectory's predictions. A search also leaves notes
- * on its way, and at its end the steps that it tried. */
-typedef enum { FOUND_RESULT, FOUND_NOTES, FOUND_TRIALS } finding_kind;
-
-/* This, and then so many doubles. */
+/* This, and then so many doubles: the answer to a question, the outcomes of some pilots, or a
+ * trajectory's predictions. */
 typedef struct {
-    uint64_t subject; /* the question's position, or the trajectory's key */
+    uint64_t subject; /* the slice's `first`, or the trajectory's key */
     uint64_t count;
-    finding_kind kind;
-    uint64_t earlier_notes; /* the numbers that this search had noted before */
 } finding;

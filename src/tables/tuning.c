@@ -1,10 +1,11 @@
 #include "tables/tuning.h"
 
 #include "tables/columns.h"
+#include "tuning/trials.h"
 
 #include <string.h>
 
-static void put_trial(buffer *out, const config *c, step_trial t)
+static void put_trial(buffer *out, const config *c, trial_summary t)
 {
     const bool is_full = t.samples == (double)config_steps(c);
     const bool is_chosen = is_full && t.scale == c->step_scale && t.offset == c->step_offset;
@@ -29,8 +30,9 @@ static status put_trials(output *out, const job *j, store *s)
         record r = {0};
         if (p->question)
             TRY(store_read(s, key_of_trials(p->question), &r));
-        for (size_t at = 0; at + sizeof(step_trial) <= 8 * r.count; at += sizeof(step_trial)) {
-            step_trial t;
+        for (size_t at = 0; at + sizeof(trial_summary) <= 8 * r.count;
+             at += sizeof(trial_summary)) {
+            trial_summary t;
             memcpy(&t, r.numbers + at, sizeof t);
             put_point_cells(&out->pending, j, p);
             put_trial(&out->pending, &p->config, t);

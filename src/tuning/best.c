@@ -1,13 +1,12 @@
-/* step_rule: best judges a step by its predicted mspe, to three digits. */
+#include "tuning/best.h"
+
 #include "config/ids.h"
 #include "theory/predict.h"
 #include "theory/solver/closure.h"
 #include "theory/stability.h"
-#include "tuning/lattice.h"
-#include "tuning/tune.h"
+#include "tuning/walk.h"
 
-/* In rows x rank^2. Up to the first, the whole second moment always has the last word. The ids of
- * released jobs depend on it. */
+/* In rows x rank^2. Up to the first, the whole second moment always has the last word. */
 #define SMALL_DATA 1.2e7
 #define MOST_CONFIRMED_WORK 4e8
 /* Where the diagonal is this near to the whole matrix, so is its best step. */
@@ -16,13 +15,13 @@
 #define ROUGH_PEAK 3
 
 typedef struct {
-    lattice_search walk;
+    step_walk walk;
     arena pool;
     closure *closure;
     closure *exact; /* if set, a step must also have its prediction */
     bool needs_proof;
     memo rates, verdicts;
-} search;
+} tuner;
 
 config with_fresh_samples(config c)
 {
@@ -56,7 +55,7 @@ static bool is_small(const covariance *sigma)
     return (double)sigma->data->rows * sigma->spectrum.rank * sigma->spectrum.rank <= SMALL_DATA;
 }
 
-static status open_closure(search *s, bool rough, bool whole_matrix, closure **opened)
+static status open_closure(tuner *s, bool rough, bool whole_matrix, closure **opened)
 {
     const closure base = {
         .config = &s->walk.config, .problem = &s->walk.problem, .pool = &s->pool, .rough = rough};
@@ -65,20 +64,20 @@ static status open_closure(search *s, bool rough, bool whole_matrix, closure **o
                : closure_for_design(opened, base);
 }
 
-static status predict_last(search *s, prediction *out)
+static status predict_last(tuner *s, prediction *out)
 {
     *out = NO_PREDICTION;
     return evolve(s->closure, &s->walk.config.n, 1, out);
 }
 
-static status prove(search *s, bool *proved)
+static status prove(tuner *s, bool *proved)
 {
     return prove_stable(&s->rates, &s->walk.config, s->walk.problem.sigma, proved);
 }
 
-static status judge(lattice_search *walk, double *mspe)
+static status judge(step_walk *walk, double *mspe)
 {
-    search *s = (search *)walk;
+    tuner *s = (tuner *)walk;
     prediction p;
     bool allowed = true;
     *mspe = INFINITY;
@@ -97,50 +96,50 @@ static status judge(lattice_search *walk, double *mspe)
     return memo_keep(&s->verdicts, key, *mspe);
 }
 
-static status scan(search *s, trial *best)
+static status scan(tuner *s, trial *best)
 {
     const spectrum *sigma = &s->walk.problem.sigma->spectrum;
-    return lattice_scan(&s->walk,
-                        (1 - s->walk.config.momentum) /
-                            (sigma->trace * fmax(1, (double)sigma->rank / s->walk.config.repeats)),
-                        best);
+    return walk_scan(&s->walk,
+                     (1 - s->walk.config.momentum) /
+                         (sigma->trace * fmax(1, (double)sigma->rank / s->walk.config.repeats)),
+                     best);
 }
 
 /* From a trial that the present closure has evaluated. */
-static status refine(search *s, closure *cheap, trial *best)
+static status refine(tuner *s, closure *cheap, trial *best)
 {
-    lattice_search *walk = &s->walk;
+    step_walk *walk = &s->walk;
     if (!walk->free_scale)
-        return lattice_walk_offset(walk, best, OCTAVE / 2, 2);
-    TRY(lattice_walk_first(walk, best, -OCTAVE / 4, OCTAVE / 8));
+        return walk_offset(walk, best, OCTAVE / 2, 2);
+    TRY(walk_first(walk, best, -OCTAVE / 4, OCTAVE / 8));
     /* With the first step now held, the cheap closure proposes another offset. */
     closure *whole = s->closure;
     trial other = *best;
     s->closure = cheap;
     walk->first_is_held = true;
-    TRY(lattice_evaluate(walk, &other));
-    TRY(lattice_walk_offset(walk, &other, OCTAVE, OCTAVE / 4));
+    TRY(walk_evaluate(walk, &other));
+    TRY(walk_offset(walk, &other, OCTAVE, OCTAVE / 4));
     s->closure = whole;
     walk->first_is_held = false;
     if (other.offset == best->offset)
         return STATUS_OK;
-    TRY(lattice_evaluate(walk, &other));
-    TRY(lattice_walk_first(walk, &other, -OCTAVE / 8, OCTAVE / 8));
+    TRY(walk_evaluate(walk, &other));
+    TRY(walk_first(walk, &other, -OCTAVE / 8, OCTAVE / 8));
     if (other.mspe < WORTHWHILE * best->mspe)
         *best = other;
     return STATUS_OK;
 }
 
 /* Judges by the whole second moment from now on. `diagonal` gets the closure that did so before. */
-static status switch_to_whole_matrix(search *s, trial *best, closure **diagonal)
+static status switch_to_whole_matrix(tuner *s, trial *best, closure **diagonal)
 {
     *diagonal = s->closure;
     TRY(open_closure(s, true, true, &s->closure));
-    return lattice_evaluate(&s->walk, best);
+    return walk_evaluate(&s->walk, best);
 }
 
 /* On small data the step stands if the whole matrix predicts about the same error. */
-static status confirm_on_small_data(search *s, trial *best)
+static status confirm_on_small_data(tuner *s, trial *best)
 {
     const double approximate = best->mspe;
     closure *diagonal;
@@ -151,7 +150,7 @@ static status confirm_on_small_data(search *s, trial *best)
 
 /* On large data it stands if it is proved stable, or else if the whole matrix finds it so. Where
  * that matrix is too dear, the search starts again among proved steps. */
-static status confirm_on_large_data(search *s, trial *best)
+static status confirm_on_large_data(tuner *s, trial *best)
 {
     bool proved;
     TRY(prove(s, &proved));
@@ -169,18 +168,18 @@ static status confirm_on_large_data(search *s, trial *best)
 }
 
 /* Data is searched with the diagonal approximation, which can miss what outlying rows do. */
-static status confirm(search *s, trial *best)
+static status confirm(tuner *s, trial *best)
 {
-    lattice_set(&s->walk, *best, &s->walk.config);
+    walk_set(&s->walk, *best, &s->walk.config);
     return is_small(s->walk.problem.sigma) ? confirm_on_small_data(s, best)
                                            : confirm_on_large_data(s, best);
 }
 
 /* The rough closure merges eigenvalues, and so may integrate a step that the exact one cannot. */
-static status require_prediction(search *s, trial *best)
+static status require_prediction(tuner *s, trial *best)
 {
     closure *exact;
-    lattice_set(&s->walk, *best, &s->walk.config);
+    walk_set(&s->walk, *best, &s->walk.config);
     TRY(open_closure(s, false, false, &exact));
     TRY(closure_review_start(exact));
     if (exact->note < NOTE_STEEP)
@@ -189,14 +188,14 @@ static status require_prediction(search *s, trial *best)
     return scan(s, best);
 }
 
-static status open_search(search *s, problem_cache *shared, const config *c)
+static status open_tuner(tuner *s, problem_cache *shared, const config *c)
 {
     const config nearest = nearest_with_theory(*c);
-    *s = (search){.walk.judge = judge};
-    return lattice_open(&s->walk, shared, &nearest);
+    *s = (tuner){.walk.judge = judge};
+    return walk_open(&s->walk, shared, &nearest);
 }
 
-static status close_search(search *s, status result)
+static status close_tuner(tuner *s, status result)
 {
     problem_close(&s->walk.problem);
     arena_free(&s->pool);
@@ -206,54 +205,43 @@ static status close_search(search *s, status result)
 }
 
 /* Checks a step that the cheap closure likes, and moves it if it must. */
-static status vet(search *s, closure *cheap, trial *best)
+static status vet(tuner *s, trial *best)
 {
     const covariance *sigma = s->walk.problem.sigma;
-    s->closure = cheap;
-    s->exact = NULL;
-    s->needs_proof = false;
     if (sigma->data)
         return confirm(s, best);
     return has_isotropic_theory(&s->walk.config, &sigma->spectrum) ? STATUS_OK
                                                                    : require_prediction(s, best);
 }
 
-static status tune(search *s, problem_cache *shared, config *c, step_doubt *doubt)
+static status tune(tuner *s, problem_cache *shared, config *c, step_doubt *doubt)
 {
-    TRY(open_search(s, shared, c));
+    TRY(open_tuner(s, shared, c));
     c->step_offset = s->walk.config.step_offset;
     if (!s->walk.free_scale && !s->walk.free_offset)
         return STATUS_OK;
 
-    trial nearest = {0};
+    trial best = {0};
     TRY(open_closure(s, true, false, &s->closure));
-    closure *cheap = s->closure;
-    TRY(scan(s, &nearest));
-
-    trial lowest = nearest;
-    bool has_rival;
-    TRY(lattice_look_everywhere(&s->walk, &lowest, &has_rival));
-    TRY(vet(s, cheap, &nearest));
-    if (has_rival)
-        TRY(vet(s, cheap, &lowest));
-
-    const bool rival_wins = has_rival && lowest.mspe < CLEARLY_BETTER * nearest.mspe;
-    *doubt = lattice_conclude(&s->walk, rival_wins ? lowest : nearest, c);
+    TRY(scan(s, &best));
+    TRY(walk_everywhere(&s->walk, &best));
+    TRY(vet(s, &best));
+    *doubt = walk_conclude(&s->walk, best, c);
     return STATUS_OK;
 }
 
 status tune_by_theory(problem_cache *shared, config *c, step_doubt *doubt)
 {
-    search s;
-    return close_search(&s, tune(&s, shared, c, doubt));
+    tuner s;
+    return close_tuner(&s, tune(&s, shared, c, doubt));
 }
 
 /* In doubt, the prediction that a warning would rest on decides, so that the two agree. */
-static status test_step(search *s, problem_cache *shared, const config *c, bool *blows)
+static status test_step(tuner *s, problem_cache *shared, const config *c, bool *blows)
 {
     prediction p;
     bool proved = true;
-    TRY(open_search(s, shared, c));
+    TRY(open_tuner(s, shared, c));
     const covariance *sigma = s->walk.problem.sigma;
     TRY(open_closure(s, true, sigma->data && is_small(sigma), &s->closure));
     TRY(predict_last(s, &p));
@@ -267,6 +255,6 @@ static status test_step(search *s, problem_cache *shared, const config *c, bool 
 
 status would_blow_up(problem_cache *shared, const config *c, bool *blows)
 {
-    search s;
-    return close_search(&s, test_step(&s, shared, c, blows));
+    tuner s;
+    return close_tuner(&s, test_step(&s, shared, c, blows));
 }

@@ -1,64 +1,43 @@
-/* A search for the step alpha_k = scale / (repeats (offset + k)^power) that a judge likes best.
+/* The steps alpha_k = scale / (repeats (offset + k)^power) among which a tuner chooses.
  *
- * It walks a lattice of three-digit values, so that ids do not follow a CPU's rounding. Its axes
- * are `first`, the first step size, and `offset`, how long that lasts. Those are nearly
- * independent, as the scale and the offset are not. Each counts OCTAVE places to a doubling. */
+ * They have three digits, so that ids do not follow a CPU's rounding. The axes are `first`, the
+ * size of the first step, and `offset`, how long that lasts. Those are nearly independent, as the
+ * scale and the offset are not. Each counts OCTAVE places to a doubling, and the offset is 0 at
+ * place 0. */
 #pragma once
 
-#include "config/problem.h"
-#include "sim/simulation.h"
-#include "tuning/search.h"
+#include "config/config.h"
+
+#include <math.h>
 
 enum { OCTAVE = 16 };
 
-/* A smaller gain could be rounding, and ids must not follow that. */
-#define WORTHWHILE (1 - 3e-4)
-
 typedef struct {
     int first, offset;
-    double mspe;
-} trial;
+} lattice_point;
 
-typedef struct lattice_search {
-    config config; /* with the constants of the latest trial */
-    problem problem;
-    /* The mspe at the last step; infinite for a step that is ruled out. */
-    status (*judge)(struct lattice_search *s, double *mspe);
-    int finest; /* the least stride that the judge can tell apart */
-    bool free_scale, free_offset, first_is_held;
-    int lowest_first, highest_first, highest_offset;
-    double start; /* the judge's value for a step that learns nothing */
-} lattice_search;
+/* Why a tuned step may be of little use. */
+typedef enum { DOUBT_NONE, DOUBT_AT_EDGE, DOUBT_BARELY_MOVES, DOUBT_NOTHING_FREE } step_doubt;
 
-/* Close s->problem even on failure. */
-status lattice_open(lattice_search *s, problem_cache *shared, const config *question);
-void lattice_set(const lattice_search *s, trial t, config *c);
-status lattice_evaluate(lattice_search *s, trial *t);
-/* Walks downhill from a first step of about this size, at offsets from the whole range. */
-status lattice_scan(lattice_search *s, double safe_size, trial *best);
-/* Each goes on from an evaluated trial, with strides from `stride` down to `finest`. */
-status lattice_walk_first(lattice_search *s, trial *t, int stride, int finest);
-status lattice_walk_offset(lattice_search *s, trial *best, int stride, int finest);
+/* Doubles alone, so that it is stored as it is. */
+typedef struct {
+    double rule, scale, offset; /* the scale is NaN if no step is stable */
+    double doubt;
+} step_answer;
 
-/* A walk ends in the nearest minimum, or on a plateau. This looks over all first steps, from those
- * that learn nothing to those that blow up. It changes `best` only for a gain of a tenth, since the
- * ids of released jobs follow the walk. */
-status lattice_look_everywhere(lattice_search *s, trial *best, bool *changed);
-#define CLEARLY_BETTER 0.9
+enum { ANSWER_NUMBERS = sizeof(step_answer) / sizeof(double) };
 
-/* Leaves the constants in `c`, or a NaN scale if the trial is ruled out. */
-step_doubt lattice_conclude(const lattice_search *s, trial best, config *c);
+double lattice_value(int place);
+int lattice_place(double value);
+/* Gives `c` the point's constants, where the question leaves them free: there it has NaN. */
+void lattice_set(const config *question, lattice_point at, config *c);
 
-/* Gives the first step this place on the lattice, whatever the offset and the power. */
-void lattice_set_scale(config *c, int first);
+static inline bool has_free_offset(const config *question)
+{
+    return isnan(question->step_offset) && question->step_power > 0;
+}
 
-/* The two judges. Each ends with lattice_conclude. */
-status tune_by_theory(problem_cache *shared, config *c, step_doubt *doubt);
-status tune_by_pilots(problem_cache *shared, config *c, search_aids *aids, step_doubt *doubt);
-/* height.c: for a model. */
-status tune_height(problem_cache *shared, config *c, search_aids *aids, step_doubt *doubt);
-
-/* As many steps, each on an independent sample, which is how theory judges them. */
-config with_fresh_samples(config c);
-/* Whether the constants of `c` blow up the error, as far as theory knows. */
-status would_blow_up(problem_cache *shared, const config *c, bool *blows);
+static inline bool tunes_both(const config *question)
+{
+    return isnan(question->step_scale) && has_free_offset(question);
+}

@@ -1,29 +1,22 @@
-/* What all searches for a step have in common. */
+/* step_rule: search judges a step by the mean objective of pilots. It serves all that has no
+ * theory: the linear model, links, models and plug-ins. `search_advance` shows the whole procedure.
+ */
 #pragma once
 
-#include "base/shared_loop.h"
-#include "config/cache.h"
-#include "tuning/notebook.h"
+#include "tuning/trials.h"
 
-/* Why a tuned step may be of little use. */
-typedef enum { DOUBT_NONE, DOUBT_AT_EDGE, DOUBT_BARELY_MOVES, DOUBT_NOTHING_FREE } step_doubt;
-
-/* A step that pilots have tried. Doubles alone, so that it is stored as it is. */
 typedef struct {
-    double scale, offset, pilots, samples;
-    double objective; /* infinite for a step that is ruled out */
-} step_trial;
+    trial_log log;
+    int guess;         /* a first step, from which the scan spreads */
+    int highest_first; /* that is far enough from a cliff */
+    double start;      /* the objective before any step */
+    step_answer answer;
+} step_search;
 
-/* What makes a search by pilots end sooner, and what it has tried. Zeroed means nothing. */
-typedef struct {
-    LIST(step_trial) trials;
-    notebook notes;
-    shared_loop loop;
-} search_aids;
+/* Free its log even on failure. */
+status search_open(step_search *s, problem_cache *shared, const config *question);
+/* Sets the answer, or else returns STATUS_UNDECIDED, and the log lists the pilots that it wants. */
+status search_advance(step_search *s);
 
-/* A step that is tried again keeps the trial with the most pilots. */
-status note_trial(search_aids *aids, const config *c, uint32_t pilots, double objective);
-void search_aids_free(search_aids *aids);
-
-/* Sets the constants of step_rule: auto, from which a search starts. */
-status auto_step(problem_cache *shared, config *c);
+/* The work of a usual search, in replicates. */
+double search_replicates(const config *question);

@@ -23,7 +23,7 @@ def main(build: Path, wanted: list[str]) -> None:
              "paper": lambda: sweeps.paper(build, probes), "scaling": lambda: sweeps.scaling(build),
              "paces": lambda: kernels.paces(probes), "reduced": lambda: kernels.reduction(probes),
              "steps": lambda: tuning.against_a_grid(build),
-             "models": lambda: models.speed(probes), "heights": lambda: models.heights(build),
+             "models": lambda: models.speed(probes), "search": lambda: tuning.on_networks(build),
              "networks": lambda: networks.speed(probes, "auto"),
              "networks-avx2": lambda: networks.speed(probes, "avx2"),
              "small": lambda: sweeps.small_problems(build),

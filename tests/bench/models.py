@@ -1,9 +1,6 @@
-"""Classifiers on the digits: the engine beside its peers, and the search for a step's height."""
+"""Classifiers on the digits: the engine beside its peers."""
 import ctypes
 import math
-import os
-import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -84,25 +81,3 @@ def speed(p: Probes) -> None:
                 [[name] + [f"{t[name]:,.0f}" + ("" if "row" in name else
                                                 f" ({t['plain C'] / t[name]:.3g}×)")
                            if t[name] > 0 else "" for t in times] for name in times[0]])
-
-
-def one_awkward_problem(seed: int) -> tuple[float, float, float]:
-    from oracles import awkward
-    from support import Bench
-    with tempfile.TemporaryDirectory() as folder:
-        return awkward.loss_over_the_grids(Bench(Path(folder)), seed, with_rival=True)
-
-
-def heights(build: Path) -> None:
-    os.environ["FGDSWEEP"] = str(build / "fgdsweep")
-    rows = []
-    for name, seeds in [("worked on", range(200)), ("fresh", range(6000, 6200))]:
-        with ProcessPoolExecutor() as pool:
-            ours, work, rival = np.transpose(list(pool.map(one_awkward_problem, seeds)))
-        rows += [[name, who, np.median(ratios), str(sum(ratios > 1.5)), str(sum(ratios > 5)),
-                  str(sum(np.isinf(ratios))), cost]
-                 for who, ratios, cost in [("search", ours, np.median(work)),
-                                           ("rival", rival, 264)]]
-    print_table("The loss at the tuned step over the least on a fine grid, on 200 awkward networks",
-                ["problems", "", "median", "above 1.5", "above 5", "infinite",
-                 "median work, in replicates"], rows)

@@ -22,7 +22,7 @@ static status simulate(const job *j, const char *isa, size_t replicates, cohort 
     TRY(cohort_create(group, j->shared, c, kernels, replicates));
     for (size_t r = 0; r < replicates; r += group->count) {
         double metrics[METRIC_COUNT];
-        cohort_start(group, r, replicates - r);
+        TRY(cohort_start(group, r, replicates - r));
         TRY(cohort_advance(group, config_steps(c)));
         TRY(simulation_measure(group->members[0], metrics));
         if (has_diverged(metrics))

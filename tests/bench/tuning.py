@@ -4,7 +4,7 @@ import io
 import os
 import subprocess
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import yaml
 from harness import print_table
 
 Keys = dict[str, Any]
+FIRST_FRESH = 7000  # no problem from here on was looked at while the search was made
 PROBLEMS = int(os.environ.get("FGDSWEEP_PROBLEMS", 300))
 
 
@@ -65,7 +66,7 @@ def least_on_grid(program: Path, keys: Keys, power: float) -> float:
 
 def losses(program: Path, case: int) -> tuple[float, ...]:
     keys = random_problem(case)
-    rows = theory(program, {"grid": keys | {"step_rule": ["best", "search"]}})
+    rows = theory(program, {"seeds": 1, "grid": keys | {"step_rule": ["best", "search"]}})
     least = least_on_grid(program, keys, float(rows[0]["step_power"]))
     return tuple(float(row["mspe_theory"] or "inf") / least for row in rows)
 
@@ -73,11 +74,39 @@ def losses(program: Path, case: int) -> tuple[float, ...]:
 def against_a_grid(build: Path) -> None:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         found = np.array(list(pool.map(lambda case: losses(build / "fgdsweep", case),
-                                       range(PROBLEMS))))
+                                       range(FIRST_FRESH, FIRST_FRESH + PROBLEMS))))
     print_table(f"The tuned mspe over the least on a fine grid, on {PROBLEMS} random problems",
                 ["", "median", "above 1.2", "above 2", "worst"],
                 [[rule, np.median(loss), str(sum(loss > 1.2)), str(sum(loss > 2)), loss.max()]
                  for rule, loss in zip(["best", "search"], found.T)])
     for rule, loss in zip(["best", "search"], found.T):
         for case in np.argsort(-loss)[:3]:
-            print(f"{rule}, {loss[case]:.3g} times: {random_problem(int(case))}")
+            print(f"{rule}, {loss[case]:.3g} times: {random_problem(FIRST_FRESH + int(case))}")
+
+
+def awkward_ratio(seed: int) -> tuple[float, float]:
+    from oracles import awkward
+    from support import Bench
+    with tempfile.TemporaryDirectory() as folder:
+        return awkward.loss_over_the_grids(Bench(Path(folder)), seed)
+
+
+def ordinary_work(seed: int) -> float:
+    from oracles import awkward
+    from support import Bench
+    with tempfile.TemporaryDirectory() as folder:
+        return awkward.tune(Bench(Path(folder)), seed, awkward.ordinary_problem(seed))[1]
+
+
+def on_networks(build: Path) -> None:
+    os.environ["FGDSWEEP"] = str(build / "fgdsweep")
+    with ProcessPoolExecutor() as pool:
+        ratios, work = np.transpose(list(pool.map(awkward_ratio,
+                                                  range(FIRST_FRESH, FIRST_FRESH + 200))))
+        usual = list(pool.map(ordinary_work, range(FIRST_FRESH, FIRST_FRESH + 100)))
+    print_table("The loss at the tuned step over that at a grid's best, on 200 awkward networks",
+                ["median", "above 1.5", "above 5", "infinite"],
+                [[np.median(ratios), *(str(sum(ratios > bound)) for bound in [1.5, 5, 1e300])]])
+    print_table("The work of a search, in replicates", ["networks", "median", "mean", "most"],
+                [[name, np.median(each), np.mean(each), np.max(each)]
+                 for name, each in [("awkward", work), ("ordinary", usual)]])

@@ -1,6 +1,8 @@
 """Random networks that are hard to tune, and a grid of steps that knows nothing of the tuner."""
 import numpy as np
 
+from support import ROOT
+
 JUDGES = 64  # replicates that pick the grid's best step, and others that score both steps
 STEPS = [2.0 ** (half / 2) for half in range(-100, 25)]
 
@@ -64,3 +66,24 @@ def loss_over_the_grids(bench, seed):
     step, work = tune(bench, seed, grid)
     rival = score(bench, seed, grid, best_on_the_grid(bench, seed, grid))
     return np.nan_to_num(score(bench, seed, grid, step) / rival, nan=1, posinf=np.inf), work
+
+
+def ordinary_problem(seed):
+    """A network as people set one up: on a design, or on a standardized table."""
+    rng = np.random.default_rng([50, seed])
+
+    def pick(*values):
+        return values[rng.integers(len(values))]
+
+    table = {"intercept": True, "standardize": True, "holdout": 0.2, "validation": 0.2}
+    return pick(
+        {"d": pick(5, 20), "design": "gaussian", "link": "relu", "theta_star": "unit",
+         "noise_sd": pick(0.1, 0.5)},
+        {"d": pick(5, 20), "loss": "logistic", "theta_star": "gaussian"},
+        table | {"data": str(ROOT / "jobs/diabetes.csv"), "response": "progression"},
+        table | {"data": str(ROOT / "jobs/models/digits.csv"), "response": "digit",
+                 "loss": "logistic"},
+    ) | pick({"method": "sgd"}, {"method": "fgd"}, {"method": "fgd", "repeats": 10},
+             {"method": "fgd", "perturb": "activities"}, {"method": "sgd", "optimizer": "adam"}) | {
+        "hidden": pick(8, 16), "depth": pick(1, 1, 2), "activation": pick("relu", "relu", "tanh"),
+        "batch": pick(1, 10), "n": 4000}

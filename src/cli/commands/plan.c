@@ -80,7 +80,9 @@ static double print_findings(const experiment *s, int threads)
             const double seconds = tune_seconds(j->shared, &q->config);
             questions++;
             tuning += seconds;
-            longest = fmax(longest, seconds / MIN(threads, tune_threads(&q->config)));
+            longest = fmax(longest, seconds / (q->config.step_rule == RULE_SEARCH
+                                                   ? MIN((uint32_t)threads, 2 * q->config.pilots)
+                                                   : 1));
         }
     for (const trajectory *t = l->trajectories.items;
          t < l->trajectories.items + l->trajectories.count; t++)

@@ -31,7 +31,7 @@
 
 typedef struct {
     const options *options;
-    double start, sweep_start, phase_start, recorded_at;
+    double start, sweep_start, recorded_at;
 
     placement placement;
     sweep sweep;
@@ -122,7 +122,6 @@ static status on_grid(void *observer)
     if (2 * r->facts.reused < results_count_wanted(&r->experiment.results))
         experiment_suggest_engine(&r->experiment, r->sweep.kernels);
     r->experiment.results.threads = r->placement.plan.threads;
-    r->phase_start = clock_seconds();
     return STATUS_OK;
 }
 
@@ -133,12 +132,11 @@ static status on_progress(void *observer, sweep_progress now)
     if (now.kind != WORK_SIMULATION)
         snprintf(under_way, sizeof under_way, "%s, %zu of %zu done",
                  now.kind == WORK_TUNING ? "tuning" : "theory", now.done, now.wanted);
-    /* The share starts again from 0 when tuning ends, so the line says which phase it is of. */
     const char *phase = under_way[0]                        ? under_way
                         : r->experiment.job.questions.count ? "simulating"
                                                             : "";
     snprintf(remark, sizeof remark, "%s%s", phase[0] ? "; " : "", phase);
-    progress_show(now.share, clock_seconds() - r->phase_start, remark);
+    progress_show(now.share, clock_seconds() - r->sweep_start, remark);
     if (clock_seconds() - fmax(r->recorded_at, r->sweep_start) < RECORD_SECONDS ||
         !strcmp(under_way, r->facts.under_way))
         return STATUS_OK;
@@ -314,7 +312,7 @@ static status run_on_all_ranks(run *r)
     r->sweep.longest_task = o->task_seconds;
 
     TRY(comm_agree(master ? prepare_master(r) : STATUS_OK));
-    r->sweep_start = r->phase_start = clock_seconds();
+    r->sweep_start = clock_seconds();
     const status swept = sweep_run(&r->sweep);
     return master ? conclude(r, swept) : swept;
 }

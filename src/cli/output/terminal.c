@@ -16,7 +16,7 @@ enum { LINE_CAPACITY = 2 * ERROR_CAPACITY, BAR_WIDTH = 30 };
 static struct {
     bool quiet, mute, bar_shown;
     int write_fault;
-    double last_progress, next_progress;
+    double next_progress;
     buffer *kept_warnings;
 } terminal;
 
@@ -114,9 +114,6 @@ static bool is_watched(void)
 
 void progress_show(double share_done, double seconds, const char *remark)
 {
-    if (seconds < terminal.last_progress) /* a new phase */
-        terminal.next_progress = 0;
-    terminal.last_progress = seconds;
     if (terminal.quiet || seconds < fmax(terminal.next_progress, 0.2))
         return;
     char left[64] = "";

@@ -81,12 +81,13 @@ double cautious_model_step(const config *c, const spectrum *s)
     if (c->optimizer == OPTIMIZER_ADAM) /* the usual step of each update, whatever the scale */
         return round_to_digits(1e-3 * sqrt(compounding_repeats(c)), 3);
     const double hidden_units = unit_count(c) - (double)layer_units(c, hidden_layers(c));
-    const double curvature = (c->width ? s->trace : 0) + (c->hidden ? hidden_units : c->extra > 0);
+    const double curvature =
+        (c->width || is_regression(c) ? s->trace : 0) + (c->hidden ? hidden_units : c->extra > 0);
     return round_to_digits((1 - c->momentum) / (fmax(curvature, 1e-100) * model_inflation(c)), 3);
 }
 
 /* Few directions have that curvature, so the noise of forward gradients does less harm. */
-double model_step_guess(const config *c, const spectrum *s)
+double step_guess(const config *c, const spectrum *s)
 {
     return cautious_model_step(c, s) *
            (has_own_step(c) || c->optimizer ? 1 : sqrt(model_inflation(c) * (double)c->batch));

@@ -13,7 +13,7 @@ step_constants constants_for_id(const config *c, step_constants step);
 
 /* For a model, whose curvature is unknown: the step_scale of a cautious constant step. */
 double cautious_model_step(const config *c, const spectrum *s);
-/* Where a search for a better one starts. */
-double model_step_guess(const config *c, const spectrum *s);
-/* Where a search for the offset starts, and its default otherwise. */
+/* Where a search for the first step starts, for any model. */
+double step_guess(const config *c, const spectrum *s);
+/* Of a step that falls as a power, and is not tuned. */
 double model_step_offset(const config *c);

@@ -66,12 +66,6 @@ def test_ranks_stops_surplus_work_and_merging_change_no_byte_of_it(bench):
     assert "a shard cannot tell" in bench.run(None, "--shard=0/2", out="x", code=2).stderr
 
 
-def test_a_let_named_precision_stays_the_users(bench):
-    rows = bench.summary("{let: {precision: 3}, grid: {method: sgd, d: precision, n: 9}}",
-                         "--set=precision=[4, 5]")
-    assert [(row["d"], row["replicates"]) for row in rows] == [("4", "10"), ("5", "10")]
-
-
 @pytest.mark.long
 def test_intervals_cover_the_exact_value_in_95_percent_of_seeds(bench):
     """Of 400, within 3.5 binomial deviations. Errors that ignore the pairing are not."""

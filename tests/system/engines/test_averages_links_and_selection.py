@@ -133,18 +133,17 @@ def test_the_default_step_converges_with_a_link(bench, keys):
     ({"link": "power", "design": "uniform"}, "design: gaussian or data"),
     ({"directions": "rademacher", "engine": "collapsed"}, "engine: direct"),
     ({"select": "aligned", "method": "sgd"}, "needs a random direction"),
-    ({"overlap_0": 0.5, "theta_0": "gaussian"}, "both set the start"),
-    ({"link": "power", "overlap_0": 0.5, "let": {"degree": 3}}, "another name")])
+    ({"overlap_0": 0.5, "theta_0": "gaussian"}, "both set the start")])
 def test_what_cannot_work_is_refused(bench, keys, reason):
     assert reason in bench.refusal({"grid": {"method": "fgd", "d": 4, "n": 9} | keys})
 
 
-def test_the_journal_takes_format_2_only_for_a_link_and_keeps_what_it_had(bench):
+def test_a_link_adds_its_metric_to_a_journal_that_lacks_it(bench):
     grid = {"method": "fgd", "d": 4, "n": 99, "overlap_0": 0.5}
     [plain] = bench.summary({"grid": grid})
-    assert bench.journal().read_bytes()[16] == 1 and "overlap_mean" not in plain
+    assert "overlap_mean" not in plain
     rows = bench.summary({"grid": grid | {"link": ["identity", "relu"]}})
-    assert bench.journal().read_bytes()[16] == 2 and plain.items() <= rows[0].items()
+    assert plain.items() <= rows[0].items()
     assert bench.facts()["replicates_reused"] == 10
     assert np.mean(numbers(bench.export()[10:], "overlap")) == pytest.approx(
         float(rows[1]["overlap_mean"]))

@@ -170,9 +170,9 @@ def test_a_spectrum_draws_what_decay_does(bench):
     assert values(bench, {"spectrum": "j^-1.5"}) == values(bench, {"factor": "decay", "decay": 1.5})
 
 
-def test_a_file_named_ones_is_still_a_file(bench):
+def test_a_file_that_is_called_like_a_word_needs_its_folder(bench):
     bench.write("ones", "3\n4\n")
-    [row] = bench.theory("grid: {method: sgd, n: 1, theta_star: ones, step_scale: 1e-30}")
+    [row] = bench.theory("grid: {method: sgd, n: 1, theta_star: ./ones, step_scale: 1e-30}")
     assert float(row["mse_theory"]) == 25
 
 

@@ -223,4 +223,5 @@ def test_a_parameter_cannot_take_a_built_in_name(bench, name):
 def test_a_let_cannot_take_a_plugins_name(bench):
     bench.write("mine.c", NAMESAKE % "gain")
     for name in ["gain", "mine"]:
-        assert "rename the let" in bench.refusal({"let": {name: 1}, "grid": SMALL}, "--plugin=mine.c")
+        said = bench.refusal({"let": {name: 1}, "grid": SMALL}, "--plugin=mine.c")
+        assert "rename the let" in said

@@ -143,7 +143,7 @@ def test_other_refusals(bench):
     shutil.copy(bench.folder / "adam.so", bench.folder / "twin.so")
     assert "is taken" in bench.refusal(job % "", flag, "--plugin=twin.so")
     assert "cannot load job.yaml" in bench.refusal(job % "", "--plugin=job.yaml")
-    assert "rename" not in bench.refusal(job % "let: {beta1: 1}", flag)
+    assert "rename" in bench.refusal(job % "let: {beta1: 1}", flag)
     assert "engine: reduced" in bench.refusal(job % "engine: reduced, design: gaussian", flag)
     assert bench.theory(job % "step_rule: best, pilots: 1", flag)[0]["step_rule"] == "search"
 

@@ -159,9 +159,19 @@ def test_a_valley_that_throws_off_a_pilot_leaves_the_steps_below_it(bench):
 
 
 @pytest.mark.long
-def test_most_awkward_networks_come_near_a_grid(bench):
-    ratios = [awkward.loss_over_the_grids(bench, seed)[0] for seed in range(1000, 1020)]
-    assert np.median(ratios) < 1.1
+def test_awkward_networks_are_tuned_away_from_their_cliffs(bench):
+    """On these, the best mean of four pilots is at a step where some of 64 replicates blow up. The
+    rival is the step that 64 other replicates chose from a grid."""
+    for seed, rival in [(23, -24), (48, -3.5), (109, -9), (148, -14.5), (152, -13), (186, -7.5)]:
+        grid = awkward.problem(seed, bench.folder)
+        ours, theirs = (awkward.score(bench, seed, grid, step)
+                        for step in [awkward.tune(bench, seed, grid)[0], 2 ** rival])
+        assert ours < 1.5 * theirs, seed
+
+
+def test_a_plain_valley_costs_few_replicates(bench):
+    grid = {"d": 5, "loss": "logistic", "hidden": 8, "n": 2000, "method": "sgd"}
+    assert awkward.tune(bench, 1, grid | {"theta_star": "gaussian", "validation": 2000})[1] < 25
 
 
 @pytest.mark.long

@@ -9,7 +9,7 @@ import pytest
 from sklearn import datasets
 
 from oracles import exact
-from support import HELD_PLUGIN, mpirun, numbers, parse_csv, rank_pid
+from support import HELD_PLUGIN, mpirun, numbers, parse_csv, rank_pid, wait_until
 
 CANCER = "data: cancer.csv, response: y, standardize: true, intercept: true"
 SMALL = "{replicates: 4, grid: {%s, method: [sgd, fgd], repeats: [1, 4], n: 300, step_rule: best}}"
@@ -239,3 +239,17 @@ def test_a_formula_on_a_table_does_not_follow_the_last_digits_of_sigma(bench, ke
         steps.append([(row["step_scale"], row["step_offset"]) for row in rows])
     assert steps[0] == steps[1]
     assert keys["step_rule"] == "auto" or rows[0]["mspe_bound"]
+
+
+@pytest.mark.unsanitized
+def test_the_pilots_of_one_search_are_dealt_to_every_rank(bench):
+    """Each rank leaves a sign when a pilot of its own freezes."""
+    bench.run("{seeds: 1, grid: {method: held, d: 3, n: 2000, step_power: 0, pilots: 2}}",
+              HELD_PLUGIN, "--set=step_rule=search", out="alone")
+    bench.write("freeze", "")
+    with bench.start(HELD_PLUGIN, "--set=step_rule=search", "--threads=1", "--task-time=0s",
+                     launcher=mpirun(3, "--bind-to", "none")) as run:
+        wait_until(lambda: len(list(bench.folder.glob("frozen-*"))) == 3)
+        (bench.folder / "freeze").unlink()
+        run.communicate()
+    assert run.returncode == 0 and bench.rows("tuning.csv") == bench.rows("tuning.csv", "alone")

@@ -213,8 +213,7 @@ def test_toeplitz_is_its_cholesky_factor_in_a_file(bench, correlation):
     lags = np.abs(np.subtract.outer(range(6), range(6)))
     np.savetxt(bench.folder / "toeplitz", np.linalg.cholesky(correlation ** lags))
     grid = {"method": "fgd", "design": "gaussian", "d": 6, "n": 200, "step_rule": "auto"}
-    [from_file] = bench.summary({"grid": grid | {"factor": "toeplitz"}}, out="file")
-    (bench.folder / "toeplitz").unlink()
+    [from_file] = bench.summary({"grid": grid | {"factor": "./toeplitz"}}, out="file")
     row, other = bench.summary({"grid": grid | {"factor": "toeplitz",
                                                 "correlation": [correlation, 0.1]}})
     assert row["theory"] == "exact" and len({from_file["id"], row["id"], other["id"]}) == 3
