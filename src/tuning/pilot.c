@@ -39,6 +39,9 @@ status run_pilots(cohort *group, pilot_plan plan, pilot_outcome *outcomes)
         outcomes[i].peak = -INFINITY;
     for (size_t done = 0; done < plan.count; done += group->count) {
         TRY(cohort_start(group, FIRST_PILOT + plan.first + done, plan.count - done));
+        TRY(look(group, SCORED_ON_THE_WAY, outcomes + done));
+        for (pilot_outcome *o = outcomes + done; o < outcomes + done + group->count; o++)
+            o->start = o->end;
         for (uint64_t at = FIRST_LOOK * simulation_config(group->members[0])->batch;
              at < plan.samples; at *= LOOK_FACTOR) {
             TRY(advance(group, &polls, at));

@@ -11,9 +11,9 @@ typedef struct {
     uint64_t most_scored; /* samples in the loss at the end */
 } pilot_plan;
 
-/* Of the objective, in doubles alone. Both are infinite for a pilot that has diverged. */
+/* Of the objective, in doubles alone. The last two are infinite for a pilot that has diverged. */
 typedef struct {
-    double end, peak;
+    double start, end, peak;
 } pilot_outcome;
 
 /* The cohort is of the step's configuration. Returns STATUS_STOPPED on a stop request. */

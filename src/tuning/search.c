@@ -18,8 +18,6 @@ enum { MOST_VALLEYS = 3, ROWS_TO_JUDGE_ON = 200, LONGEST_LADDER = 10 * OCTAVE };
 #define STRAY 1       /* of a pilot, over the best mean */
 #define HOPELESS 3    /* of a valley, over the best one */
 #define GONE_WRONG 20 /* of a pilot, over its step's median */
-#define MOST_RISE                                                                                  \
-    100 /* over the start. A loss that grows only as theta does may pass 10 unharmed */
 
 #define RARER 4 /* times, that runs go wrong half an octave further from a cliff */
 
@@ -89,16 +87,6 @@ static uint32_t scouts(const step_search *s)
 static uint32_t wary_pilots(const step_search *s)
 {
     return MIN(8 * s->log.question.pilots, MAX(s->log.question.pilots, 32));
-}
-
-/* A step is ruled out if the pilots' mean blows up on the way, even if it recovers. */
-static status measure_start(step_search *s)
-{
-    s->log.ceiling = INFINITY;
-    s->start = trials_score(&s->log, (lattice_point){s->guess, 0}, RUN_NONE, scouts(s)).mean;
-    if (s->start + s->log.noise != 0)
-        s->log.ceiling = s->start + MOST_RISE * (fabs(s->start) + s->log.noise);
-    return trials_end_round(&s->log);
 }
 
 /* Upwards, a scan ends after two steps that are ruled out, and downwards after two that learn
@@ -299,7 +287,8 @@ status search_advance(step_search *s)
     step_score best;
     uint32_t pilots = s->log.question.pilots;
     s->highest_first = s->guess + SCAN_REACH * SCAN_STRIDE;
-    TRY(measure_start(s));
+    s->start = trials_score(&s->log, (lattice_point){s->guess, 0}, RUN_NONE, scouts(s)).mean;
+    TRY(trials_end_round(&s->log));
 
     /* Scan with short runs, unless those learn nothing, as from a saddle. */
     TRY(scan(s, RUN_SHORT, &found));

@@ -6,6 +6,8 @@
 enum { SHORTER = 8, FEWEST_SHORT_STEPS = 60, SCORED_IN_SHORT_RUN = 2000 };
 enum { PILOTS_IN_MEDIAN = 32 };
 #define BATCH_SECONDS 0.002
+#define MOST_RISE                                                                                  \
+    100 /* times the start. A loss that grows only as theta does may pass 10 unharmed */
 
 /* The same schedule, in fewer samples. */
 static void shorten(config *c)
@@ -102,7 +104,7 @@ static status want_pilots(trial_log *log, lattice_point at, run_length length, u
                        count = (uint32_t)fmin(worthwhile, pilots - first);
         TRY(APPEND(log->wanted, (pilot_batch){*trial, first, count}));
         while (t->pilots.count < first + count)
-            t->pilots.items[t->pilots.count++] = (pilot_outcome){NAN, NAN};
+            t->pilots.items[t->pilots.count++] = (pilot_outcome){NAN, NAN, NAN};
     }
     return STATUS_OK;
 }
@@ -114,7 +116,7 @@ static int lowest_end_first(const void *a, const void *b)
 
 static step_score score_of(const trial_log *log, const step_trial *t, size_t pilots)
 {
-    double ends[PILOTS_IN_MEDIAN], mean_peak = 0;
+    double ends[PILOTS_IN_MEDIAN], mean_start = 0, mean_peak = 0;
     const size_t sorted = MIN(pilots, PILOTS_IN_MEDIAN);
     step_score score = same_score(t->at, 0);
     score.worst = -INFINITY;
@@ -123,9 +125,11 @@ static step_score score_of(const trial_log *log, const step_trial *t, size_t pil
         ends[i % sorted] = p.end;
         score.mean += p.end / (double)pilots;
         score.worst = fmax(score.worst, p.end);
+        mean_start += p.start / (double)pilots;
         mean_peak += p.peak / (double)pilots;
     }
-    if (!isfinite(score.mean) || mean_peak > log->ceiling)
+    const double scale = fabs(mean_start) + log->noise;
+    if (!isfinite(score.mean) || (scale > 0 && mean_peak > mean_start + MOST_RISE * scale))
         return same_score(t->at, isnan(score.mean) ? NAN : INFINITY);
     sort(ends, sorted, sizeof *ends, lowest_end_first);
     score.median = ends[(sorted - 1) / 2];

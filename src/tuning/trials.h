@@ -28,15 +28,15 @@ typedef struct {
 
 typedef struct {
     config question;
-    double noise;   /* the variance of Y around the best fit, where the objective leaves that out */
-    double ceiling; /* of a mean on the way, above which a step is ruled out */
+    double noise; /* the variance of Y around the best fit, where the objective leaves that out */
     LIST(step_trial) trials;
     hash_index by_point;
     LIST(pilot_batch) wanted;
     status fault;
 } trial_log;
 
-/* Over the first pilots of a step. All are infinite if it is ruled out, and NaN while it waits. */
+/* Over the first pilots of a step. All are NaN while it waits, and infinite if it is ruled out: if
+ * a pilot diverges, or their mean blows up on the way, even if it recovers. */
 typedef struct {
     lattice_point at;
     double mean, median, worst;

@@ -14,7 +14,7 @@ import yaml
 from harness import print_table
 
 Keys = dict[str, Any]
-FIRST_FRESH = 7000  # no problem from here on was looked at while the search was made
+FIRST_FRESH = 8000  # no problem from here on was looked at while the search was made
 PROBLEMS = int(os.environ.get("FGDSWEEP_PROBLEMS", 300))
 
 

@@ -118,5 +118,5 @@ def test_arrays_and_libsvm_files(bench):
 
 
 def test_a_long_run_is_foretold(bench):
-    np.save(bench.folder / "x.npy", RNG.normal(size=(900, 2500)))
+    np.save(bench.folder / "x.npy", RNG.normal(size=(900, 900)))
     assert "This table is large: expect about" in bench.call("init", "x.npy").stdout

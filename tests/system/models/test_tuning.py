@@ -169,6 +169,11 @@ def test_awkward_networks_are_tuned_away_from_their_cliffs(bench):
         assert ours < 1.5 * theirs, seed
 
 
+def test_a_pilot_that_starts_far_above_the_others_has_not_blown_up(bench):
+    """The starts of these pilots lie between 120 and 30,000."""
+    assert 2 ** -30 < awkward.tune(bench, 7180, awkward.problem(7180, bench.folder))[0] < 2 ** -21
+
+
 def test_a_plain_valley_costs_few_replicates(bench):
     grid = {"d": 5, "loss": "logistic", "hidden": 8, "n": 2000, "method": "sgd"}
     assert awkward.tune(bench, 1, grid | {"theta_star": "gaussian", "validation": 2000})[1] < 25
