@@ -118,6 +118,11 @@ typedef const char *const word_list[];
 extern word_list design_names, factor_names, target_names, start_names, noise_names, engine_names,
     step_rule_names;
 
+static inline bool is_tuned(step_rule_kind rule)
+{
+    return rule == RULE_BEST || rule == RULE_SEARCH;
+}
+
 static inline uint64_t config_steps(const config *c)
 {
     return c->n * c->epochs;

@@ -31,6 +31,11 @@ static bool has_test_error(const config *c)
     return has_test_loss(c) && c->classes;
 }
 
+static bool has_mspe(const config *c)
+{
+    return knows_target(c) || (c->hidden && !c->has_response);
+}
+
 static bool has_link(const config *c)
 {
     return c->link != LINK_IDENTITY && is_regression(c);
@@ -38,7 +43,7 @@ static bool has_link(const config *c)
 
 metric_spec metric_specs[METRIC_COUNT] = {
     [METRIC_MSE] = {"mse", "MSE", OF_AN_ERROR, .applies = knows_target},
-    [METRIC_MSPE] = {"mspe", "MSPE", OF_AN_ERROR, .applies = knows_target},
+    [METRIC_MSPE] = {"mspe", "MSPE", OF_AN_ERROR, .applies = has_mspe},
     [METRIC_BIAS] = {"bias", "bias", MEAN_AND_ERROR, .applies = knows_target},
     [METRIC_OVERLAP] = {"overlap", "overlap",
                         MEAN_AND_ERROR | BIT(STAT_ABS_MEAN) | BIT(STAT_ABS_SE), .applies = has_link,
@@ -95,7 +100,7 @@ metric objective_of(const config *c)
 {
     if (c->withheld)
         return METRIC_TEST_LOSS;
-    return knows_target(c) ? METRIC_MSPE : c->has_response ? METRIC_TRAIN_LOSS : METRIC_TEST_LOSS;
+    return has_mspe(c) ? METRIC_MSPE : c->has_response ? METRIC_TRAIN_LOSS : METRIC_TEST_LOSS;
 }
 
 metric_set metrics_brought_by(key_mask used)
@@ -118,4 +123,11 @@ bool has_diverged(const double values[METRIC_COUNT])
         if (!isnan(values[m]))
             return false;
     return true;
+}
+
+double counted_value(const double values[METRIC_COUNT], metric m)
+{
+    if (!isnan(values[m]) || !has_diverged(values))
+        return values[m];
+    return m == METRIC_TEST_ERROR ? 1 : metric_has(m, STAT_GEOMEAN) ? INFINITY : NAN;
 }

@@ -98,3 +98,6 @@ static inline metric first_metric(metric_set set)
  * replicate that has diverged. */
 void metrics_clear(double values[METRIC_COUNT]);
 bool has_diverged(const double values[METRIC_COUNT]);
+/* As statistics count it. A replicate that has diverged has every error and loss infinite, and errs
+ * on every test row. */
+double counted_value(const double values[METRIC_COUNT], metric m);

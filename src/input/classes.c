@@ -57,7 +57,7 @@ static status score_guess(survey *s)
     TRY(ARENA_ALLOCATE(&s->pool, is_tested, m->classes));
     for (size_t k = 1; k < m->classes; k++)
         commonest = s->counts[k] > s->counts[commonest] ? k : commonest;
-    class_guess sum = {0};
+    test_guess sum = {0};
     for (size_t row = 0; row < s->test->rows; row++) {
         const size_t k = class_of(s->test, row);
         sum.error += k != commonest;
@@ -66,7 +66,7 @@ static status score_guess(survey *s)
         is_tested[k] = true;
     }
     s->test->guess =
-        (class_guess){sum.error / (double)s->test->rows, sum.loss / (double)s->test->rows};
+        (test_guess){sum.error / (double)s->test->rows, sum.loss / (double)s->test->rows};
 
     const input_request *request = s->r->request;
     if (untested)
@@ -75,9 +75,8 @@ static status score_guess(survey *s)
                       "about %s. %s\n",
                       s->r->path, untested, m->classes, untested == 1 ? "s" : "ve",
                       untested == 1 ? "it" : "them",
-                      request->test_data  ? "Add such rows to test_data"
-                      : request->stratify ? "Raise holdout, or merge the rare classes"
-                                          : "Write stratify: true");
+                      request->test_data ? "Add such rows to test_data"
+                                         : "Raise holdout, or merge the rare classes");
     return STATUS_OK;
 }
 

@@ -65,13 +65,11 @@ static status move_response_last(reading *r, size_t numbered)
     if (r->columns.count != before + 1)
         return REJECT_AT(given, "the response is one column, not '%.80s'", given->text);
     const size_t response = r->columns.items[before];
-    r->plans[response].categorical |= r->request->classifies;
+    r->plans[response].categorical |= r->request->declares_classes;
     r->columns.count = 0;
     for (size_t i = 0; i <= before; i++)
         if (r->columns.items[i] != response || i == before)
             r->columns.items[r->columns.count++] = r->columns.items[i];
-    if (r->columns.count == 1 && !r->request->intercept)
-        return REJECT_AT(given, "%s has no column left for X beside the response", r->path);
     buffer_printf(&r->remarks, "; the response is %s%.80s",
                   given->text[strspn(given->text, "0123456789")] ? "" : "column ", given->text);
     return STATUS_OK;

@@ -103,6 +103,16 @@ static status make_part(const reading *r, table_recipe *recipe, bool is_test, ma
     return STATUS_OK;
 }
 
+static test_guess guess_by_mean(const matrix *training, const matrix *test)
+{
+    double mean = 0, loss = 0;
+    for (size_t row = 1; row <= training->rows; row++)
+        mean += (training->values[row * training->columns - 1] - mean) / (double)row;
+    for (size_t row = 1; row <= test->rows; row++)
+        loss += pow(test->values[row * test->columns - 1] - mean, 2) / 2;
+    return (test_guess){NAN, loss / (double)test->rows};
+}
+
 static status decode(reading *r, table_recipe **recipe, matrix found[2], arena *pool, notices *out)
 {
     const input_request *request = r->request;
@@ -133,6 +143,8 @@ static status decode(reading *r, table_recipe **recipe, matrix found[2], arena *
     TRY(make_part(r, *recipe, false, &found[0]));
     if (r->test_rows)
         TRY(make_part(r, *recipe, true, &found[1]));
+    if (r->test_rows && !m.classes)
+        found[1].guess = guess_by_mean(&found[0], &found[1]);
     return m.classes ? survey_classes(r, found) : STATUS_OK;
 }
 

@@ -18,6 +18,7 @@ typedef struct {
     missing_kind missing;
     bool standardize, intercept;
     bool classifies;       /* the response is a class */
+    bool declares_classes; /* and the job says so, which bears on how its cells are read */
     const node *test_data; /* or NULL */
     double holdout;        /* a share or a count of the rows, which the seed picks; or 0 */
     bool stratify;
@@ -37,6 +38,14 @@ typedef struct reading reading;
  * on failure. */
 status input_parse(input_file files[2], const input_request *request, notices *out, reading **r);
 void input_close(reading *r);
+
+/* What the defaults of a job depend on. */
+typedef struct {
+    bool has_images;
+    bool has_classes; /* the response is words, or has two values */
+} table_facts;
+
+table_facts input_facts(const reading *r);
 
 /* For a holdout, the table as it was read must outlast the reading. The first call gives it away,
  * and the second tells where it is kept. */

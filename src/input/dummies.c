@@ -34,7 +34,9 @@ static int compare_levels(const void *left, const void *right)
 static status find_levels(reading *r, const matrix *m, size_t i, coding *c)
 {
     const column_plan *plan = &r->plans[r->columns.items[i]];
-    for (size_t row = 0; (plan->categorical || plan->holds_words) && row < m->rows; row++) {
+    const bool has_levels =
+        plan->categorical || plan->holds_words || (c->is_response && r->request->classifies);
+    for (size_t row = 0; has_levels && row < m->rows; row++) {
         const double value = m->values[row * m->columns + i];
         if (r->is_test[row] || index_find(&c->by_value, hash_double(0, value)) != NOT_FOUND)
             continue;
@@ -71,7 +73,7 @@ static void remark_on_levels(reading *r, const char *name, const coding *c)
 {
     buffer *out = &r->remarks;
     const bool is_response = c->is_response;
-    if (is_response && c->levels.count > 2) {
+    if (is_response && (c->levels.count > 2 || !c->levels.items->word) && r->request->classifies) {
         buffer_printf(out, "; %.60s has %zu classes", name, c->levels.count);
         return;
     }
@@ -174,7 +176,8 @@ static status check_response(const reading *r, matrix *m, const char *name, cons
     if (!r->request->classifies && count != 2)
         return REJECT_AT(r->request->response,
                          "%s: a response of words must have two, and %.80s has %zu%s", r->path,
-                         name, count, count > 2 ? "; to classify it, write loss: logistic" : "");
+                         name, count,
+                         count > 2 ? "; only sgd, fgd and their like can classify it" : "");
     if (count < 2 || (count > 2 && 2 * count > rows))
         return REJECT_AT(r->request->response,
                          "%s: %.80s has %zu different value%s in %zu rows, so those are no classes",
@@ -226,7 +229,7 @@ static status check_test_levels(reading *r, const matrix *m, size_t i, const cod
                          path, text, name, count, plural((double)count),
                          r->request->test_data
                              ? "take them out of test_data"
-                             : "write stratify: true, which leaves each class a training row");
+                             : "stratify: true, the default, leaves each class a training row");
     buffer_printf(r->warnings,
                   "%s: the level '%.40s' of %.60s occurs only in the test rows. Such levels have "
                   "%zu row%s and no dummy, so they count as the first level there\n",
@@ -237,7 +240,6 @@ static status check_test_levels(reading *r, const matrix *m, size_t i, const cod
 static status code(reading *r, matrix *m, table_recipe **recipe, arena *pool, coding *codings)
 {
     size_t width = 0;
-    const char *with_dummies = NULL;
     for (size_t i = 0; i < m->columns; i++) {
         const char *name = column_name(r, r->columns.items[i]);
         const bool is_response = codings[i].is_response = i == matrix_inputs(m);
@@ -252,13 +254,7 @@ static status code(reading *r, matrix *m, table_recipe **recipe, arena *pool, co
         warn_of_spelling(r, name, &codings[i]);
         if (is_response && m->classes)
             warn_of_lone_class(r, m, name, &codings[i]);
-        with_dummies = is_response || codings[i].levels.count == 1 ? with_dummies : name;
     }
-    if (with_dummies && m->has_response && !r->request->intercept)
-        buffer_printf(r->warnings,
-                      "%s: the first level of %.60s has no dummy, so without an intercept it is "
-                      "left out of the fit. Write intercept: true\n",
-                      r->path, with_dummies);
     if (!width || (width == m->has_response && !r->request->intercept))
         return REJECT("%s has no column left for X", r->path);
     TRY(name_columns(r, codings, width, pool, &m->names));

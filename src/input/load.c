@@ -3,6 +3,12 @@
 #include "base/file.h"
 #include "base/limits.h"
 
+/* A table with a holdout stays, since each seed splits it. Any other goes once it is decoded. */
+typedef struct parsed_table {
+    reading *reading; /* or NULL */
+    table_facts facts;
+} parsed_table;
+
 static status read_file(const input_cache *cache, const node *place, const char *name,
                         file_path *path, input_file *file)
 {
@@ -48,7 +54,7 @@ static status keep(const input_cache *cache, matrix *fresh, const matrix **kept)
     return result;
 }
 
-/* All but the split. */
+/* All that its parsing depends on. */
 static uint64_t table_key(const input_request *request)
 {
     uint64_t key = hash_text(hash_u64(hash_u64(0, request->kind), request->length), request->name);
@@ -58,8 +64,8 @@ static uint64_t table_key(const input_request *request)
         for (size_t i = 0; i < node_length(lists[k]); i++)
             key = hash_text(hash_u64(key, 2 * k + node_item(lists[k], i)->quoted),
                             node_item(lists[k], i)->text);
-    const uint64_t choices[] = {request->standardize, request->intercept, request->header,
-                                request->missing, request->classifies};
+    const uint64_t choices[] = {request->header, request->missing, request->declares_classes,
+                                request->holdout > 0};
     for (size_t i = 0; i < COUNT_OF(choices); i++)
         key = hash_u64(key, choices[i]);
     return key;
@@ -67,43 +73,62 @@ static uint64_t table_key(const input_request *request)
 
 static uint64_t request_key(const input_request *request)
 {
-    const uint64_t key =
-        hash_u64(hash_double(table_key(request), request->holdout), request->stratify);
+    const bool choices[] = {request->standardize, request->intercept, request->classifies,
+                            request->stratify};
+    const uint64_t key = hash_bytes(hash_double(table_key(request), request->holdout),
+                                    (const char *)choices, sizeof choices);
     return request->holdout > 0 ? hash_u64(key, request->seed) : key;
 }
 
-static status read_whole(input_cache *cache, const input_request *request, matrix fresh[2])
+static status parse_table(input_cache *cache, const input_request *request, parsed_table **table)
 {
-    reading *r = NULL;
-    status result = parse_files(cache, request, &r);
-    if (result == STATUS_OK)
-        result = input_decode(r, request, fresh, cache->pool, cache->notices);
-    input_close(r);
-    return result;
+    if (index_find(&cache->by_table, table_key(request)) == NOT_FOUND) {
+        TRY(APPEND(cache->tables, (parsed_table){0}));
+        TRY(index_set(&cache->by_table, table_key(request), cache->tables.count - 1));
+    }
+    parsed_table *t = *table =
+        &cache->tables.items[index_find(&cache->by_table, table_key(request))];
+    if (t->reading)
+        return STATUS_OK;
+    const status result = parse_files(cache, request, &t->reading);
+    if (result != STATUS_OK) {
+        input_close(t->reading);
+        t->reading = NULL;
+        return result;
+    }
+    t->facts = input_facts(t->reading);
+    if (request->holdout == 0)
+        return STATUS_OK;
+    const matrix whole = input_share_table(t->reading);
+    TRY(cache_add_file(cache->shared, &whole));
+    input_follow_table(t->reading, cache_file(cache->shared, whole.hash));
+    return STATUS_OK;
 }
 
-static status open_to_split(input_cache *cache, const input_request *request)
+status input_describe(input_cache *cache, const input_request *request, table_facts *facts)
 {
-    TRY(APPEND(cache->splittable, NULL));
-    reading **r = &cache->splittable.items[cache->splittable.count - 1];
-    TRY(parse_files(cache, request, r));
-    const matrix table = input_share_table(*r);
-    TRY(cache_add_file(cache->shared, &table));
-    input_follow_table(*r, cache_file(cache->shared, table.hash));
-    return index_set(&cache->by_table, table_key(request), cache->splittable.count - 1);
+    const size_t known = index_find(&cache->by_table, table_key(request));
+    parsed_table *table = known == NOT_FOUND ? NULL : &cache->tables.items[known];
+    if (!table)
+        TRY(parse_table(cache, request, &table));
+    *facts = table->facts;
+    return STATUS_OK;
 }
 
 /* What is said of the first seed's split would only be said again of the others. */
-static status read_split(input_cache *cache, const input_request *request, matrix fresh[2])
+static status read_table(input_cache *cache, const input_request *request, matrix fresh[2])
 {
     notices unsaid = {0};
-    if (index_find(&cache->by_table, table_key(request)) == NOT_FOUND)
-        TRY(open_to_split(cache, request));
-    reading *r = cache->splittable.items[index_find(&cache->by_table, table_key(request))];
-    const status result =
-        input_decode(r, request, fresh, cache->pool,
-                     request->seed == cache->first_seed ? cache->notices : &unsaid);
+    parsed_table *table;
+    TRY(parse_table(cache, request, &table));
+    const status result = input_decode(
+        table->reading, request, fresh, cache->pool,
+        request->holdout == 0 || request->seed == cache->first_seed ? cache->notices : &unsaid);
     notices_free(&unsaid);
+    if (request->holdout == 0) {
+        input_close(table->reading);
+        table->reading = NULL;
+    }
     return result;
 }
 
@@ -121,7 +146,7 @@ status input_load(input_cache *cache, const input_request *request, loaded_input
         return STATUS_OK;
 
     matrix fresh[2] = {0};
-    status result = (request->holdout > 0 ? read_split : read_whole)(cache, request, fresh);
+    status result = read_table(cache, request, fresh);
     if (result == STATUS_OK)
         result = keep(cache, &fresh[0], &found->content);
     if (result == STATUS_OK)
@@ -141,9 +166,9 @@ status input_load(input_cache *cache, const input_request *request, loaded_input
 
 void input_cache_free(input_cache *cache)
 {
-    for (size_t i = 0; i < cache->splittable.count; i++)
-        input_close(cache->splittable.items[i]);
-    free(cache->splittable.items);
+    for (size_t i = 0; i < cache->tables.count; i++)
+        input_close(cache->tables.items[i].reading);
+    free(cache->tables.items);
     index_free(&cache->by_table);
     free(cache->loaded.items);
     index_free(&cache->by_request);

@@ -17,11 +17,13 @@ typedef struct {
 
     /* Zeroed at first. */
     buffer *data_in_hand; /* the bytes of the job's one data file, if the caller has read them */
-    LIST(reading *) splittable; /* tables with a holdout, which are parsed once */
+    LIST(struct parsed_table) tables;
     hash_index by_table;
     LIST(loaded_input) loaded;
     hash_index by_request;
 } input_cache;
 
 status input_load(input_cache *cache, const input_request *request, loaded_input *found);
+/* It reads the file, but only the keys that say how to. */
+status input_describe(input_cache *cache, const input_request *request, table_facts *facts);
 void input_cache_free(input_cache *cache);

@@ -77,6 +77,21 @@ status input_parse(input_file files[2], const input_request *request, notices *o
     return parse(*r, files);
 }
 
+table_facts input_facts(const reading *r)
+{
+    const matrix *m = &r->table;
+    double first = NAN, second = NAN;
+    size_t values = 0;
+    for (size_t row = 0; m->has_response && row < m->rows - r->test_rows && values <= 2; row++) {
+        const double y = m->values[(row + 1) * m->columns - 1];
+        if (y != first && y != second)
+            *(values++ ? &second : &first) = y;
+    }
+    const column_plan *last = &r->plans[r->columns.items[r->columns.count - 1]];
+    return (table_facts){r->has_images, m->has_response && (values == 2 || last->holds_words ||
+                                                            last->categorical || r->has_images)};
+}
+
 matrix input_share_table(reading *r)
 {
     r->table.hash = hash_text(matrix_hash(&r->table), "as it was read");
@@ -101,8 +116,8 @@ void input_close(reading *r)
 status input_examine(buffer *content, const char *path, const node *response, bool classifies,
                      table_settings *out)
 {
-    const input_request request = {INPUT_DATA, .response = response, .intercept = true,
-                                   .classifies = classifies};
+    const input_request request = {INPUT_DATA, .response = response,
+                                   .declares_classes = classifies};
     reading r = {.path = path, .request = &request, .only_examines = true};
     buffer copy = {0}; /* the caller's bytes are read again, and decoding would replace them */
     status result = unpack(&r, content);

@@ -1,5 +1,6 @@
 /* The grid as a list of points: case after case, and within a case the product of its axes, the
  * first one written varying slowest. */
+#include "base/stop.h"
 #include "config/ids.h"
 #include "job/checkpoints.h"
 #include "job/remarks.h"
@@ -8,6 +9,8 @@
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
+
+enum { USUAL_SEEDS = 8 };
 
 /* A grid with some cases laid over it. */
 typedef struct {
@@ -80,8 +83,22 @@ static bool uses_model_keys(const node *map)
 
 static status reject_size(const expansion *x, double size, const char *unit, double limit)
 {
-    return REJECT_AT(x->scope.place, "the grid reaches %.0f %s, over the limit of %.0f", size, unit,
-                     limit);
+    const job *j = x->scope.job;
+    if (j->seeds == 1)
+        return REJECT_AT(x->scope.place, "the grid reaches %.0f %s, over the limit of %.0f", size,
+                         unit, limit);
+    return REJECT_AT(j->chooses_seeds ? x->scope.place : node_get(j->root, "seeds"),
+                     "with seeds: %" PRIu64 "%s the grid reaches %.0f %s, over the limit of %.0f",
+                     j->seeds, j->chooses_seeds ? ", the default here," : "", size, unit, limit);
+}
+
+/* Where a split or pilots bring luck that the replicates of one seed all share. */
+static void choose_seeds(job *j, const point *p)
+{
+    const config *c = &p->config;
+    const bool is_piloted = c->step_rule == RULE_SEARCH && p->question;
+    if (j->chooses_seeds && (is_piloted || (c->has_response && c->holdout > 0)))
+        j->seeds = MIN(USUAL_SEEDS, (uint64_t)LIMIT_SEED - j->seed + 1);
 }
 
 static status take_text(expansion *x, const char **copy)
@@ -133,16 +150,17 @@ static status add_point(expansion *x, double product)
     TRY(checkpoints_assign(&x->checkpoints, s, &p));
     const bool predictable =
         !x->layer->filter_count && s->job->points.count == x->points_before_case;
+    choose_seeds(s->job, &p);
     const double to_come = predictable ? product : 1,
-                 points = (double)s->job->points.count + to_come;
+                 seeds = s->seed == s->job->seed ? (double)s->job->seeds : 1;
+    const double points = seeds * ((double)s->job->points.count + to_come),
+                 rows = seeds * (x->rows + to_come * (double)p.step_count);
     if (points > LIMIT_GRID_POINTS)
         return reject_size(x, points, "grid points", LIMIT_GRID_POINTS);
-    if (x->rows + to_come * (double)p.step_count > LIMIT_ROWS)
-        return reject_size(x, x->rows + to_come * (double)p.step_count,
-                           "rows (points * checkpoints)", LIMIT_ROWS);
+    if (rows > LIMIT_ROWS)
+        return reject_size(x, rows, "rows (points * checkpoints)", LIMIT_ROWS);
     x->rows += (double)p.step_count;
     s->job->metrics |= metrics_of(&p.config);
-    s->job->has_column[KEY_SCHEDULE] |= p.config.schedule != SCHEDULE_NONE; /* a model's default */
     if (s->seed == s->job->seed)
         TRY(remark_on_point(&x->usage, s, &p));
     return APPEND(s->job->points, p);
@@ -294,10 +312,11 @@ static status check_same_grid(const expansion *x, size_t first)
     return same
                ? STATUS_OK
                : REJECT_AT(
-                     node_get(j->root, "seeds"),
+                     j->chooses_seeds ? x->scope.place : node_get(j->root, "seeds"),
                      "seeds %" PRIu64 " and %" PRIu64
                      " give different grid points or checkpoints, so they cannot be pooled; let no "
-                     "where, range or checkpoint depend on d, rows, the spectrum or a tuned step",
+                     "where, range or checkpoint depend on d, rows, the spectrum or a tuned step, "
+                     "or write seeds: 1",
                      j->seed, x->scope.seed);
 }
 
@@ -307,6 +326,10 @@ static status expand_seeds(expansion *x, const layer *top, const node *grid)
     for (x->scope.seed = j->seed; x->scope.seed < j->seed + j->seeds; x->scope.seed++) {
         const size_t first = j->points.count;
         x->case_number = 0;
+        if (first && stop_requested()) {
+            j->has_hidden_points = true;
+            break;
+        }
         TRY(expand_layer(x, top, grid));
         if (x->scope.seed == j->seed)
             j->places = j->points.count;
@@ -367,7 +390,7 @@ static status expand(expansion *x, job *j)
         j->has_column[key] = !key_is_optional(key);
     TRY(declare_lets(j, j->root));
     TRY(declare_lets(j, grid));
-    j->measures_losses = uses_model_keys(grid);
+    j->measures_losses |= uses_model_keys(grid);
     TRY(checkpoints_parse(&x->checkpoints, &x->parser, node_get(j->root, "checkpoints")));
     layer top = {0};
     TRY(lay_lets(x, &top, node_get(j->root, "let")));
@@ -378,6 +401,7 @@ static status expand(expansion *x, job *j)
         return REJECT_AT(grid, "the grid is empty: 'where' rules out every point");
     if (!j->has_hidden_points)
         remark_on_keys(&x->usage, j);
+    remark_on_defaults(&x->usage, j);
     return j->open_questions ? STATUS_OK : note_duplicates(j);
 }
 
@@ -390,6 +414,12 @@ status job_expand_once(job *j)
     checkpoints_free(&x.checkpoints);
     buffer_free(&x.text);
     axis_parser_free(&x.parser);
+    if (j->starts_again && !j->measures_losses) {
+        j->measures_losses = true;
+        j->open_questions = j->questions.count = 0;
+        index_free(&j->question_by_key);
+        return job_expand_once(j);
+    }
     TRY(result);
     if (j->shapes_ready < j->shapes.count) {
         cache_prepare(j->shared, j->shapes.items + j->shapes_ready,

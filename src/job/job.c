@@ -101,7 +101,9 @@ status job_parse(job *j, const char *path)
     if (!j->folder || !j->name)
         return STATUS_FAILED;
     TRY(tree_parse(&j->pool, path, &j->text, true, &j->root));
-    return read_top_level(j);
+    TRY(read_top_level(j));
+    j->chooses_seeds = !node_get(j->root, "seeds");
+    return STATUS_OK;
 }
 
 status job_open(job *j, const char *path, const char *const *overrides, size_t override_count)

@@ -25,7 +25,8 @@ typedef struct {
     const char *name;
     const char *folder; /* that the job's files are relative to */
     uint64_t seed, seeds, replicates, max_replicates;
-    double precision; /* 0 for none */
+    bool chooses_seeds; /* the job leaves them out, and its first seed's points decide */
+    double precision;   /* 0 for none */
     const char *const *overrides;
     size_t override_count;
     bool is_stored; /* it comes from a results folder */
@@ -35,7 +36,7 @@ typedef struct {
     size_t let_count;
     bool has_column[KEY_COUNT];
     const char *varied;   /* the names that a list or a case sets, with spaces between */
-    bool measures_losses; /* since it uses one of MODEL_KEYS somewhere */
+    bool measures_losses; /* since it uses one of MODEL_KEYS somewhere, or classifies */
     metric_set metrics;   /* that its tables have */
     LIST(point) points;   /* all those of the first seed, then those of the second, and so on */
     size_t places;        /* the points of one seed */
@@ -53,6 +54,7 @@ typedef struct {
     shapes; /* of each dense Sigma; those that are not ready are factorised side by side */
     size_t shapes_ready;
     hash_index shapes_met;
+    bool starts_again;      /* the expansion under way has found that the job measures losses */
     bool has_hidden_points; /* that are left out, since their keys wait for an answer */
 } job;
 

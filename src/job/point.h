@@ -12,8 +12,7 @@ typedef struct {
     const double *lets;       /* by the job's let_names; NaN where this point's case has none */
     const uint64_t *steps;    /* the checkpoints, ascending; the last is n * epochs */
     size_t step_count;
-    bool has_default_step; /* the job gives neither its rule, nor its scale or offset */
-    class_guess guess;     /* NaN unless it is a classifier with a test */
+    test_guess guess; /* NaN where there is none */
     step_doubt doubt;
     uint64_t question; /* the key of that which chose its step, or 0 */
     key_mask written;  /* the keys that its case of the grid gives */

@@ -3,6 +3,7 @@
 #include "base/number.h"
 #include "config/step_sizes/schedule.h"
 
+#include <inttypes.h>
 #include <string.h>
 #include <strings.h>
 
@@ -42,7 +43,7 @@ static status remark_on_data(job *j, const point *p)
                       p->texts[KEY_DATA],
                       number_brief(round_to_digits(s.lambda_max / s.lambda_min, 2), 2).text,
                       c->standardize ? "some columns are nearly collinear"
-                                     : "try standardize: true");
+                                     : "write standardize: true");
     if (s.rank < c->d) {
         const covariance *sigma;
         TRY(cache_acquire(j->shared, c, &sigma));
@@ -60,6 +61,46 @@ static bool lists_numbers(const axis *a, size_t count)
     return all_numbers;
 }
 
+/* Each is told where it is not 0, or its first word. */
+static const key_id telling_defaults[] = {
+    KEY_LOSS,      KEY_INTERCEPT, KEY_STANDARDIZE, KEY_STRATIFY, KEY_THETA_STAR,
+    KEY_SMOOTHING, KEY_ENGINE,    KEY_STEP_RULE,   KEY_SCHEDULE, KEY_VALIDATION};
+
+static void note_defaults(key_usage *usage, job *j, const point *p)
+{
+    for (const key_id *key = telling_defaults; key < telling_defaults + COUNT_OF(telling_defaults);
+         key++) {
+        const double value = key_get(&keys[*key], &p->config);
+        if (value == 0 || p->written & KEY_BIT(*key) || !key_applies(&keys[*key], &p->config))
+            continue;
+        job_use_key(j, (int)*key);
+        if (keys[*key].words)
+            usage->assumed_words[*key] |= BIT((unsigned)value);
+        else
+            usage->assumed_number[*key] = value;
+    }
+}
+
+void remark_on_defaults(const key_usage *usage, job *j)
+{
+    buffer *out = &j->on_grid.notes;
+    const size_t before = out->size;
+    for (const key_id *key = telling_defaults; key < telling_defaults + COUNT_OF(telling_defaults);
+         key++) {
+        const uint32_t words = usage->assumed_words[*key];
+        if (!words && usage->assumed_number[*key] == 0)
+            continue;
+        buffer_printf(out, "%s%s: %s", out->size > before ? ", " : "Assumed ", keys[*key].name,
+                      words ? "" : number_shortest(usage->assumed_number[*key]).text);
+        for (unsigned word = 0; words >> word; word++)
+            if (words & BIT(word))
+                buffer_printf(out, "%s%s", keys[*key].words[word], words >> word > 1 ? " or " : "");
+    }
+    if (j->chooses_seeds && j->seeds > 1)
+        buffer_printf(out, "%sseeds: %" PRIu64, out->size > before ? ", " : "Assumed ", j->seeds);
+    buffer_put_text(out, out->size > before ? ".\n" : "");
+}
+
 status remark_on_point(key_usage *usage, scope *s, const point *p)
 {
     const config *c = &p->config;
@@ -72,6 +113,7 @@ status remark_on_point(key_usage *usage, scope *s, const point *p)
                 ? KEY_BIT(key)
                 : 0;
     }
+    note_defaults(usage, s->job, p);
     usage->used |= s->named;
     for (int key = KEY_SPECTRUM; key <= KEY_THETA_STAR_SCALE; key++)
         usage->listed_by_coordinate |= lists_numbers(s->axes[key], c->d) ? KEY_BIT(key) : 0;

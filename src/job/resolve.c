@@ -104,6 +104,48 @@ static status default_holdout(scope *s, double *holdout)
     return STATUS_OK;
 }
 
+static status default_standardize(scope *s, double *standardize)
+{
+    bool has_response;
+    table_facts facts;
+    TRY(facts_of_response(s, &has_response, &facts));
+    *standardize = has_response && !facts.has_images;
+    return STATUS_OK;
+}
+
+/* The first classifier gives the whole job its losses, so the expansion starts again. */
+static status default_loss(scope *s, double *loss)
+{
+    config c;
+    bool has_response;
+    table_facts facts;
+    *loss = LOSS_SQUARED;
+    TRY(facts_of_response(s, &has_response, &facts));
+    if (!facts.has_classes || s->axes[KEY_SELECT] || s->axes[KEY_NORMALIZE] ||
+        s->axes[KEY_OVERLAP_0])
+        return STATUS_OK;
+    GET(s, KEY_METHOD, c.method);
+    if (!has_trait(&c, TRAIT_ONLINE) ||
+        (method_of(&c)->plugged && !method_of(&c)->plugged->spec.runs_on_models))
+        return STATUS_OK;
+    *loss = LOSS_LOGISTIC;
+    if (s->job->measures_losses)
+        return STATUS_OK;
+    s->job->starts_again = true;
+    s->undecided = LATER_EXPANSION;
+    return STATUS_UNDECIDED;
+}
+
+/* Beyond the linear model, the length of theta_star decides how hard the problem is. */
+static status default_target(scope *s, double *target)
+{
+    config c = {0};
+    TRY(resolve_model(s, &c));
+    GET(s, KEY_LINK, c.link);
+    *target = is_regression(&c) && !c.link ? TARGET_UNIFORM : TARGET_UNIT;
+    return STATUS_OK;
+}
+
 static status default_parameter(scope *s, int key, double *value)
 {
     config c;
@@ -161,6 +203,17 @@ status resolve_default(scope *s, int slot, double *value)
         return default_engine(s, value);
     case KEY_SCHEDULE:
         return default_schedule(s, value);
+    case KEY_INTERCEPT:
+        *value = s->axes[KEY_RESPONSE] != NULL;
+        return STATUS_OK;
+    case KEY_STANDARDIZE:
+        return default_standardize(s, value);
+    case KEY_LOSS:
+        return default_loss(s, value);
+    case KEY_THETA_STAR:
+        return default_target(s, value);
+    case KEY_VALIDATION:
+        return default_validation(s, value);
     case KEY_HOLDOUT:
         return default_holdout(s, value);
     case KEY_PILOTS:
@@ -221,11 +274,11 @@ static status resolve_step(scope *s, config *c, const spectrum *sigma)
 }
 
 /* A design is symmetric, so there the two classes are equally likely. */
-static class_guess guess_for(const job *j, const config *c)
+static test_guess guess_for(const job *j, const config *c)
 {
-    if (c->classes && c->test_file)
+    if (c->test_file && (c->classes || !c->model))
         return cache_file(j->shared, c->test_file)->guess;
-    return c->classes && !c->data_file ? (class_guess){0.5, M_LN2} : (class_guess){NAN, NAN};
+    return c->classes && !c->data_file ? (test_guess){0.5, M_LN2} : (test_guess){NAN, NAN};
 }
 
 status resolve_point(scope *s, point *p)
@@ -236,9 +289,6 @@ status resolve_point(scope *s, point *p)
     TRY(take_texts(s, p));
     TRY(resolve_setting(s, &p->config, &sigma));
     status result = resolve_step(s, &p->config, &sigma);
-    p->has_default_step =
-        has_step_formula(&p->config) && key_applies(&keys[KEY_STEP_RULE], &p->config) &&
-        !s->axes[KEY_STEP_RULE] && !s->axes[KEY_STEP_SCALE] && !s->axes[KEY_STEP_OFFSET];
     p->doubt = has_nothing_to_tune(s, &p->config) ? DOUBT_NOTHING_FREE : s->doubt;
     p->question = s->question;
     p->guess = guess_for(s->job, &p->config);

@@ -13,7 +13,7 @@ enum { FRESH_TEST_SAMPLES = 2000 };
 
 status resolve_model(scope *s, config *c)
 {
-    if (!s->job->measures_losses)
+    if (!s->job->measures_losses && !s->axes[KEY_RESPONSE])
         return STATUS_OK;
     for (int key = KEY_MODEL; key <= KEY_HIDDEN; key++)
         TRY(resolve_key(s, c, key));
@@ -34,17 +34,22 @@ static status place_of(scope *s, key_id key, const node **place)
     return STATUS_OK;
 }
 
-static status describe_test(scope *s, input_request *request)
+/* The keys that say how a table is parsed. The defaults of the others depend on what it holds. */
+static status describe_table(scope *s, input_request *request)
 {
     config c = {0};
-    TRY(resolve_key(s, &c, KEY_MODEL));
-    TRY(resolve_key(s, &c, KEY_LOSS));
-    request->classifies = request->response && model_classifies(&c);
-    request->seed = s->seed;
-    if (request->classifies)
-        GET(s, KEY_STRATIFY, request->stratify);
-    GET(s, KEY_HOLDOUT, request->holdout);
+    TRY(place_of(s, KEY_DATA_COLUMNS, &request->columns));
+    GET(s, KEY_MISSING, request->missing);
+    TRY(place_of(s, KEY_RESPONSE, &request->response));
+    TRY(place_of(s, KEY_CATEGORICAL, &request->categorical));
+    TRY(place_of(s, KEY_DROP_COLUMNS, &request->dropped));
+    TRY(place_of(s, KEY_MISSING_VALUES, &request->missing_values));
     TRY(place_of(s, KEY_TEST_DATA, &request->test_data));
+    GET(s, KEY_HOLDOUT, request->holdout);
+    TRY(resolve_key(s, &c, KEY_MODEL));
+    if (s->axes[KEY_LOSS])
+        TRY(resolve_key(s, &c, KEY_LOSS));
+    request->declares_classes = request->response && model_classifies(&c);
 
     const int key = request->test_data ? KEY_TEST_DATA : KEY_HOLDOUT;
     if (request->test_data && request->holdout > 0)
@@ -56,34 +61,53 @@ static status describe_test(scope *s, input_request *request)
     return STATUS_OK;
 }
 
-static status describe_data(scope *s, input_request *request)
+static status describe_coding(scope *s, input_request *request)
 {
-    TRY(place_of(s, KEY_DATA_COLUMNS, &request->columns));
+    config c = {0};
     GET(s, KEY_STANDARDIZE, request->standardize);
     GET(s, KEY_INTERCEPT, request->intercept);
-    GET(s, KEY_MISSING, request->missing);
-    TRY(place_of(s, KEY_RESPONSE, &request->response));
-    TRY(place_of(s, KEY_CATEGORICAL, &request->categorical));
-    TRY(place_of(s, KEY_DROP_COLUMNS, &request->dropped));
-    TRY(place_of(s, KEY_MISSING_VALUES, &request->missing_values));
-    return s->job->measures_losses ? describe_test(s, request) : STATUS_OK;
+    TRY(resolve_key(s, &c, KEY_MODEL));
+    TRY(resolve_key(s, &c, KEY_LOSS));
+    request->classifies = request->response && model_classifies(&c);
+    request->seed = s->seed;
+    if (request->classifies)
+        GET(s, KEY_STRATIFY, request->stratify);
+    return STATUS_OK;
+}
+
+/* Its name is NULL if the key names no file. */
+static status describe_file(scope *s, key_id key, input_request *request)
+{
+    const term *t;
+    TRY(scope_choice(s, (int)key, &t));
+    if (!t || !t->text)
+        return STATUS_OK;
+    request->place = t->place;
+    request->name = t->text;
+    request->kind = key == KEY_DATA ? INPUT_DATA : key == KEY_FACTOR ? INPUT_MATRIX : INPUT_VECTOR;
+    if (request->kind != INPUT_VECTOR)
+        GET(s, KEY_HEADER, request->header);
+    return key == KEY_DATA ? describe_table(s, request) : STATUS_OK;
+}
+
+status facts_of_response(scope *s, bool *has_response, table_facts *facts)
+{
+    input_request request = {0};
+    *facts = (table_facts){0};
+    if (!(*has_response = s->axes[KEY_DATA] && s->axes[KEY_RESPONSE]))
+        return STATUS_OK;
+    TRY(describe_file(s, KEY_DATA, &request));
+    return input_describe(&s->job->inputs, &request, facts);
 }
 
 static status load_file(scope *s, key_id key, uint32_t length, loaded_input *found)
 {
-    const term *t;
+    input_request request = {.length = length};
     *found = (loaded_input){0};
-    TRY(scope_choice(s, (int)key, &t));
-    if (!t || !t->text)
-        return STATUS_OK;
-
-    input_request request = {.place = t->place, .name = t->text, .length = length};
-    request.kind = key == KEY_DATA ? INPUT_DATA : key == KEY_FACTOR ? INPUT_MATRIX : INPUT_VECTOR;
-    if (key == KEY_DATA)
-        TRY(describe_data(s, &request));
-    if (request.kind != INPUT_VECTOR)
-        GET(s, KEY_HEADER, request.header);
-    return input_load(&s->job->inputs, &request, found);
+    TRY(describe_file(s, key, &request));
+    if (request.name && key == KEY_DATA)
+        TRY(describe_coding(s, &request));
+    return request.name ? input_load(&s->job->inputs, &request, found) : STATUS_OK;
 }
 
 status file_of(scope *s, key_id key, uint32_t length, const matrix **m)

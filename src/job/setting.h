@@ -5,6 +5,8 @@
 
 /* The key's file, or NULL if it names none. A vector is told the length it should have, or 0. */
 status file_of(scope *s, key_id key, uint32_t length, const matrix **m);
+/* Of the point's table, if it has one with a response. */
+status facts_of_response(scope *s, bool *has_response, table_facts *facts);
 status implied_dimension(scope *s, double *d);
 status resolve_key(scope *s, config *c, int key);
 /* The keys that say which model it is. */

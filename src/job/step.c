@@ -2,8 +2,9 @@
  * and asks only for those above it here, so a job's expressions may name them in any order.
  *
  *   key           for regression                           for a model
- *   step_rule     auto; best where theory says that        search; auto if the job gives the scale
- *                 auto blows up; search with validation
+ *   step_rule     best; search on a table with test rows   search
+ *                 Either is auto if the job gives the scale, or another key depends on the step.
+ *   validation    a fifth, for pilots on a table with test rows or classes
  *   schedule      none                                     linear, if the whole step is tuned
  *   step_power    the method's; 0 under a schedule         1 if the job gives an offset, else 0
  *   step_scale,   from the rule: the method's formula,     the offset is 0 without a power; the
@@ -26,15 +27,7 @@
 
 /* An expression may name the step of a method that takes none; it gets that of fgd. */
 enum { FALLBACK_METHOD = 1 };
-
-bool job_speaks_of_step(const scope *s)
-{
-    for (int slot = 0; slot < SLOT_COUNT; slot++)
-        if (s->axes[slot] && slot != KEY_VALIDATION &&
-            (key_sets_step(slot) || s->axes[slot]->names_step))
-            return true;
-    return false;
-}
+#define USUAL_VALIDATION 0.2
 
 static bool is_validated(const scope *s)
 {
@@ -50,8 +43,8 @@ step_rule_kind rule_in_effect(const scope *s, const config *c)
 
 bool has_nothing_to_tune(const scope *s, const config *c)
 {
-    return (c->step_rule == RULE_BEST || c->step_rule == RULE_SEARCH) && s->axes[KEY_STEP_SCALE] &&
-           (s->axes[KEY_STEP_OFFSET] || c->step_power == 0 || !has_step_formula(c));
+    return is_tuned(c->step_rule) && s->axes[KEY_STEP_SCALE] &&
+           (s->axes[KEY_STEP_OFFSET] || c->step_power == 0);
 }
 
 /* A pilot is judged on what it withholds, in the place of the test rows. */
@@ -116,43 +109,40 @@ static status resolve_pace(scope *s, config *c)
     return resolve_key(s, c, KEY_SCHEDULE);
 }
 
-/* Leaves the answer as it is where there is nothing to ask. */
-static status ask_for_default(scope *s, step_answer *answer)
+/* Whether the job has a table, and keeps some of its rows or a second file for testing. */
+static status has_test_rows(scope *s, bool *has)
+{
+    double holdout = 0;
+    if (s->axes[KEY_DATA] && s->axes[KEY_HOLDOUT])
+        GET(s, KEY_HOLDOUT, holdout);
+    *has = holdout > 0 || s->axes[KEY_TEST_DATA];
+    return STATUS_OK;
+}
+
+static status default_rule(scope *s, bool is_regression, double *rule)
+{
+    const term *validation;
+    bool is_tested, can_tune = !s->axes[KEY_STEP_SCALE];
+    for (int key = 0; key < PARAMETER_COUNT; key++)
+        can_tune &= !s->axes[key] || !s->axes[key]->names_step;
+    TRY(scope_choice(s, KEY_VALIDATION, &validation));
+    TRY(has_test_rows(s, &is_tested));
+    *rule = !can_tune                                        ? RULE_AUTO
+            : !is_regression || is_tested || is_validated(s) ? RULE_SEARCH
+                                                             : RULE_BEST;
+    return STATUS_OK;
+}
+
+/* A table that is too small to spare any rows goes without. */
+status default_validation(scope *s, double *validation)
 {
     config c;
     spectrum sigma;
-    key_id culprit;
-    TRY(resolve_spectrum(s, &c, &sigma));
-    GET(s, KEY_METHOD, c.method);
-    if (!has_trait(&c, TRAIT_ONLINE))
-        return STATUS_OK;
-    TRY(resolve_pace(s, &c));
-    if (sigma.identity && c.batch == 1 && c.momentum == 0 && !c.schedule)
-        return STATUS_OK;
+    *validation = 0;
     TRY(resolve_setting(s, &c, &sigma));
-    TRY(check_combination(&c, &sigma, &culprit));
-    if (c.select || !theory_can_tune(&c, s->job->shared))
-        return STATUS_OK;
-    c.step_scale = c.step_offset = NAN;
-    c.step_power = !c.schedule;
-    return ask(s, c, answer);
-}
-
-/* A fault of the point itself is reported later, and only if `where` keeps the point. */
-static status default_rule(scope *s, double *rule)
-{
-    const term *validation;
-    TRY(scope_choice(s, KEY_VALIDATION, &validation));
-    if (is_validated(s) && !s->axes[KEY_STEP_SCALE]) {
-        *rule = RULE_SEARCH;
-        return STATUS_OK;
-    }
-    const int depth = s->depth;
-    step_answer answer = {.rule = RULE_AUTO};
-    const status result = job_speaks_of_step(s) ? STATUS_OK : ask_for_default(s, &answer);
-    s->depth = depth;
-    *rule = answer.rule;
-    return result == STATUS_BAD_INPUT ? STATUS_OK : result;
+    if (c.has_response && (c.classes || c.test_file) && c.rows >= MAX(10, 2 * c.classes))
+        *validation = USUAL_VALIDATION;
+    return STATUS_OK;
 }
 
 static status ask_for_rule(scope *s, step_rule_kind rule, step_answer *answer)
@@ -174,7 +164,7 @@ static status ask_for_rule(scope *s, step_rule_kind rule, step_answer *answer)
     if (s->axes[KEY_STEP_OFFSET])
         GET(s, KEY_STEP_OFFSET, c.step_offset);
     if (!isnan(c.step_scale) && !has_free_offset(&c)) { /* there is nothing to choose */
-        *answer = (step_answer){c.step_rule, c.step_scale, fmax(c.step_offset, 0), DOUBT_NONE};
+        *answer = (step_answer){c.step_scale, fmax(c.step_offset, 0), DOUBT_NONE};
         return STATUS_OK;
     }
     return ask(s, c, answer);
@@ -193,14 +183,14 @@ static status reject_unstable(scope *s)
     return STATUS_BAD_INPUT;
 }
 
+/* If no step is stable, a job that did not ask for tuning keeps the one that `step` has. */
 static status tuned_step(scope *s, step_rule_kind rule, step_constants *step)
 {
     step_answer answer = {0};
-    TRY(s->axes[KEY_STEP_RULE] || rule == RULE_SEARCH ? ask_for_rule(s, rule, &answer)
-                                                      : ask_for_default(s, &answer));
-    s->doubt = (step_doubt)answer.doubt;
+    TRY(ask_for_rule(s, rule, &answer));
+    s->doubt = isnan(answer.scale) ? DOUBT_NONE_STABLE : (step_doubt)answer.doubt;
     if (isnan(answer.scale))
-        return reject_unstable(s);
+        return s->axes[KEY_STEP_RULE] ? reject_unstable(s) : STATUS_OK;
     step->scale = answer.scale;
     step->offset = answer.offset;
     return STATUS_OK;
@@ -228,59 +218,36 @@ status default_schedule(scope *s, double *schedule)
     if (!has_step_formula(&c) && !s->axes[KEY_STEP_SCALE] && !s->axes[KEY_STEP_OFFSET] &&
         !s->axes[KEY_STEP_POWER])
         GET(s, KEY_STEP_RULE, rule);
-    *schedule = rule == RULE_BEST || rule == RULE_SEARCH ? SCHEDULE_LINEAR : SCHEDULE_NONE;
-    return STATUS_OK;
-}
-
-static status model_scale(scope *s, double *scale)
-{
-    config c;
-    spectrum sigma;
-    step_constants step = {0};
-    GET(s, KEY_STEP_RULE, c.step_rule);
-    if (c.step_rule == RULE_BEST || c.step_rule == RULE_SEARCH) {
-        TRY(tuned_step(s, RULE_SEARCH, &step));
-        *scale = step.scale;
-        return STATUS_OK;
-    }
-    TRY(resolve_setting(s, &c, &sigma));
-    GET(s, KEY_STEP_OFFSET, step.offset);
-    GET(s, KEY_STEP_POWER, step.power);
-    *scale = round_to_digits(cautious_model_step(&c, &sigma) * pow(step.offset + 1, step.power), 3);
-    return STATUS_OK;
-}
-
-static status model_offset(scope *s, double *offset)
-{
-    config c = {0};
-    GET(s, KEY_STEP_POWER, c.step_power);
-    if (c.step_power > 0 && !s->axes[KEY_STEP_SCALE])
-        GET(s, KEY_STEP_RULE, c.step_rule);
-    if (c.step_rule == RULE_BEST || c.step_rule == RULE_SEARCH) {
-        step_constants step;
-        TRY(tuned_step(s, RULE_SEARCH, &step));
-        *offset = step.offset;
-        return STATUS_OK;
-    }
-    GET(s, KEY_N, c.n);
-    GET(s, KEY_EPOCHS, c.epochs);
-    *offset = model_step_offset(&c);
+    *schedule = is_tuned(rule) ? SCHEDULE_LINEAR : SCHEDULE_NONE;
     return STATUS_OK;
 }
 
 static status model_step_default(scope *s, int key, double *value)
 {
     config c;
-    if (key == KEY_STEP_SCALE)
-        return model_scale(s, value);
-    if (key == KEY_STEP_RULE) {
-        *value = s->axes[KEY_STEP_SCALE] ? RULE_AUTO : RULE_SEARCH;
-    } else if (key == KEY_STEP_POWER) {
+    spectrum sigma;
+    step_constants step = {0};
+    if (key == KEY_STEP_POWER) {
         GET(s, KEY_SCHEDULE, c.schedule);
         *value = s->axes[KEY_STEP_OFFSET] && !c.schedule;
-    } else {
-        return model_offset(s, value);
+        return STATUS_OK;
     }
+    GET(s, KEY_STEP_POWER, c.step_power);
+    if (key == KEY_STEP_OFFSET && c.step_power == 0) {
+        *value = 0;
+        return STATUS_OK;
+    }
+    TRY(resolve_setting(s, &c, &sigma));
+    GET(s, KEY_STEP_RULE, c.step_rule);
+    GET(s, KEY_STEP_POWER, c.step_power);
+    step.offset = model_step_offset(&c);
+    if (key == KEY_STEP_SCALE && s->axes[KEY_STEP_OFFSET])
+        GET(s, KEY_STEP_OFFSET, step.offset);
+    step.scale =
+        round_to_digits(cautious_model_step(&c, &sigma) * pow(step.offset + 1, c.step_power), 3);
+    if (is_tuned(c.step_rule))
+        TRY(tuned_step(s, RULE_SEARCH, &step));
+    *value = key == KEY_STEP_SCALE ? step.scale : step.offset;
     return STATUS_OK;
 }
 
@@ -318,9 +285,6 @@ static status theorem_step(scope *s, int key, const config *c, const spectrum *s
 
 static status regression_step_default(scope *s, int key, double *value)
 {
-    if (key == KEY_STEP_RULE)
-        return default_rule(s, value);
-
     config c;
     spectrum sigma;
     step_rule_kind rule;
@@ -338,7 +302,7 @@ static status regression_step_default(scope *s, int key, double *value)
 
     step_constants step;
     TRY(formula_step(s, key, &c, &sigma, &step));
-    if ((rule == RULE_BEST || rule == RULE_SEARCH) && key != KEY_STEP_POWER && takes_steps)
+    if (is_tuned(rule) && key != KEY_STEP_POWER && takes_steps)
         TRY(tuned_step(s, rule, &step));
     if (rule == RULE_THEOREM && method_of(&c)->theorem)
         TRY(theorem_step(s, key, &c, &sigma, &step));
@@ -350,6 +314,8 @@ status step_default(scope *s, int key, double *value)
 {
     config c = {0};
     TRY(resolve_model(s, &c));
+    if (key == KEY_STEP_RULE)
+        return default_rule(s, has_step_formula(&c), value);
     return !has_step_formula(&c) ? model_step_default(s, key, value)
                                  : regression_step_default(s, key, value);
 }

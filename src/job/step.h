@@ -3,12 +3,12 @@
 
 #include "job/scope.h"
 
-bool job_speaks_of_step(const scope *s);
 /* The rule that carries out c->step_rule: search stands in for best where there is no theory. */
 step_rule_kind rule_in_effect(const scope *s, const config *c);
 
 /* A model cools down linearly, unless the job shapes its step. */
 status default_schedule(scope *s, double *schedule);
+status default_validation(scope *s, double *validation);
 /* For step_rule, step_scale, step_offset or step_power. */
 status step_default(scope *s, int key, double *value);
 /* Whether the job asks for a tuned step, and gives all that a tuner could choose. */

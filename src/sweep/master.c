@@ -228,7 +228,7 @@ static double cost_after_tuning(const sweep *s)
 static status choose_steps(master *m)
 {
     const sweep *s = m->sweep;
-    while (s->job->open_questions) {
+    while (s->job->open_questions && !stop_requested()) {
         const size_t asked = s->job->questions.count;
         TRY(intake_recall(s));
         TRY(backlog_prepare(&m->dispatcher.backlog));
@@ -245,7 +245,8 @@ static status choose_steps(master *m)
         if (s->job->questions.count == asked)
             break;
     }
-    return STATUS_OK;
+    const bool is_whole = !s->job->open_questions && !s->job->has_hidden_points;
+    return stop_requested() && !is_whole ? STATUS_STOPPED : STATUS_OK;
 }
 
 static status open_grid(master *m, rank_context *shared)

@@ -146,7 +146,7 @@ void result_row_fill(result_row *row, metric_set metrics, uint64_t step, const t
     row->cells[COLUMN_VERDICT].text = verdict_names[j.worst.verdict];
 }
 
-void result_row_describe(result_row *row, metric_set metrics, class_guess guess,
+void result_row_describe(result_row *row, metric_set metrics, test_guess guess,
                          double sample_queries)
 {
     const metric counted = metric_find(COUNTED_QUERIES);

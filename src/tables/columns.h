@@ -69,7 +69,7 @@ void result_row_fill(result_row *row, metric_set metrics, uint64_t step, const t
                      const spread *s, const prediction *p, double threshold);
 
 /* What follows from the point itself. Call it after result_row_fill. */
-void result_row_describe(result_row *row, metric_set metrics, class_guess guess,
+void result_row_describe(result_row *row, metric_set metrics, test_guess guess,
                          double sample_queries);
 
 /* In a stored folder, a let or a plug-in may have a column's name. The column then has this other

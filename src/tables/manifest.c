@@ -40,7 +40,7 @@ static void put_defaults(buffer *out, const job *j, const point *p)
         buffer_printf(out, " rows=%" PRIu64, p->config.rows);
     if (!isnan(queries_per_sample(&p->config)))
         buffer_printf(out, " sample_queries=%.0f", queries_per_sample(&p->config));
-    if (!isnan(p->guess.error))
+    if (!isnan(p->guess.loss))
         buffer_printf(out, " guess_error=%s guess_loss=%s", number_shortest(p->guess.error).text,
                       number_shortest(p->guess.loss).text);
     buffer_put_char(out, ',');
@@ -171,7 +171,7 @@ double manifest_default(const manifest *m, size_t row, const char *name)
 {
     const char *found =
         find_default(table_text(&m->table, row, table_result_column(&m->table, "defaults")), name);
-    return found ? strtod(found, NULL) : NAN;
+    return found && !strchr(" ", *found) ? strtod(found, NULL) : NAN;
 }
 
 /* A pooled table has the first seed's. */

@@ -102,10 +102,10 @@ static status draft_point(const table_writer *w, size_t position, draft *d)
     else
         manifest_put_point(&d->prefix, r->manifest, position);
 
-    const class_guess guess =
+    const test_guess guess =
         r->job ? r->job->points.items[position].guess
-               : (class_guess){manifest_default(r->manifest, position, "guess_error"),
-                               manifest_default(r->manifest, position, "guess_loss")};
+               : (test_guess){manifest_default(r->manifest, position, "guess_error"),
+                              manifest_default(r->manifest, position, "guess_loss")};
     const double sample_queries = r->job
                                       ? queries_per_sample(&r->job->points.items[position].config)
                                       : manifest_default(r->manifest, position, "sample_queries");

@@ -115,22 +115,3 @@ status describe_hazard(buffer *out, problem_cache *shared, const config *c, cons
         buffer_put_text(out, " Try step_rule: best, with no scale or offset.");
     return buffer_status(out);
 }
-
-double mspe_when_tuned(problem_cache *shared, const config *c, patience limit)
-{
-    config trial = *c;
-    prediction p;
-    stop_this_thread_at(limit.deadline);
-    const status result = try_tuned(shared, &trial, true, true, limit, &p);
-    stop_this_thread_at(INFINITY);
-    return result == STATUS_OK ? p.mspe : NAN;
-}
-
-/* Against the rate of the paper, which no step beats by much unless the start is already good. */
-double suspected_loss(const config *c, const prediction *last)
-{
-    const double inflation = draws_directions(c) ? 1 + (double)c->rank / c->repeats : 1;
-    const double noise = fmax(last->baseline - last->start, 1e-9 * last->start);
-    return last->mspe / last->start +
-           last->mspe / (noise * c->rank * inflation / (double)config_steps(c));
-}

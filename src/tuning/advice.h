@@ -24,9 +24,3 @@ hazard hazard_of(const config *c, const prediction *last, uint64_t replicates);
 /* One sentence on the hazard, and one that names a step size free of it. */
 status describe_hazard(buffer *out, problem_cache *shared, const config *c, const prediction *last,
                        uint64_t replicates, patience limit);
-
-/* The predicted mspe at the last step, were the step left to step_rule: best. It is NaN if no
- * theory can tell in time. */
-double mspe_when_tuned(problem_cache *shared, const config *c, patience limit);
-/* Roughly how many times that the prediction is, for choosing the points to ask about. */
-double suspected_loss(const config *c, const prediction *last);

@@ -11,8 +11,6 @@
 #define MOST_CONFIRMED_WORK 4e8
 /* Where the diagonal is this near to the whole matrix, so is its best step. */
 #define CLOSE_ENOUGH 0.04
-/* A rough prediction misses the top of a peak, but by less than this factor. */
-#define ROUGH_PEAK 3
 
 typedef struct {
     step_walk walk;
@@ -234,27 +232,4 @@ status tune_by_theory(problem_cache *shared, config *c, step_doubt *doubt)
 {
     tuner s;
     return close_tuner(&s, tune(&s, shared, c, doubt));
-}
-
-/* In doubt, the prediction that a warning would rest on decides, so that the two agree. */
-static status test_step(tuner *s, problem_cache *shared, const config *c, bool *blows)
-{
-    prediction p;
-    bool proved = true;
-    TRY(open_tuner(s, shared, c));
-    const covariance *sigma = s->walk.problem.sigma;
-    TRY(open_closure(s, true, sigma->data && is_small(sigma), &s->closure));
-    TRY(predict_last(s, &p));
-    if (!blows_up(&p) && sigma->data && !is_small(sigma))
-        TRY(prove(s, &proved));
-    if (!blows_up(&p) && !(proved && fmax(p.growth, p.span_growth) <= (double)BLOW_UP / ROUGH_PEAK))
-        TRY(predict(shared, c, &c->n, 1, &p));
-    *blows = blows_up(&p);
-    return STATUS_OK;
-}
-
-status would_blow_up(problem_cache *shared, const config *c, bool *blows)
-{
-    tuner s;
-    return close_tuner(&s, test_step(&s, shared, c, blows));
 }

@@ -11,5 +11,3 @@ status tune_by_theory(problem_cache *shared, config *c, step_doubt *doubt);
 
 /* As many steps, each on an independent sample, which is how theory judges them. */
 config with_fresh_samples(config c);
-/* Whether the constants of `c` blow up the error, as far as theory knows. */
-status would_blow_up(problem_cache *shared, const config *c, bool *blows);

@@ -17,11 +17,17 @@ typedef struct {
 } lattice_point;
 
 /* Why a tuned step may be of little use. */
-typedef enum { DOUBT_NONE, DOUBT_AT_EDGE, DOUBT_BARELY_MOVES, DOUBT_NOTHING_FREE } step_doubt;
+typedef enum {
+    DOUBT_NONE,
+    DOUBT_AT_EDGE,
+    DOUBT_BARELY_MOVES,
+    DOUBT_NOTHING_FREE,
+    DOUBT_NONE_STABLE
+} step_doubt;
 
 /* Doubles alone, so that it is stored as it is. */
 typedef struct {
-    double rule, scale, offset; /* the scale is NaN if no step is stable */
+    double scale, offset; /* the scale is NaN if no step is stable */
     double doubt;
 } step_answer;
 

@@ -277,8 +277,8 @@ static void conclude(step_search *s, step_score best)
                                  ? DOUBT_AT_EDGE
                              : has_learnt(s, best.mean) ? DOUBT_NONE
                                                         : DOUBT_BARELY_MOVES;
-    s->answer = isinf(best.mean) ? (step_answer){RULE_SEARCH, NAN, 0, doubt}
-                                 : (step_answer){RULE_SEARCH, t->scale, t->offset, doubt};
+    s->answer =
+        isinf(best.mean) ? (step_answer){NAN, 0, doubt} : (step_answer){t->scale, t->offset, doubt};
 }
 
 status search_advance(step_search *s)

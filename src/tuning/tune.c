@@ -1,7 +1,5 @@
 #include "tuning/tune.h"
 
-#include "config/problem.h"
-#include "config/step_sizes/auto_step.h"
 #include "sim/cost.h"
 #include "theory/predict.h"
 #include "tuning/search.h"
@@ -43,25 +41,11 @@ status tune_step(problem_cache *shared, const config *question, step_answer *ans
         trials_free(&s.log);
         return result;
     }
-    if (c.step_rule == RULE_AUTO) {
-        bool blows;
-        spectrum sigma;
-        TRY(cache_spectrum(shared, &c, &sigma));
-        config_set_step(&c, constants_for_id(&c, constants_for_schedule(
-                                                     &c, &sigma, default_constants(&c, &sigma))));
-        TRY(would_blow_up(shared, &c, &blows));
-        if (blows) {
-            c.step_rule = RULE_BEST;
-            c.step_scale = c.step_offset = NAN;
-        }
-    }
-    if (c.step_rule == RULE_BEST)
-        TRY(tune_by_theory(shared, &c, &doubt));
-    *answer = (step_answer){c.step_rule, c.step_scale, c.step_offset, doubt};
+    TRY(tune_by_theory(shared, &c, &doubt));
+    *answer = (step_answer){c.step_scale, c.step_offset, doubt};
     return STATUS_OK;
 }
 
-/* Whether a default will need tuning is not known beforehand. On data it often does. */
 double tune_seconds(problem_cache *shared, const config *question)
 {
     const bool both = tunes_both(question);
@@ -75,9 +59,6 @@ double tune_seconds(problem_cache *shared, const config *question)
     c = with_fresh_samples(c);
     if (!c.data_file)
         c.rank = c.d = MIN(c.rank, 60); /* the search merges close eigenvalues */
-    const double predictions = c.data_file                ? (c.step_rule == RULE_AUTO ? 1 : 2)
-                               : c.step_rule == RULE_AUTO ? 0.2
-                               : both                     ? 25
-                                                          : 3;
+    const double predictions = c.data_file ? 2 : both ? 25 : 3;
     return predictions * predict_seconds(shared, &c);
 }

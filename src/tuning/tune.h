@@ -1,5 +1,5 @@
 /* Choosing a step. A question is a configuration whose free constants are NaN, and its step_rule
- * says how to fill them. With RULE_AUTO it asks for the default: auto, unless that blows up. */
+ * says how to fill them. */
 #pragma once
 
 #include "tuning/best.h"

@@ -55,14 +55,12 @@ static status print_fits(const job *j)
 }
 
 /* Until its step is chosen, a point's constants and prediction are not its own. */
-static brief_cell untuned_cell(const table *t, size_t row, size_t column, const point *p)
+static brief_cell untuned_cell(const table *t, size_t row, size_t column)
 {
     if (column == key_column(t, KEY_STEP_SCALE))
         return (brief_cell){"to tune"};
     const bool unknown = column == key_column(t, KEY_STEP_OFFSET) ||
-                         column == key_column(t, KEY_STEP_POWER) ||
-                         column > table_parameter_end(t) ||
-                         (column == key_column(t, KEY_STEP_RULE) && p->has_default_step);
+                         column == key_column(t, KEY_STEP_POWER) || column > table_parameter_end(t);
     return unknown ? (brief_cell){""} : table_brief(t, row, column);
 }
 
@@ -125,7 +123,7 @@ static status print_grid(const experiment *s, const table *t, const kernel_table
         const double each = cost_of_replicate(cost_of(&p->config, kernels),
                                               config_steps(&p->config), p->step_count);
         for (size_t i = 0; i < columns.count; i++)
-            listing_put(&l, p->awaits_step ? untuned_cell(t, row, columns.items[i], p).text
+            listing_put(&l, p->awaits_step ? untuned_cell(t, row, columns.items[i]).text
                                            : table_brief(t, row, columns.items[i]).text);
         l.failed |= put_spectrum(&l, &s->job, &p->config) != STATUS_OK;
         listing_put_number(&l, s->job.precision > 0 ? (double)p->replicates : NAN, 10);
@@ -213,7 +211,7 @@ static status plan(experiment *s, table *t, const options *o)
         say("Some steps or predictions would take longer than a plan; --full waits for them, and "
             "run --tune-only stores them.");
     const double seconds = o->given[FLAG_FULL] ? INFINITY : ADVICE_SECONDS;
-    warn_of_tuning(s, seconds);
+    warn_of_tuning(s);
     warn_of_predictions(s, seconds);
     return STATUS_OK;
 }

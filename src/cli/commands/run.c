@@ -150,7 +150,7 @@ static void on_theory(void *observer, double seconds)
     experiment *s = &((run *)observer)->experiment;
     const double allowed = fmin(fmax(seconds, LEAST_ADVICE), MOST_ADVICE);
     keep_warnings(&s->cautions);
-    warn_of_tuning(s, allowed);
+    warn_of_tuning(s);
     keep_warnings(NULL);
     warn_of_predictions(s, allowed);
 }

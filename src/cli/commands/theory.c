@@ -11,7 +11,7 @@ static status print_theory(experiment *s, const options *o)
     terminal_quiet(); /* standard output is the table */
     tell(&s->job.on_files);
     tell(&s->job.on_grid);
-    warn_of_tuning(s, 0);
+    warn_of_tuning(s);
     output out;
     output_to_stdout(&out);
     return output_close(&out, results_write_theory(&s->results, &out));

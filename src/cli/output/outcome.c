@@ -133,7 +133,7 @@ status print_outcome(experiment *s)
     }
     keep_warnings(&s->cautions);
     warn_of_rises(s);
-    warn_of_poor_classifiers(s);
+    warn_of_poor_fits(s);
     keep_warnings(NULL);
     name_imprecise(s);
     if (f.unpredicted)

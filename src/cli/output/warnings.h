@@ -3,13 +3,12 @@
 
 #include "cli/experiment.h"
 
-/* Of steps that are not tuned, and of tuned ones that are in doubt. What tuning would gain is
- * predicted for about `seconds`, and kept in the store. */
-void warn_of_tuning(experiment *s, double seconds);
+/* Of tuned steps that are in doubt. */
+void warn_of_tuning(experiment *s);
 /* Of steps that the predictions expect to waste the run. Better ones are sought for `seconds`. */
 void warn_of_predictions(const experiment *s, double seconds);
 /* Of points that ended clearly above their start, and were not foreseen to. */
 void warn_of_rises(experiment *s);
-void warn_of_poor_classifiers(experiment *s);
+void warn_of_poor_fits(experiment *s);
 /* If it is damaged. */
 void warn_of_store(const store *s);

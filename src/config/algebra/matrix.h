@@ -5,10 +5,11 @@
 
 #include <stdbool.h>
 
-/* The test error and loss of predicting the training rows' class shares, whatever the input. */
+/* The test error and loss of predicting the training rows' mean or class shares, whatever the
+ * input. */
 typedef struct {
     double error, loss;
-} class_guess;
+} test_guess;
 
 /* Numbers from a user's file, row by row. */
 typedef struct {
@@ -19,7 +20,7 @@ typedef struct {
     bool is_sparse;     /* so that it may lack empty columns at its end */
     bool has_response;  /* as the last column */
     uint32_t classes;   /* if not 0, the response counts so many from 0 */
-    class_guess guess;  /* of test rows with classes */
+    test_guess guess;   /* of test rows */
     bool is_sorted;     /* by class, or nearly */
     /* A part of a split table has this, and values only while it is in use: see config/split.h. */
     struct table_recipe *recipe;

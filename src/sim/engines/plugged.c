@@ -62,9 +62,9 @@ static void report(const simulation *sim, double metrics[METRIC_COUNT])
     const plugged_method *its = method_of(&sim->config)->plugged;
     const double *reported = sim->part[PART_REPORTED];
     for (size_t i = 0; i < its->metric_count; i++)
-        metrics[its->metrics[i]] = isfinite(reported[i]) ? reported[i] : NAN;
+        metrics[its->metrics[i]] = reported[i];
     if (its->spec.counts_queries)
-        metrics[its->queries] = isfinite(reported[QUERIES]) ? reported[QUERIES] : NAN;
+        metrics[its->queries] = reported[QUERIES];
 }
 
 static const double *take_sample(simulation *sim, uint64_t number, double *y, size_t *row_number)

@@ -67,15 +67,18 @@ double model_batch_doubles(const config *c)
     return (double)padded(c->d) + 3 * (unit_count(c) + LANES * (hidden_layers(c) + 1.0));
 }
 
-/* For a class, the noise is uniform on +-sqrt(3). */
+double sample_signal(const simulation *sim, const double *x)
+{
+    return link_at(&sim->problem.link, quick_dot(x, sim->problem.theta_star, sim->config.d)).value;
+}
+
 double sample_response(const simulation *sim, const double *x, double noise)
 {
     if (skips_factorising(&sim->config))
         return noise;
-    const double signal = quick_dot(x, sim->problem.theta_star, sim->config.d);
     if (draws_classes(&sim->config))
-        return signal > log((sqrt(3) + noise) / (sqrt(3) - noise));
-    return link_at(&sim->problem.link, signal).value + noise;
+        return sample_signal(sim, x) > log((sqrt(3) + noise) / (sqrt(3) - noise));
+    return sample_signal(sim, x) + noise;
 }
 
 void model_batch_take(model_batch *b, simulation *sim)

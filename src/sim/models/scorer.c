@@ -16,6 +16,7 @@ struct scorer {
     size_t waiting;  /* samples in it that have not been scored */
     bool is_stopped; /* so its scores are of some samples only */
     double *theta, *error;
+    double signals[SCORED_AT_ONCE]; /* of fresh samples */
 };
 
 status scorer_create(scorer **created, simulation *sim)
@@ -48,8 +49,8 @@ void scorer_destroy(scorer *s)
 
 /* Over one set of samples. */
 typedef struct {
-    bool wants_errors, wants_own_metrics;
-    double count, loss, errors, own[FGDSWEEP_MOST_METRICS];
+    bool wants_errors, wants_own_metrics, wants_mspe;
+    double count, loss, errors, squared_gaps, own[FGDSWEEP_MOST_METRICS];
 } scores;
 
 static void score_waiting(scorer *s, const simulation *sim, scores *sums)
@@ -66,6 +67,8 @@ static void score_waiting(scorer *s, const simulation *sim, scores *sums)
     for (size_t i = 0; i < b->count; i++) {
         sums->count++;
         sums->loss += b->losses[i];
+        if (sums->wants_mspe)
+            sums->squared_gaps += pow(b->outputs[i * LANES] - s->signals[i], 2);
         if (sums->wants_errors)
             sums->errors += (double)model_batch_class(b, i) != b->y[i];
         for (size_t m = 0; sums->wants_own_metrics && m < b->model.plugged->metric_count; m++)
@@ -103,6 +106,7 @@ static void add_fresh_samples(scorer *s, const simulation *sim, scores *sums)
          number < MIN(sim->config.test_samples, sim->most_scored) && !s->is_stopped; number++) {
         double noise;
         const double *x = source_row(&s->fresh, number, &noise);
+        s->signals[s->waiting] = sums->wants_mspe ? sample_signal(sim, x) : 0;
         add_sample(s, sim, x, sample_response(sim, x, noise), sums);
     }
     score_waiting(s, sim, sums);
@@ -112,11 +116,12 @@ static void add_fresh_samples(scorer *s, const simulation *sim, scores *sums)
 static bool report(const scorer *s, const scores *sums, metric loss, double metrics[METRIC_COUNT])
 {
     metrics[loss] = sums->loss / sums->count;
+    if (sums->wants_mspe)
+        metrics[METRIC_MSPE] = sums->squared_gaps / sums->count;
     if (sums->wants_errors)
         metrics[METRIC_TEST_ERROR] = sums->errors / sums->count;
     for (size_t i = 0; sums->wants_own_metrics && i < s->batch.model.plugged->metric_count; i++)
-        metrics[s->batch.model.plugged->metrics[i]] =
-            isfinite(sums->own[i]) ? sums->own[i] / sums->count : NAN;
+        metrics[s->batch.model.plugged->metrics[i]] = sums->own[i] / sums->count;
     return isfinite(sums->loss);
 }
 
@@ -146,7 +151,9 @@ static bool score(scorer *s, const simulation *sim, metric_set wanted, double me
     const config *c = &sim->config;
     const bool wants_own = c->model && wanted >> METRIC_ADDED;
     scores training = {.wants_own_metrics = wants_own && !c->test_samples};
-    scores test = {.wants_errors = wanted & BIT(METRIC_TEST_ERROR), .wants_own_metrics = wants_own};
+    scores test = {.wants_errors = wanted & BIT(METRIC_TEST_ERROR),
+                   .wants_own_metrics = wants_own,
+                   .wants_mspe = wanted & BIT(METRIC_MSPE) && !knows_target(c)};
 
     if (wanted & BIT(METRIC_TRAIN_LOSS) && is_regression(c)) {
         metrics[METRIC_TRAIN_LOSS] =
@@ -157,7 +164,7 @@ static bool score(scorer *s, const simulation *sim, metric_set wanted, double me
             return false;
     }
 
-    if (!(wanted & BIT(METRIC_TEST_LOSS)))
+    if (!(wanted & BIT(METRIC_TEST_LOSS)) && !test.wants_mspe)
         return true;
     if (sim->source.pilot_rows)
         add_rows(s, sim, sim->problem.sigma->data, sim->source.pilot_rows + rows_trained_on(c),
