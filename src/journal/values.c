@@ -103,10 +103,20 @@ static status fill_window(const value_index *index, value_request request, uint6
     return STATUS_OK;
 }
 
+uint64_t values_end(const value_index *index, value_request request)
+{
+    uint64_t end = 0;
+    for (size_t at = first_place(index, request.trajectory);
+         at < index->places.count && index->places.items[at].trajectory == request.trajectory; at++)
+        end = MAX(end, index->places.items[at].end);
+    return MIN(end, request.replicates);
+}
+
 status values_visit(const value_index *index, value_request request, value_visitor visit,
                     void *context)
 {
     const size_t steps = request.step_count;
+    request.replicates = values_end(index, request);
     const uint64_t width = MIN(request.replicates, 1 + WINDOW_VALUES / steps);
     found_value *window;
     TRY(ALLOCATE(window, width * steps));

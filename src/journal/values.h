@@ -21,6 +21,8 @@ typedef status (*value_visitor)(void *context, uint64_t replicate, size_t step_i
 
 /* Scans the journal, which must then stay where it is. */
 status values_add(value_index *index, journal *j);
+/* No replicate of the request from this one on is there. */
+uint64_t values_end(const value_index *index, value_request request);
 /* Visits what is there, once each. It refuses a value on which two journals disagree. */
 status values_visit(const value_index *index, value_request request, value_visitor visit,
                     void *context);

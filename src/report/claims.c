@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#define MOST_OFF 3 /* times: a claim that could be so far off does not pass */
+
 status claims_add(claim_set *set, claim_text text)
 {
     return APPEND(set->list, (claim){.text = text});
@@ -111,11 +113,24 @@ static status parse(claim_set *set, claim *c, const table *t, formulas *f)
                                   "metric; to set two means against each other, use compare");
 }
 
+static status refuse_text(const claim *c, formulas *f, const table *t, size_t row)
+{
+    const char *text = quantity_text_as_number(&f->value, t, row);
+    if (text)
+        return REJECT_AT(c->text.formula,
+                         "'%.80s' calculates with %.40s, which holds text; text can only be "
+                         "compared, as in (method == fgd ? 2 : 1)",
+                         c->text.formula->text, text);
+    return STATUS_OK;
+}
+
 status claims_check(claim_set *set, const table *t)
 {
     formulas f;
-    for (size_t i = 0; i < set->list.count; i++)
-        TRY(parse(set, &set->list.items[i], t, &f));
+    for (claim *c = set->list.items; c < set->list.items + set->list.count; c++) {
+        TRY(parse(set, c, t, &f));
+        TRY(refuse_text(c, &f, t, 0));
+    }
     return STATUS_OK;
 }
 
@@ -154,10 +169,12 @@ static status add_row(claim *c, formulas *f, size_t row)
     const char *const leave_out = "leave such rows out with a where";
     const double mean = curves_sample(c->source, row, c->metric).mean,
                  claimed = value_with(c, f, row, 1);
+    TRY(refuse_text(c, f, &c->source->table, row));
     if (!isfinite(claimed) && !isnan(mean))
         return reject_row(c, row, "is not finite", leave_out);
-    if (c->text.fit && !isnan(mean) && !(claimed > 0 && mean > 0))
-        return reject_row(c, row, "needs a positive mean and formula for a fit, and lacks them",
+    if (c->text.fit && !isnan(mean) && !(claimed > 0 && mean > 0 && isfinite(mean)))
+        return reject_row(c, row,
+                          "needs a finite, positive mean and formula for a fit, and lacks them",
                           leave_out);
     if (c->text.fit && fabs(value_with(c, f, row, 3) - 3 * claimed) > 1e-9 * claimed)
         return reject_row(c, row, "is not proportional to the constant",
@@ -223,23 +240,30 @@ static status fit_constant(claim *c, arena *pool, raw_values *raw, double *noise
     return STATUS_OK;
 }
 
-static ruling judge_row(const claim *c, const claim_row *r, double noise_share, double threshold)
+static status judge_row(const claim *c, claim_row *r, raw_values *raw, double noise_share,
+                        double threshold)
 {
     const observation o = curves_observation(c->source, r->row);
     /* A fitted constant is as uncertain as the samples make it, whatever spread theory predicts. */
     const bool has_theory = !c->text.fit && c->metric <= METRIC_BIAS;
     const sample s = has_theory ? (sample[]){o.mse, o.mspe, o.bias}[c->metric]
                                 : curves_sample(c->source, r->row, c->metric);
-    const hypothesis h = {c->relation, r->claimed, c->tolerance, noise_share,
-                          curves_prediction(c->source, r->row).note == NOTE_HEAVY_TAILS};
-    ruling f = judge_mean(&s, o.diverged, h, threshold);
+    const hypothesis h = {
+        c->relation, r->claimed, c->tolerance,
+        noise_share, MOST_OFF,   curves_prediction(c->source, r->row).note == NOTE_HEAVY_TAILS};
+    sample replicates = s;
+    if (c->source->seeds != NOT_FOUND)
+        TRY(raw_pool(raw, &c->source->table, r->row, c->metric, &replicates));
+    ruling f = replicates.count > s.count ? judge_seeds(&s, &replicates, o.diverged, h, threshold)
+                                          : judge_mean(&s, o.diverged, h, threshold);
     if (f.verdict == VERDICT_FAIL && c->metric == METRIC_TEST_ERROR && s.sd == 0 &&
         fabs(s.mean - r->claimed) < 0.01)
         f = (ruling){
             VERDICT_INCONCLUSIVE, NAN, NAN, NAN, "all replicates erred equally often", NAN};
     if (f.verdict == VERDICT_PASS && c->text.fit && c->rows.count == 1)
         f = (ruling){VERDICT_INCONCLUSIVE, NAN, NAN, NAN, "a constant fits any one row", NAN};
-    return f;
+    r->ruling = f;
+    return STATUS_OK;
 }
 
 static status judge_claim(claim *c, arena *pool, raw_values *raw, double threshold)
@@ -252,7 +276,7 @@ static status judge_claim(claim *c, arena *pool, raw_values *raw, double thresho
     for (size_t i = 0; i < c->rows.count; i++) {
         claim_row *r = &c->rows.items[i];
         if (!isnan(r->mean))
-            r->ruling = judge_row(c, r, c->text.fit ? noise_shares[i] : 1, threshold);
+            TRY(judge_row(c, r, raw, c->text.fit ? noise_shares[i] : 1, threshold));
         c->counts[r->ruling.verdict]++;
     }
     return STATUS_OK;

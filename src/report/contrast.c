@@ -6,7 +6,7 @@
 #include <math.h>
 
 typedef struct {
-    double count, mean, largest;
+    double count, sum, largest;
 } row_mean;
 
 typedef struct {
@@ -15,9 +15,8 @@ typedef struct {
     const contrast_term *terms;
     uint64_t *steps; /* by term; so is `means` */
     row_mean *means;
-    size_t first_term; /* of the visit under way */
-    double *influence; /* by replicate; so is `diverged` */
-    bool *diverged;
+    size_t first_term;   /* of the visit under way */
+    double *influence;   /* by observation */
     double *residual_se; /* by term, or NULL */
 } estimation;
 
@@ -26,18 +25,17 @@ static status add_to_mean(void *context, uint64_t replicate, size_t step_index,
 {
     const estimation *e = context;
     row_mean *m = &e->means[e->first_term + step_index];
-    const double value = metrics[e->which];
-    e->diverged[replicate] |= has_diverged(metrics);
-    if (isfinite(value)) {
-        m->mean += (value - m->mean) / ++m->count;
-        m->largest = fmax(m->largest, value);
-    }
+    const double value = counted_value(metrics, e->which);
+    (void)replicate;
+    m->count++;
+    m->sum += value;
+    m->largest = fmax(m->largest, value);
     return STATUS_OK;
 }
 
-static double influence_of(const estimation *e, size_t term, double value)
+static double influence_of(const estimation *e, size_t term, const double metrics[METRIC_COUNT])
 {
-    return (value / e->means[term].mean - 1) / e->means[term].count;
+    return counted_value(metrics, e->which) / e->means[term].sum - 1 / e->means[term].count;
 }
 
 static status add_influence(void *context, uint64_t replicate, size_t step_index,
@@ -45,8 +43,7 @@ static status add_influence(void *context, uint64_t replicate, size_t step_index
 {
     const estimation *e = context;
     const size_t term = e->first_term + step_index;
-    if (isfinite(metrics[e->which]))
-        e->influence[replicate] += e->terms[term].weight * influence_of(e, term, metrics[e->which]);
+    e->influence[replicate] += e->terms[term].weight * influence_of(e, term, metrics);
     return STATUS_OK;
 }
 
@@ -56,9 +53,8 @@ static status add_residual(void *context, uint64_t replicate, size_t step_index,
 {
     const estimation *e = context;
     const size_t term = e->first_term + step_index;
-    const double own = influence_of(e, term, metrics[e->which]);
-    if (isfinite(own))
-        e->residual_se[term] += own * (own - 2 * e->influence[replicate]);
+    const double own = influence_of(e, term, metrics);
+    e->residual_se[term] += own * (own - 2 * e->influence[replicate]);
     return STATUS_OK;
 }
 
@@ -93,25 +89,21 @@ static status estimate(estimation *e, raw_values *raw, const table *t, size_t co
         replicates = MAX(replicates, points[i].values.replicates);
     }
     TRY(ARENA_ALLOCATE(&e->pool, e->influence, replicates));
-    TRY(ARENA_ALLOCATE(&e->pool, e->diverged, replicates));
     TRY(visit_terms(e, raw, points, count, add_to_mean));
     TRY(visit_terms(e, raw, points, count, add_influence));
     double fewest = INFINITY, squares = 0;
     for (size_t i = 0; i < count; i++) {
         const row_mean *m = &e->means[i];
-        out->estimate += m->mean > 0 ? e->terms[i].weight * log(m->mean) : NAN;
-        out->dominated |= m->count >= 10 && m->largest / m->count > m->mean / 2;
+        const double diverged = table_number(t, e->terms[i].row, table_column(t, "diverged"));
+        out->estimate += m->sum > 0 ? e->terms[i].weight * log(m->sum / m->count) : NAN;
+        out->dominated |= m->count >= 10 && isfinite(m->sum) && m->largest > m->sum / 2;
+        out->diverged += (uint64_t)fmax(diverged, 0);
         fewest = fmin(fewest, m->count);
     }
-    for (uint64_t r = 0; r < replicates; r++) {
+    for (uint64_t r = 0; r < replicates; r++)
         squares += e->influence[r] * e->influence[r];
-        out->diverged += e->diverged[r];
-    }
-    for (size_t i = 0; raw->seeds > 1 && i < count; i++) /* a seed's mean hides them */
-        out->diverged =
-            MAX(out->diverged,
-                (uint64_t)fmax(table_number(t, e->terms[i].row, table_column(t, "diverged")), 0));
-    out->se = fewest > 1 && !isnan(out->estimate) ? sqrt(squares * fewest / (fewest - 1)) : NAN;
+    out->observations = fewest;
+    out->se = fewest > 1 && isfinite(out->estimate) ? sqrt(squares * fewest / (fewest - 1)) : NAN;
     out->margin = out->se * student_quantile(NORMAL_975, fewest - 1);
     if (!e->residual_se)
         return STATUS_OK;

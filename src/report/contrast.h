@@ -14,9 +14,11 @@ typedef struct {
 typedef LIST(contrast_term) term_set;
 
 typedef struct {
-    double estimate, se; /* NaN if a mean is not positive; se also with fewer than two replicates */
-    double margin;       /* half of a 95% interval */
-    uint64_t diverged;   /* replicates that some row leaves out */
+    double estimate,
+        se;        /* NaN if a mean is not positive; se also if one is infinite, or of one value */
+    double margin; /* half of a 95% interval */
+    double observations; /* the fewest replicates, or seeds, behind a mean */
+    uint64_t diverged;   /* replicates, in all the rows */
     bool dominated;      /* one replicate of ten or more makes most of some mean */
 } contrast;
 

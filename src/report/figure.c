@@ -55,13 +55,12 @@ static double spread_at(const figure *f, size_t row)
 {
     quantity *y = &f->plot->y.value;
     const table *t = f->table;
-    const double finite = is_pooled(f) ? table_number(t, row, table_seeds_column(t))
-                                       : table_number(t, row, table_column(t, "replicates")) -
-                                             table_number(t, row, table_column(t, "diverged"));
+    const double count =
+        table_number(t, row, is_pooled(f) ? table_seeds_column(t) : table_column(t, "replicates"));
     const double mean = quantity_metric(y, t, row, "_mean"), se = quantity_metric(y, t, row, "_se");
-    const double deviation = f->plot->band == BAND_SD ? se * sqrt(finite)
+    const double deviation = f->plot->band == BAND_SD ? se * sqrt(count)
                              : f->plot->band == BAND_INTERVAL
-                                 ? se * student_quantile(NORMAL_975, finite - 1)
+                                 ? se * student_quantile(NORMAL_975, count - 1)
                                  : se;
     const double h = 1e-6 * (mean != 0 ? fabs(mean) : deviation);
     const double slope =
@@ -128,6 +127,17 @@ static bool is_a_level(const figure *f, line l)
            (quantity_names(&f->plot->x.value, key_column(t, KEY_REPEATS)) || isnan(l.rows->x));
 }
 
+static status mark_divergence(figure *f, line l)
+{
+    TRY(begin_trace(f, ROLE_DIVERGED, l.rows->panel, l.rows->series));
+    for (const placed_row *p = l.rows; p < l.rows + l.count; p++)
+        if (table_number(f->table, p->row, table_column(f->table, "diverged")) > 0 &&
+            !isfinite(quantity_of(&f->plot->y.value, f->table, p->row, centre_suffix(f))))
+            TRY(add_mark(f, p->x, INFINITY, 0));
+    f->traces.count -= !f->traces.items[f->traces.count - 1].count;
+    return STATUS_OK;
+}
+
 static status add_line(figure *f, line l, raw_values *raw, hash_index *drawn_guides)
 {
     const plot *p = f->plot;
@@ -149,6 +159,7 @@ static status add_line(figure *f, line l, raw_values *raw, hash_index *drawn_gui
         TRY(add_column_trace(f, l, ROLE_BOUND, "_bound"));
     for (size_t guide = 0; guide < p->guide_count && !is_a_level(f, l); guide++)
         TRY(add_guide(f, l, guide, drawn_guides));
+    TRY(mark_divergence(f, l));
     return add_column_trace(f, l, ROLE_MEAN, centre_suffix(f));
 }
 
@@ -265,7 +276,9 @@ void figure_caption(const figure *f, buffer *out)
         buffer_printf(out, "Points left out as missing, infinite or off a log axis: %zu. ",
                       f->hidden);
     if (f->diverged)
-        buffer_printf(out, "Points with diverged replicates, which the means leave out: %zu. ",
+        buffer_printf(out,
+                      "Points with diverged replicates: %zu. A triangle at the top marks where "
+                      "they leave no finite value. ",
                       f->diverged);
     figure_list_slopes(f, out);
 }

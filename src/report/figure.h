@@ -12,6 +12,7 @@ typedef enum {
     ROLE_BOUND,
     ROLE_MEAN,
     ROLE_THEORY,
+    ROLE_DIVERGED, /* marks at the upper edge, where a mean is infinite */
     ROLE_COUNT
 } role;
 
@@ -44,7 +45,7 @@ typedef struct {
     LIST(mark) marks;
     LIST(trace) traces;
     figure_axis x, y;
-    size_t hidden, diverged; /* means that cannot be drawn; rows that lack some replicates */
+    size_t hidden, diverged; /* means that cannot be drawn; rows with diverged replicates */
     bool cut;                /* the y axis ends below some diverging lines */
     bool approximate;        /* some of the theory is */
 } figure;

@@ -35,7 +35,7 @@ static void choose_scales(figure *f)
     for (const trace *t = f->traces.items; t < f->traces.items + f->traces.count; t++)
         for (size_t i = t->first; t->role == ROLE_MEAN && i < t->first + t->count; i++) {
             include(&x, f->marks.items[i].x);
-            include(&y, f->marks.items[i].y);
+            include(&y, isinf(f->marks.items[i].y) ? NAN : f->marks.items[i].y);
         }
     const plot *p = f->plot;
     const bool both = p->scale == SCALE_LOG_LOG,
@@ -96,7 +96,7 @@ static double ceiling(const figure *f)
             lowest_start = fmin(lowest_start, start_and_peak(f, t).low);
     const double limit = RUNAWAY * fmax(lowest_start, 1);
     for (const trace *t = f->traces.items; t < end; t++) {
-        const extent e = start_and_peak(f, t);
+        const extent e = t->role == ROLE_DIVERGED ? nothing : start_and_peak(f, t);
         if (e.high <= limit || t->role == ROLE_GUIDE)
             top = fmax(top, e.high);
         else if (e.low <= limit)
@@ -115,12 +115,15 @@ void figure_frame(figure *f)
     extent x = nothing, y = nothing;
     for (trace *t = f->traces.items; t < f->traces.items + f->traces.count; t++)
         for (mark *m = f->marks.items + t->first; m < f->marks.items + t->first + t->count; m++) {
-            if (can_show(&f->x, m->x) && can_show(&f->y, m->y) && !isnan(m->high)) {
+            if (t->role == ROLE_DIVERGED && can_show(&f->x, m->x)) {
+                include(&x, m->x);
+                t->visible++;
+            } else if (can_show(&f->x, m->x) && can_show(&f->y, m->y) && !isnan(m->high)) {
                 measure_mark(f, m, &x, &y);
                 t->visible++;
             } else {
+                f->hidden += t->role == ROLE_MEAN && !isinf(m->y);
                 m->y = NAN;
-                f->hidden += t->role == ROLE_MEAN;
             }
         }
     if (f->arrangement.categories.count)
@@ -131,6 +134,9 @@ void figure_frame(figure *f)
     fit(&f->x, x, f->plot->x.range);
     fit(&f->y, y, f->plot->y.range);
     for (mark *m = f->marks.items; m < f->marks.items + f->marks.count; m++) {
+        if (isinf(m->y)) /* just inside, so that its symbol is whole */
+            m->y = f->y.logarithmic ? f->y.high * pow(f->y.low / f->y.high, MARGIN)
+                                    : f->y.high + MARGIN * (f->y.low - f->y.high);
         m->low = fmin(fmax(m->low, f->y.low), f->y.high);
         m->high = fmin(fmax(m->high, f->y.low), f->y.high);
     }

@@ -67,16 +67,6 @@ static status choose_x(const table *t, row_list *rows, size_t *best)
     return STATUS_OK;
 }
 
-/* Below full rank, the mse is mostly the part of the error that no method can see. */
-static const char *choose_y(const table *t)
-{
-    const size_t rank = table_column(t, "rank"), d = table_column(t, "d");
-    for (size_t row = 0; row < t->row_count; row++)
-        if (table_number(t, row, rank) < table_number(t, row, d))
-            return "mspe";
-    return "mse";
-}
-
 static bool has_response(const table *t)
 {
     for (size_t row = 0, column = key_column(t, KEY_RESPONSE); row < t->row_count; row++)
@@ -103,22 +93,15 @@ status infer_plots(const table *summary, bool has_checkpoints, buffer *yaml)
     const status result = choose_x(summary, &rows, &x);
     free(rows.items);
     TRY(result);
-    const char *y = choose_y(summary);
     const metric_set present = table_metrics(summary);
-    static const metric losses[] = {METRIC_TEST_ERROR, METRIC_TEST_LOSS, METRIC_TRAIN_LOSS};
-    for (size_t i = 0; i < COUNT_OF(losses); i++)
-        if (table_has_values(summary, losses[i]))
-            put_plots(yaml, summary, x, has_checkpoints, metric_name(losses[i]), "");
-    EACH_METRIC (m, present & ~(BIT(METRIC_ADDED) - 1))
-        put_plots(yaml, summary, x, has_checkpoints, metric_name(m), "");
-    /* A folder without any values yet still gets a plot, which says so. */
-    if (yaml->size && present & LOSS_METRICS && !table_has_values(summary, METRIC_MSE))
-        return buffer_status(yaml);
-
-    if (has_response(summary))
-        put_plots(yaml, summary, x, has_checkpoints, "mspe",
-                  ", ylabel: excess risk, scale: auto-log-y");
-    if (!has_response(summary) || strcmp(y, "mspe") != 0)
-        put_plots(yaml, summary, x, has_checkpoints, y, "");
+    const metric leading = leading_metric(summary);
+    put_plots(yaml, summary, x, has_checkpoints, metric_name(leading),
+              leading == METRIC_MSPE && has_response(summary)
+                  ? ", ylabel: excess risk, scale: auto-log-y"
+                  : "");
+    const metric_set others = (LOSS_METRICS | ~(BIT(METRIC_ADDED) - 1)) & present & ~BIT(leading);
+    EACH_METRIC (m, others)
+        if (table_has_values(summary, m))
+            put_plots(yaml, summary, x, has_checkpoints, metric_name(m), "");
     return buffer_status(yaml);
 }

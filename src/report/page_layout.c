@@ -67,7 +67,8 @@ page_layout lay_out_page(const figure *f, double tick_room, size_t legend_width)
                                                                          : panels == 4 ? 2
                                                                                        : 3;
     const size_t entries = f->arrangement.series.count + f->plot->guide_count +
-                           figure_has(f, ROLE_THEORY) + figure_has(f, ROLE_BOUND);
+                           figure_has(f, ROLE_THEORY) + figure_has(f, ROLE_BOUND) +
+                           figure_has(f, ROLE_DIVERGED);
     page_layout p = {.zoom = 1,
                      .panel_width = panels > 1 ? 220 : 320,
                      .columns = columns,

@@ -89,7 +89,7 @@ static status look_up(finder *f, size_t row, const column_set *agreeing, match *
     return STATUS_OK;
 }
 
-/* The number of samples counts most, then the job's lets, and then its keys. */
+/* The job's lets count most, then the number of samples, and then its keys. */
 static match weigh_baselines(const finder *f, size_t row, const column_set *compared)
 {
     const table *t = f->table;
@@ -102,7 +102,7 @@ static match weigh_baselines(const finder *f, size_t row, const column_set *comp
         int weight = 0;
         for (const size_t *c = compared->items; c < compared->items + compared->count; c++)
             if (!differ(t, row, other, *c))
-                weight += *c > end ? 1000000 : *c < first_key ? 1000 : 1;
+                weight += *c < first_key ? 1000000 : *c > end ? 1000 : 1;
         if (weight < most || axes_key(t, other, &f->fixed) != problem)
             continue;
         if (weight > most)
@@ -191,8 +191,58 @@ static status pair_row(finder f[FINDERS], const quantity *condition, size_t row,
     return m.rival == NOT_FOUND ? STATUS_OK : reject_tie(f->table, condition, row, m);
 }
 
-status pair_with_baselines(const table *t, const row_list *rows, quantity *condition,
-                           size_t *baselines, table *by_value)
+/* In "cases=2 d=1": the position in the list of this name, or 0 if there is no such list. */
+static unsigned long position_in(const char *place, const char *name)
+{
+    for (const char *at = place; (at = strstr(at, name)); at++)
+        if ((at == place || at[-1] == ' ') && at[strlen(name)] == '=')
+            return strtoul(at + strlen(name) + 1, NULL, 10);
+    return 0;
+}
+
+static status place_of_row(raw_values *raw, const table *t, size_t row, const char **place)
+{
+    raw_request point;
+    TRY(raw_point(raw, t, row, &point));
+    const table *grid = &raw->stored.manifest.table;
+    *place = table_text(grid, point.place, table_result_column(grid, "place"));
+    return STATUS_OK;
+}
+
+/* An axis is a list of the baseline's. Within one case, the same entry of a list such as [1, d] may
+ * have two values. */
+static status require_agreement(const table *t, raw_values *raw, const quantity *condition,
+                                size_t row, size_t baseline)
+{
+    const char *ours, *theirs, *label = table_text(t, row, table_column(t, "label"));
+    if (baseline == NOT_FOUND)
+        return REJECT_AT(condition->source,
+                         "no baseline has the problem of row %zu, %.80s; name in --baseline what "
+                         "may differ, or leave the row out with --where",
+                         row + 1, label);
+    TRY(place_of_row(raw, t, row, &ours));
+    TRY(place_of_row(raw, t, baseline, &theirs));
+    const bool same_case = position_in(ours, "cases") == position_in(theirs, "cases");
+    for (size_t column = table_first_parameter(t); column < table_parameter_end(t); column++) {
+        const char *name = table_name(t, column);
+        const unsigned long position = position_in(theirs, name);
+        const bool is_set_apart =
+            quantity_names(condition, column) ||
+            ((column == key_column(t, KEY_METHOD) || column == key_column(t, KEY_REPEATS)) &&
+             quantity_names(condition, table_column(t, "label")));
+        if (position && !is_set_apart && differ(t, row, baseline, column) &&
+            table_text(t, row, column)[0] && table_text(t, baseline, column)[0] &&
+            !(same_case && position == position_in(ours, name)))
+            return REJECT_AT(condition->source,
+                             "no baseline agrees with row %zu, %.80s, in %s = %.40s; name %s in "
+                             "--baseline, or leave the row out with --where",
+                             row + 1, label, name, table_text(t, row, column), name);
+    }
+    return STATUS_OK;
+}
+
+status pair_with_baselines(const table *t, raw_values *raw, const row_list *rows,
+                           quantity *condition, size_t *baselines, table *by_value)
 {
     TRY(table_copy(by_value, t));
     row_list all = {0};
@@ -206,6 +256,8 @@ status pair_with_baselines(const table *t, const row_list *rows, quantity *condi
                                        condition->source->text);
     for (size_t i = 0; result == STATUS_OK && i < rows->count; i++)
         result = pair_row(f, condition, rows->items[i], &baselines[i]);
+    for (size_t i = 0; result == STATUS_OK && i < rows->count; i++)
+        result = require_agreement(by_value, raw, condition, rows->items[i], baselines[i]);
     for (size_t i = 0; i < FINDERS; i++) {
         index_free(&f[i].indexed);
         free(f[i].matches.items);

@@ -90,6 +90,12 @@ status quantity_parse(quantity *q, arena *pool, const node *source, const char *
     return STATUS_OK;
 }
 
+static bool holds_text(const table *t, size_t row, size_t column)
+{
+    const char *text = table_text(t, row, column);
+    return text[0] && isnan(table_number(t, row, column)) && strcmp(text, NOT_A_NUMBER) != 0;
+}
+
 double quantity_at(quantity *q, const table *t, size_t row, double value)
 {
     for (size_t i = 0; i < q->expression.name_count; i++) {
@@ -98,11 +104,27 @@ double quantity_at(quantity *q, const table *t, size_t row, double value)
         if (q->columns[i] == NOT_FOUND)
             continue;
         const char *text = table_text(t, row, q->columns[i]);
-        const double number = table_number(t, row, q->columns[i]);
-        q->expression.values[i] = isnan(number) && text[0] ? word_code(text) : number;
+        q->expression.values[i] = holds_text(t, row, q->columns[i])
+                                      ? word_code(text)
+                                      : table_number(t, row, q->columns[i]);
     }
 
     return expression_evaluate(&q->expression, q->is_condition);
+}
+
+/* Words that are only compared give the same result if all their codes are doubled. */
+const char *quantity_text_as_number(quantity *q, const table *t, size_t row)
+{
+    const double plain = quantity_at(q, t, row, NAN);
+    const char *name = NULL;
+    expression doubled = q->expression;
+    for (size_t i = 0; i < doubled.name_count; i++)
+        if (q->columns[i] == NOT_FOUND ? q->metrics[i] == NO_METRIC && doubled.values[i] > 1e6
+                                       : holds_text(t, row, q->columns[i])) {
+            doubled.values[i] *= 2;
+            name = name ? name : doubled.names[i];
+        }
+    return fabs(expression_evaluate(&doubled, false) - plain) > 0 ? name : NULL;
 }
 
 bool quantity_holds_for(quantity *q, size_t step_column, double step,
@@ -110,7 +132,7 @@ bool quantity_holds_for(quantity *q, size_t step_column, double step,
 {
     for (size_t i = 0; i < q->expression.name_count; i++)
         if (q->metrics[i] != NO_METRIC)
-            q->expression.values[i] = metrics[q->metrics[i]];
+            q->expression.values[i] = counted_value(metrics, q->metrics[i]);
         else if (q->columns[i] == step_column)
             q->expression.values[i] = step;
     return fabs(expression_evaluate(&q->expression, false)) > 0;

@@ -23,6 +23,8 @@ status quantity_parse(quantity *q, arena *pool, const node *source, const char *
 double quantity_at(quantity *q, const table *t, size_t row, double value);
 /* With the metric's column of this suffix, such as "_mean", standing for it. */
 double quantity_of(quantity *q, const table *t, size_t row, const char *suffix);
+/* The name of a word, or of a column of text, with which it calculates in this row; or NULL. */
+const char *quantity_text_as_number(quantity *q, const table *t, size_t row);
 /* For one replicate at one step, of the row that quantity_at was last given. */
 bool quantity_holds_for(quantity *q, size_t step_column, double step,
                         const double metrics[METRIC_COUNT]);

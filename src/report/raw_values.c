@@ -1,5 +1,6 @@
 #include "report/raw_values.h"
 
+#include "base/steps.h"
 #include "tables/pool.h"
 
 #include <math.h>
@@ -57,8 +58,7 @@ status raw_point(raw_values *r, const table *t, size_t row, raw_request *point)
 
 /* Of one seed at one step. */
 typedef struct {
-    bool is_there;
-    double counts[METRIC_COUNT], means[METRIC_COUNT];
+    double count, sums[METRIC_COUNT];
 } seed_mean;
 
 static status add_to_seed(void *context, uint64_t replicate, size_t step_index,
@@ -66,10 +66,9 @@ static status add_to_seed(void *context, uint64_t replicate, size_t step_index,
 {
     seed_mean *s = (seed_mean *)context + step_index;
     (void)replicate;
-    s->is_there = true;
+    s->count++;
     for (metric m = 0; m < METRIC_COUNT; m++)
-        if (isfinite(metrics[m]))
-            s->means[m] += (metrics[m] - s->means[m]) / ++s->counts[m];
+        s->sums[m] += counted_value(metrics, m);
     return STATUS_OK;
 }
 
@@ -86,9 +85,9 @@ static status visit_seeds(const raw_values *r, raw_request request, seed_mean *m
             if (first->steps[k] != asked->steps[next])
                 continue;
             for (metric m = 0; m < METRIC_COUNT; m++)
-                means[k].means[m] = means[k].counts[m] > 0 ? means[k].means[m] : NAN;
-            if (means[k].is_there)
-                TRY(visit(context, seed, next, means[k].means));
+                means[k].sums[m] /= means[k].count;
+            if (means[k].count > 0)
+                TRY(visit(context, seed, next, means[k].sums));
             next++;
         }
     }
@@ -110,6 +109,39 @@ status raw_visit(const raw_values *r, raw_request request, value_visitor visit, 
     return result;
 }
 
+static status add_to_tally(void *context, uint64_t replicate, size_t step_index,
+                           const double metrics[METRIC_COUNT])
+{
+    (void)replicate, (void)step_index;
+    tallies_add(context, 0, metrics);
+    return STATUS_OK;
+}
+
+status raw_pool(raw_values *r, const table *t, size_t row, metric which, sample *pooled)
+{
+    raw_request point;
+    tally_list all;
+    TRY(raw_point(r, t, row, &point));
+    const double step = table_number(t, row, table_column(t, "step"));
+    const size_t checkpoint =
+        find_step(point.values.steps, point.values.step_count, (uint64_t)step);
+    TRY(tallies_create(&all, BIT(which), 1));
+    status result = STATUS_OK;
+    for (size_t seed = 0; result == STATUS_OK && checkpoint != NOT_FOUND && seed < r->seeds;
+         seed++) {
+        value_request one = r->stored.manifest.entries[seed * r->places + point.place];
+        one.steps += MIN(checkpoint, one.step_count - 1);
+        one.step_count = 1;
+        result = values_visit(&r->stored.values, one, add_to_tally, &all);
+    }
+    statistics found = tally_statistics(tally_at(&all, 0), which);
+    if (!metric_has(which, STAT_MIN))
+        found.of[STAT_MIN] = found.of[STAT_MAX] = NAN;
+    *pooled = sample_from(found.of, (double)tally_at(&all, 0)->replicates, step);
+    tallies_free(&all);
+    return result;
+}
+
 static uint64_t key_of(size_t place, uint64_t observation, double step)
 {
     return hash_double(hash_u64(hash_u64(0, place), observation), step);
@@ -123,7 +155,7 @@ static status keep(void *context, uint64_t observation, size_t step_index,
     TRY(index_set(&r->by_observation, key_of(r->request.place, observation, step),
                   r->values.count));
     for (metric m = 0; m < METRIC_COUNT; m++)
-        TRY(APPEND(r->values, metrics[m]));
+        TRY(APPEND(r->values, counted_value(metrics, m)));
     return STATUS_OK;
 }
 

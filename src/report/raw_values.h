@@ -30,7 +30,9 @@ typedef struct {
 status raw_point(raw_values *r, const table *t, size_t row, raw_request *point);
 /* Visits its observations, in order. The steps may be some of the point's. */
 status raw_visit(const raw_values *r, raw_request request, value_visitor visit, void *context);
-/* NaN if the observation diverged or is not there. */
+/* NaN if the observation is not there. */
 status raw_value(raw_values *r, const table *t, size_t row, uint64_t observation, metric which,
                  double *value);
+/* The replicates of all the row's seeds, as one sample. */
+status raw_pool(raw_values *r, const table *t, size_t row, metric which, sample *pooled);
 void raw_values_free(raw_values *r);

@@ -83,6 +83,9 @@ static status fit(const figure *f, trace *t, const placed_row *rows, raw_values 
     for (size_t i = 0; i < t->count; i++) {
         const size_t row = rows[i].row;
         const double noise = elasticity(f, row) * relative_error(f, row);
+        if (isinf(quantity_metric(y, f->table, row,
+                                  f->plot->band == BAND_QUANTILES ? "_median" : "_mean")))
+            return STATUS_OK; /* what came before is no rate */
         if (is_inside(f, &marks[i]))
             TRY(APPEND(*points, (log_point){row, log(marks[i].x), log(marks[i].y),
                                             isfinite(noise) ? fmin(fabs(noise), MOST_NOISE) : 0}));

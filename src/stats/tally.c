@@ -33,6 +33,8 @@ static void add_value(metric_tally *m, metric which, double value)
 {
     widen(m, value, value);
     m->count++;
+    if (isinf(value))
+        return;
     sum_add(&m->sum, value);
     sum_add_square(&m->squares, value);
     if (metric_has(which, STAT_GEOMEAN) && value > 0)
@@ -50,8 +52,9 @@ void tallies_add(const tally_list *list, size_t position, const double values[ME
 
     metric_tally *next = t->of;
     EACH_METRIC (m, t->metrics) {
-        if (isfinite(values[m]))
-            add_value(next, m, values[m]);
+        const double value = counted_value(values, m);
+        if (!isnan(value))
+            add_value(next, m, value);
         next++;
     }
 }
@@ -80,13 +83,18 @@ statistics tally_statistics(const tally *t, metric which)
     for (statistic i = 0; i < STAT_COUNT; i++)
         s.of[i] = NAN;
     const metric_tally *m = &t->of[metrics_in(t->metrics & (BIT(which) - 1))];
-    if (!(t->metrics & BIT(which)) || !m->count)
+    if (!(t->metrics & BIT(which)) || !m->count || m->count < t->replicates)
         return s;
 
     const bool constant = m->least == m->most;
     const double root = sqrt((double)m->count);
     s.of[STAT_MIN] = m->least;
     s.of[STAT_MAX] = m->most;
+    if (isinf(m->least) || isinf(m->most)) {
+        s.of[STAT_MEAN] = m->least + m->most;
+        s.of[STAT_GEOMEAN] = metric_has(which, STAT_GEOMEAN) ? m->most : NAN;
+        return s;
+    }
     s.of[STAT_MEAN] = sum_mean(&m->sum, m->count);
     if (metric_has(which, STAT_GEOMEAN) && m->least >= 0)
         s.of[STAT_GEOMEAN] =

@@ -6,7 +6,7 @@
 #include "stats/exact_sum.h"
 
 typedef struct {
-    uint64_t count;
+    uint64_t count; /* of the values that are not NaN; the sums leave out the infinite ones */
     double least, most;
     exact_sum sum, squares;
     exact_sum transformed; /* the logarithms of an error, or the sizes of what has a sign */
@@ -45,7 +45,8 @@ void tallies_add(const tally_list *list, size_t position, const double values[ME
 /* Both have room for the same metrics. */
 void tally_merge(tally *t, const tally *other);
 
-/* NaN where there are too few values, and for the quantiles, which need the values themselves. */
+/* Of all the replicates, or of none: NaN if one lacks the metric. Also NaN where there are too few
+ * values, and for the quantiles, which need the values themselves. */
 typedef struct {
     double of[STAT_COUNT];
 } statistics;

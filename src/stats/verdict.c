@@ -1,5 +1,7 @@
 #include "stats/verdict.h"
 
+#include "stats/student.h"
+
 const char *const verdict_names[] = {"", "pass", "inconclusive", "fail", NULL};
 
 enum { FEWEST_REPLICATES = 5 };
@@ -8,14 +10,22 @@ enum { FEWEST_REPLICATES = 5 };
 #define VANISHING_ERROR 1e-140
 /* An mspe this far below the mse is lost in the rounding of the part that no input sees. */
 #define HIDDEN_SHARE 1e-18
-/* A test that would let a prediction be ten times too high says nothing. */
-#define USELESS_RESOLUTION 9
+/* A test that would let a prediction be ten times off says nothing. */
+#define PREDICTION_MOST_OFF 10
+/* Normal quantiles: for ruling out that a value which is not refuted is far off, and for seeds that
+ * agree with what their replicates refute. */
+#define FAR_OFF_THRESHOLD 3.5
+#define AGREEING_THRESHOLD 3.1
 
+/* Infinite if the mean could be 0, or have the other sign. */
 static double resolution_of(plausible_range r, hypothesis h)
 {
-    const double above = h.relation == CLAIM_AT_MOST ? 0 : r.high - h.value;
-    const double below = h.relation == CLAIM_AT_LEAST ? 0 : h.value - r.low;
-    return fmax(above, below) / fabs(h.value);
+    const double high = h.relation == CLAIM_AT_LEAST ? h.value : fmax(r.high, h.value),
+                 low = h.relation == CLAIM_AT_MOST ? h.value : fmin(r.low, h.value);
+    if (h.value == 0)
+        return NAN;
+    return low * high > 0 ? expm1(fmax(fabs(log(high / h.value)), fabs(log(low / h.value))))
+                          : INFINITY;
 }
 
 /* NULL if a sample that does not contradict the hypothesis can be said to support it. */
@@ -25,12 +35,10 @@ static const char *why_vague(const sample *s, const ruling *f, hypothesis h, dou
         return "the predicted error overflows";
     if (isinf(f->se))
         return "the predicted spread is infinite";
-    if (isnan(s->geomean)) /* a metric with a sign has no size to set its error against */
-        return NULL;
-    if (f->se > size / 4)
+    if (!isnan(s->geomean) && f->se > size / 4 && h.relation == CLAIM_EQUAL)
         return "the standard error is above a quarter of the mean";
-    return h.value > 0 && f->resolution > USELESS_RESOLUTION && h.relation == CLAIM_EQUAL
-               ? "a value ten times too high would pass too"
+    return resolution_of(plausible_means(s, FAR_OFF_THRESHOLD, h.noise_share), h) >= h.most_off - 1
+               ? "a value that is far off would pass too"
                : NULL;
 }
 
@@ -53,13 +61,13 @@ ruling judge_mean(const sample *s, double diverged, hypothesis h, double thresho
     if (diverged > 0) {
         f.cause = "some replicates diverged";
     } else if (s->count < FEWEST_REPLICATES) {
-        f.cause = "fewer than 5 replicates or seeds";
+        f.cause = "fewer than 5 replicates";
         f.replicates_needed = fmax(needed, FEWEST_REPLICATES);
         f.resolution = NAN;
     } else if (is_above || (is_below && !may_be_tails && isfinite(h.value))) {
         f.verdict = VERDICT_FAIL;
         f.cause = is_above ? "the mean is too high" : "the mean is too low";
-    } else if ((f.cause = why_vague(s, &f, h, size))) {
+    } else if ((f.cause = why_vague(&seen, &f, h, size))) {
         f.replicates_needed = isnan(needed) ? NAN : fmax(needed, 2 * s->count);
     } else if (is_below) {
         f.cause = "the mean is low, but heavy tails may explain that";
@@ -67,6 +75,26 @@ ruling judge_mean(const sample *s, double diverged, hypothesis h, double thresho
         f.verdict = VERDICT_PASS;
     }
     return f;
+}
+
+ruling judge_seeds(const sample *seeds, const sample *replicates, double diverged, hypothesis h,
+                   double threshold)
+{
+    const ruling among = judge_mean(seeds, diverged, h, threshold);
+    ruling within = judge_mean(replicates, diverged, h, threshold);
+    const double gap = fabs(seeds->mean - h.value) - h.tolerance * fabs(h.value);
+    const bool seeds_agree =
+        gap > student_quantile(AGREEING_THRESHOLD, seeds->count - 1) * among.se;
+    if (among.verdict == VERDICT_FAIL || (within.verdict == VERDICT_FAIL && seeds_agree))
+        return among.verdict == VERDICT_FAIL ? among : within;
+    if (among.verdict == VERDICT_PASS && within.verdict != VERDICT_PASS)
+        return among;
+    if (within.verdict == VERDICT_FAIL) {
+        within.verdict = VERDICT_INCONCLUSIVE;
+        within.cause = "it is wrong for these seeds, but they differ too much to speak for others; "
+                       "raise seeds";
+    }
+    return within;
 }
 
 bool is_judged(const prediction *p)
@@ -99,7 +127,7 @@ static ruling judge_error(const observation *o, const sample *s, const predictio
 {
     if (isnan(value))
         return (ruling){VERDICT_NONE, NAN, NAN, NAN, NULL, NAN};
-    const hypothesis h = {claimed, value, 0, 1, p->note == NOTE_HEAVY_TAILS};
+    const hypothesis h = {claimed, value, 0, 1, PREDICTION_MOST_OFF, p->note == NOTE_HEAVY_TAILS};
     ruling f = judge_mean(s, o->diverged, h, threshold);
     if (s != &o->bias && value < VANISHING_ERROR && s->mean < 1e-16)
         f = (ruling){

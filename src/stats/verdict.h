@@ -14,19 +14,25 @@ typedef enum { CLAIM_EQUAL, CLAIM_AT_MOST, CLAIM_AT_LEAST } relation;
 typedef struct {
     relation relation;
     double value;
-    double tolerance;     /* relative */
-    double noise_share;   /* see plausible_means */
+    double tolerance;   /* relative */
+    double noise_share; /* see plausible_means */
+    double most_off; /* a pass rules out that the mean is so many times the value, or the value the
+                        mean */
     bool has_heavy_tails; /* as far as theory knows */
 } hypothesis;
 
 typedef struct {
     verdict verdict;
     double z, se;
-    double resolution; /* how far off the value could be, as a share of itself, and not fail */
+    double resolution; /* how far the mean could be from the value, as a share of the smaller */
     const char *cause; /* of a failure, or of an inconclusive row */
     double replicates_needed; /* to settle it; NaN if more would not help */
 } ruling;
 
+/* For the seeds' means, and all their replicates as one sample. The replicates have more power, but
+ * only tell of these seeds. */
+ruling judge_seeds(const sample *seeds, const sample *replicates, double diverged, hypothesis h,
+                   double threshold);
 ruling judge_mean(const sample *s, double diverged, hypothesis h, double threshold);
 
 typedef struct {

@@ -86,13 +86,22 @@ result_layout layout_for(metric_set metrics, bool theory_only)
     return layout;
 }
 
-static void fill_statistics(result_row *row, metric m, const tally *t, const spread *s)
+point_facts facts_of_point(const point *p)
 {
-    statistics found = tally_statistics(t, m);
-    if (s && metric_has(m, STAT_MEDIAN))
+    return (point_facts){metrics_of(&p->config), p->guess, queries_per_sample(&p->config)};
+}
+
+static void fill_statistics(result_row *row, metric m, metric_set own, const tally *t,
+                            const spread *s)
+{
+    statistics found = tally_statistics(own & BIT(m) || !own ? t : &(tally){0}, m);
+    if (s && metric_has(m, STAT_MEDIAN) && !isnan(found.of[STAT_MEAN]))
         memcpy(&found.of[STAT_MEDIAN], s->of[m].at, sizeof s->of[m].at);
     for (statistic i = 0; i < STAT_COUNT; i++)
         row->cells[statistic_column(m, i)] = (cell){NULL, found.of[i]};
+    if (isnan(found.of[STAT_MEAN]) && own & BIT(m) &&
+        (t->diverged || (t->replicates && m >= METRIC_ADDED)))
+        row->cells[statistic_column(m, STAT_MEAN)].text = NOT_A_NUMBER;
 }
 
 sample sample_from(const double of[STAT_COUNT], double count, double step)
@@ -112,11 +121,11 @@ static sample sample_in(const result_row *row, metric m, const tally *t, uint64_
     return sample_from(of, (double)(t->replicates - t->diverged), (double)step);
 }
 
-void result_row_fill(result_row *row, metric_set metrics, uint64_t step, const tally *t,
-                     const spread *s, const prediction *p, double threshold)
+void result_row_fill(result_row *row, point_facts facts, metric_set metrics, uint64_t step,
+                     const tally *t, const spread *s, const prediction *p, double threshold)
 {
     EACH_METRIC (m, metrics | FIRST_METRICS)
-        fill_statistics(row, m, t, s);
+        fill_statistics(row, m, facts.metrics, t, s);
 
     observation o = {(double)t->diverged, sample_in(row, METRIC_MSE, t, step),
                      sample_in(row, METRIC_MSPE, t, step), sample_in(row, METRIC_BIAS, t, step)};
@@ -144,18 +153,14 @@ void result_row_fill(result_row *row, metric_set metrics, uint64_t step, const t
     row->cells[COLUMN_THEORY].text = theory_kind_name(p->kind);
     row->cells[COLUMN_THEORY_NOTE].text = theory_notes[p->note];
     row->cells[COLUMN_VERDICT].text = verdict_names[j.worst.verdict];
-}
 
-void result_row_describe(result_row *row, metric_set metrics, test_guess guess,
-                         double sample_queries)
-{
     const metric counted = metric_find(COUNTED_QUERIES);
     row->cells[COLUMN_QUERIES].number =
-        isnan(sample_queries) && metrics & BIT(counted)
+        isnan(facts.sample_queries) && metrics & BIT(counted)
             ? row->cells[statistic_column(counted, STAT_MEAN)].number
-            : sample_queries * row->cells[COLUMN_STEP].number;
-    row->cells[COLUMN_ERROR_GUESS].number = guess.error;
-    row->cells[COLUMN_LOSS_GUESS].number = guess.loss;
+            : facts.sample_queries * row->cells[COLUMN_STEP].number;
+    row->cells[COLUMN_ERROR_GUESS].number = facts.guess.error;
+    row->cells[COLUMN_LOSS_GUESS].number = facts.guess.loss;
 }
 
 void put_cell(buffer *out, cell c)
@@ -213,20 +218,37 @@ metric_set table_metrics(const table *t)
     return found;
 }
 
-bool table_has_values(const table *t, metric m)
+static size_t count_values(const table *t, metric m)
 {
     const size_t column = metric_column(t, m, "_mean");
+    size_t count = 0;
     for (size_t row = 0; column != NOT_FOUND && row < t->row_count; row++)
-        if (table_text(t, row, column)[0])
-            return true;
+        count += table_text(t, row, column)[0] != '\0';
+    return count;
+}
+
+bool table_has_values(const table *t, metric m)
+{
+    return count_values(t, m) > 0;
+}
+
+/* With a response, the test is on other rows than those whose mspe a theory knows. */
+static bool is_tuned_for_test(const table *t)
+{
+    for (size_t row = 0; row < t->row_count; row++)
+        if (table_text(t, row, key_column(t, KEY_RESPONSE))[0] ||
+            table_text(t, row, key_column(t, KEY_VALIDATION))[0])
+            return table_has_values(t, METRIC_TEST_LOSS);
     return false;
 }
 
 metric leading_metric(const table *t)
 {
-    static const metric order[] = {METRIC_TEST_ERROR, METRIC_TEST_LOSS, METRIC_TRAIN_LOSS};
-    for (size_t i = 0; i < COUNT_OF(order); i++)
-        if (table_has_values(t, order[i]))
-            return order[i];
-    return METRIC_MSE;
+    static const metric order[] = {METRIC_MSPE, METRIC_TEST_LOSS, METRIC_TRAIN_LOSS};
+    metric best = METRIC_MSPE;
+    size_t most = 0;
+    for (size_t i = is_tuned_for_test(t); i < COUNT_OF(order); i++)
+        if (count_values(t, order[i]) > most)
+            most = count_values(t, best = order[i]);
+    return best;
 }

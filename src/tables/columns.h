@@ -64,13 +64,21 @@ typedef struct {
     cell cells[RESULT_CELLS];
 } result_row;
 
-/* `s` may be NULL. */
-void result_row_fill(result_row *row, metric_set metrics, uint64_t step, const tally *t,
-                     const spread *s, const prediction *p, double threshold);
+/* What a row's point tells by itself. */
+typedef struct {
+    metric_set metrics; /* that apply to it; 0 if a stored folder does not tell */
+    test_guess guess;
+    double sample_queries;
+} point_facts;
 
-/* What follows from the point itself. Call it after result_row_fill. */
-void result_row_describe(result_row *row, metric_set metrics, test_guess guess,
-                         double sample_queries);
+point_facts facts_of_point(const point *p);
+
+/* `s` may be NULL. */
+void result_row_fill(result_row *row, point_facts facts, metric_set metrics, uint64_t step,
+                     const tally *t, const spread *s, const prediction *p, double threshold);
+
+/* The cell of a metric that applies, and is no number. */
+#define NOT_A_NUMBER "NaN"
 
 /* In a stored folder, a let or a plug-in may have a column's name. The column then has this other
  * one. NULL if that cannot be. */
@@ -92,5 +100,5 @@ size_t metric_column(const table *t, metric m, const char *suffix);
 metric_set table_metrics(const table *t);
 
 bool table_has_values(const table *t, metric m);
-/* What a reader wants to see first: the test's metrics where there are any, and by default mse. */
+/* What the steps are tuned for: the mspe or the test loss. Of rows that differ, what most have. */
 metric leading_metric(const table *t);

@@ -35,7 +35,13 @@ static void put_defaults(buffer *out, const job *j, const point *p)
         buffer_put_text(out, c.text ? c.text : number_shortest(c.number).text);
         buffer_put_char(out, ' ');
     }
-    buffer_printf(out, "parameters=%zu", parameter_count(&p->config));
+    buffer_put_text(out, "measured=");
+    EACH_METRIC (m, metrics_of(&p->config)) {
+        buffer_put_text(out, metric_name(m));
+        buffer_put_char(out, '+');
+    }
+    buffer_truncate(out, out->size - !out->failed);
+    buffer_printf(out, " parameters=%zu", parameter_count(&p->config));
     if (p->config.rows)
         buffer_printf(out, " rows=%" PRIu64, p->config.rows);
     if (!isnan(queries_per_sample(&p->config)))
@@ -167,11 +173,27 @@ static const char *find_default(const char *defaults, const char *name)
     return NULL;
 }
 
-double manifest_default(const manifest *m, size_t row, const char *name)
+static double manifest_default(const manifest *m, size_t row, const char *name)
 {
     const char *found =
         find_default(table_text(&m->table, row, table_result_column(&m->table, "defaults")), name);
     return found && !strchr(" ", *found) ? strtod(found, NULL) : NAN;
+}
+
+point_facts manifest_facts(const manifest *m, size_t row)
+{
+    point_facts facts = {
+        0,
+        {manifest_default(m, row, "guess_error"), manifest_default(m, row, "guess_loss")},
+        manifest_default(m, row, "sample_queries")};
+    const char *list = find_default(
+        table_text(&m->table, row, table_result_column(&m->table, "defaults")), "measured");
+    for (size_t length; list && (length = strcspn(list, "+ "));
+         list += length + (list[length] == '+'))
+        EACH_METRIC (each, m->metrics)
+            if (strlen(metric_name(each)) == length && !strncmp(list, metric_name(each), length))
+                facts.metrics |= BIT(each);
+    return facts;
 }
 
 /* A pooled table has the first seed's. */

@@ -5,7 +5,7 @@
 #include "config/metrics.h"
 #include "job/job.h"
 #include "journal/values.h"
-#include "tables/table.h"
+#include "tables/columns.h"
 
 status manifest_write(const job *j, const char *folder);
 
@@ -26,8 +26,7 @@ uint64_t manifest_replicates(const manifest *m);
  */
 void manifest_put_point(buffer *out, const manifest *m, size_t row);
 
-/* A number among a row's `defaults`, or NaN. */
-double manifest_default(const manifest *m, size_t row, const char *name);
+point_facts manifest_facts(const manifest *m, size_t row);
 
 /* What expressions may name although no stored table has it. */
 extern const char *const size_names[];

@@ -77,6 +77,12 @@ static size_t pool_metric(const pooling *p, metric m, result_row *row)
     }
     for (statistic i = 0; i < STAT_COUNT; i++)
         row->cells[statistic_column(m, i)] = (cell){NULL, s.of[i]};
+    for (size_t seed = 0; seed < p->seeds; seed++)
+        if (!strcmp(text_of(p, seed, p->each.columns[statistic_column(m, STAT_MEAN)]),
+                    NOT_A_NUMBER))
+            for (statistic i = 0; i < STAT_COUNT; i++)
+                row->cells[statistic_column(m, i)] =
+                    (cell){i == STAT_MEAN ? NOT_A_NUMBER : NULL, NAN};
     return count;
 }
 

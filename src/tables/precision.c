@@ -8,11 +8,11 @@ double precision_reached(const point *p, const tally *t)
     return s.of[STAT_SE] == 0 ? 0 : s.of[STAT_SE] / fabs(s.of[STAT_MEAN]);
 }
 
-/* More replicates are no use where all have diverged. */
+/* More replicates are no use once one has diverged. */
 static bool needs_more(const job *j, const point *p, const tally *t)
 {
-    return t->replicates == p->replicates && p->replicates < j->max_replicates &&
-           t->diverged < t->replicates && !(precision_reached(p, t) <= j->precision);
+    return t->replicates == p->replicates && p->replicates < j->max_replicates && !t->diverged &&
+           !(precision_reached(p, t) <= j->precision);
 }
 
 static status refine_point(results *r, const value_index *values, size_t position, bool *raised)

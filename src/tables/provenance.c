@@ -166,10 +166,12 @@ run_origin provenance_origin(const char *folder)
     arena pool = {0};
     buffer text = {0};
     node *run = NULL;
-    run_origin origin = {"unknown", 0};
+    run_origin origin = {"unknown", true, 0};
     if (provenance_read_run(&pool, folder, &text, &run) == STATUS_OK) {
         const node *release =
             node_get(run, node_get(run, "grid_version") ? "grid_version" : "version");
+        origin.is_finished =
+            !node_get(run, "state") || !strcmp(node_get(run, "state")->text, "finished");
         if (release && !strchr(release->text, '/'))
             snprintf(origin.release, sizeof origin.release, "%s", release->text);
     }

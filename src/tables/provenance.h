@@ -34,6 +34,7 @@ status provenance_open_job(job *j, const char *folder, buffer *run_text);
 
 typedef struct {
     char release[32]; /* that expanded the folder's grid, or "unknown" */
+    bool is_finished; /* or it does not say */
     uint64_t hash;    /* of its run.yaml */
 } run_origin;
 

@@ -31,14 +31,13 @@ static status gather(void *context, uint64_t replicate, size_t step_index,
 {
     const gathering *g = context;
     for (size_t i = 0, at = step_index * g->width; i < g->width; i++, at++) {
-        const metric m = g->metrics[i];
-        if (replicate < g->first || !isfinite(metrics[m]))
+        const double value = counted_value(metrics, g->metrics[i]) + 0.0; /* so that -0 is 0 */
+        if (replicate < g->first || isnan(value))
             continue;
-        /* Adding 0 turns -0 into 0. */
         if (g->sieves)
-            sieve_offer(&g->sieves[at], metrics[m] + 0.0);
+            sieve_offer(&g->sieves[at], value);
         else
-            g->values[at * g->room + g->counts[at]++] = metrics[m] + 0.0;
+            g->values[at * g->room + g->counts[at]++] = value;
     }
     return STATUS_OK;
 }
@@ -73,6 +72,7 @@ static status by_sieving(gathering *g, const value_index *values, value_request 
 status spread_find(const value_index *values, value_request point, uint64_t first,
                    metric_set metrics, spread *out)
 {
+    point.replicates = MAX(values_end(values, point), first);
     const uint64_t room = MAX(point.replicates - first, 1);
     const size_t sortable = MOST_HELD / room;
     const bool sorts = sortable * SIEVE_PASSES >= MIN(point.step_count, MOST_SIEVED_STEPS);

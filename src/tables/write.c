@@ -102,22 +102,16 @@ static status draft_point(const table_writer *w, size_t position, draft *d)
     else
         manifest_put_point(&d->prefix, r->manifest, position);
 
-    const test_guess guess =
-        r->job ? r->job->points.items[position].guess
-               : (test_guess){manifest_default(r->manifest, position, "guess_error"),
-                              manifest_default(r->manifest, position, "guess_loss")};
-    const double sample_queries = r->job
-                                      ? queries_per_sample(&r->job->points.items[position].config)
-                                      : manifest_default(r->manifest, position, "sample_queries");
+    const point_facts facts = r->job ? facts_of_point(&r->job->points.items[position])
+                                     : manifest_facts(r->manifest, position);
     size_t last_row = 0;
     for (size_t k = 0; k < p.step_count; k++) {
         const size_t at = results_point_checkpoint(r, p, k);
         const tally *t = d->tallies.count ? tally_at(&d->tallies, k) : tally_at(&r->tallies, at);
         result_row row;
-        result_row_fill(&row, w->layout.metrics, p.steps[k], t,
+        result_row_fill(&row, facts, w->layout.metrics, p.steps[k], t,
                         w->theory_only ? NULL : &d->spreads.items[k], &r->predictions[at],
                         w->threshold);
-        result_row_describe(&row, w->layout.metrics, guess, sample_queries);
         d->failed_rows += row.cells[COLUMN_VERDICT].text == verdict_names[VERDICT_FAIL];
         last_row = d->curves.size;
         buffer_put(&d->curves, d->prefix.bytes, d->prefix.size);
@@ -232,9 +226,8 @@ status results_preview(const results *r, size_t most_rows, table *t)
         if (i % j->places >= most_rows)
             continue;
         result_row row;
-        result_row_fill(&row, j->metrics, config_steps(&p->config), results_last_tally(r, i), NULL,
-                        results_last_prediction(r, p), threshold);
-        result_row_describe(&row, j->metrics, p->guess, queries_per_sample(&p->config));
+        result_row_fill(&row, facts_of_point(p), j->metrics, config_steps(&p->config),
+                        results_last_tally(r, i), NULL, results_last_prediction(r, p), threshold);
         put_point_cells(&t->content, j, p);
         put_results(&t->content, &row, &layout);
         csv_end_row(&t->content);

@@ -87,10 +87,23 @@ static status load_rows(answer *a)
 
 static status choose_metric(answer *a)
 {
+    const table *t = &a->table;
     const node *given;
     TRY(answer_node(a, FLAG_METRIC, &given));
-    a->metric = leading_metric(&a->table);
-    return given ? find_metric(&a->table, given, given->text, &a->metric) : STATUS_OK;
+    a->metric = leading_metric(t);
+    if (!given)
+        return STATUS_OK;
+    TRY(find_metric(t, given, given->text, &a->metric));
+    for (const size_t *row = a->rows.items; row < a->rows.items + a->rows.count; row++)
+        if (!table_text(t, *row, metric_column(t, a->metric, "_mean"))[0] &&
+            table_number(t, *row, table_column(t, "replicates")) >
+                table_number(t, *row, table_column(t, "diverged")))
+            return REJECT_AT(given,
+                             "the row %zu, %.60s, has no %s; choose another metric, or leave such "
+                             "rows out with --where",
+                             *row + 1, table_text(t, *row, table_column(t, "label")),
+                             metric_name(a->metric));
+    return STATUS_OK;
 }
 
 static status open_answer(answer *a)
@@ -102,6 +115,7 @@ static status open_answer(answer *a)
     a->format = (format_kind)format;
 
     TRY(load_rows(a));
+    a->is_unfinished = !provenance_origin(a->options->operand).is_finished;
     return choose_metric(a);
 }
 
@@ -228,20 +242,34 @@ void answer_metric(answer *a)
     answer_text(a, answer_is_for_a_paper(a) ? "" : metric_name(a->metric));
 }
 
-bool answer_ignores_tuned_metric(const answer *a, size_t row)
+void answer_diverged(answer *a, double replicates)
 {
-    const table *t = &a->table;
-    const bool is_validated = table_text(t, row, key_column(t, KEY_VALIDATION))[0];
-    return a->metric != METRIC_MSPE && !a->options->given[FLAG_METRIC] && row_is_tuned(t, row) &&
-           !is_validated && table_text(t, row, metric_column(t, METRIC_MSPE, "_mean"))[0];
+    a->with_diverged += replicates > 0;
+    answer_count(a, replicates > 0 || a->format == FORMAT_CSV ? replicates : NAN);
 }
 
-void answer_diverged(answer *a, const contrast *c)
+void answer_observations(answer *a, const contrast *c)
 {
-    a->with_diverged += c->diverged > 0;
     a->dominated += c->dominated;
-    answer_number(a, c->diverged || a->format == FORMAT_CSV ? (double)c->diverged : NAN, NAN,
-                  false);
+    answer_count(a, a->is_unfinished || a->format == FORMAT_CSV ? c->observations : NAN);
+}
+
+const char *answer_unit(const answer *a)
+{
+    return table_seeds_column(&a->table) == NOT_FOUND ? "replicates" : "seeds";
+}
+
+static void warn_of_unfinished_run(const answer *a)
+{
+    const size_t column = table_result_column(&a->table, answer_unit(a));
+    double fewest = INFINITY, most = 0;
+    for (size_t row = 0; row < a->table.row_count; row++) {
+        fewest = fmin(fewest, table_number(&a->table, row, column));
+        most = fmax(most, table_number(&a->table, row, column));
+    }
+    warn("the run is unfinished, and its rows rest on %.0f to %.0f %s so far. The same run "
+         "continues it",
+         fewest, most, answer_unit(a));
 }
 
 static void put_row(buffer *out, const answer *a, size_t first, const bool *shown)
@@ -303,13 +331,15 @@ static status print(answer *a)
     tell(&of_the_run);
     TRY(read);
 
+    if (a->is_unfinished)
+        warn_of_unfinished_run(a);
     if (a->with_diverged)
-        warn("replicates diverged in %zu row%s, so the means there are too low. Try a smaller step",
+        warn("replicates diverged in %zu row%s, and count as infinite errors. Try a smaller step",
              a->with_diverged, plural((double)a->with_diverged));
     if (a->dominated)
-        warn("in %zu row%s one replicate makes most of a mean, so the errors cannot be trusted. "
+        warn("in %zu row%s one of the %s makes most of a mean, so the errors cannot be trusted. "
              "Look at the medians instead",
-             a->dominated, plural((double)a->dominated));
+             a->dominated, plural((double)a->dominated), answer_unit(a));
     if (a->raw.stored.journal.damaged_places)
         warn("the journal is damaged, so replicates may be missing. Run the job again to recompute "
              "them");

@@ -15,7 +15,8 @@ typedef struct {
     metric metric;
     table table, by_value; /* the second is for compare: see pairing.h */
     bool has_checkpoints;  /* the table is curves.csv */
-    row_list rows;         /* that meet --where */
+    bool is_unfinished;
+    row_list rows; /* that meet --where */
     raw_values raw;
     arena pool;
     listing cells;      /* marked up */
@@ -55,9 +56,8 @@ void answer_titles(answer *a, const column_set *columns, const char *const *own)
 /* For a paper the titles name the metric. Elsewhere a last column does, which this fills. */
 void answer_metric(answer *a);
 
-/* The cell of a row that holds a contrast. */
-void answer_diverged(answer *a, const contrast *c);
-
-/* Where the job's steps were tuned for mspe, and the answer is in another metric only by default.
- */
-bool answer_ignores_tuned_metric(const answer *a, size_t row);
+/* These cells are shown only in CSV, or where they matter. */
+void answer_diverged(answer *a, double replicates);
+void answer_observations(answer *a, const contrast *c);
+/* What an observation is, in the plural. */
+const char *answer_unit(const answer *a);

@@ -58,16 +58,21 @@ void put_line_names(fitting *f, size_t first)
 
 static status fit_line(fitting *f, size_t first)
 {
+    bool is_censored = false;
     f->terms.count = 0;
     for (size_t row = first; row != NOT_FOUND; row = f->next[row]) {
         const double x = table_number(&f->answer->table, row, f->x), y = f->value(f, row);
-        if (x > 0 && y > 0 && isfinite(y))
+        const table *t = &f->answer->table;
+        if (!isfinite(y) && (isinf(y) || table_number(t, row, table_column(t, "diverged")) > 0))
+            is_censored = true;
+        else if (x > 0 && y > 0)
             TRY(APPEND(f->terms, (contrast_term){row, log(x)}));
         else
             f->left_out++;
     }
-    const bool fits = weigh_for_slope(&f->terms);
-    f->unfitted += !fits;
+    const bool fits = !is_censored && weigh_for_slope(&f->terms);
+    f->censored += is_censored;
+    f->unfitted += !fits && !is_censored;
     return f->put_line(f, first, fits);
 }
 
@@ -117,8 +122,7 @@ static status fit_all(fitting *f, const char *const *titles)
     axes_add(&f->columns, table_column(t, "label"));
     TRY(axes_name_rows(t, &f->firsts, &f->columns));
     if (axes_mixed_rules(t, &a->rows) != NOT_FOUND)
-        warn("the rows mix step rules, which are fitted apart. For one fair slope, run all with "
-             "step_rule: best");
+        warn("the rows mix step rules, which are fitted apart");
     if (a->has_checkpoints && f->x != table_column(t, "step"))
         axes_add(&f->columns, table_column(t, "step"));
     TRY(name_by_constants(f));
@@ -131,6 +135,10 @@ static status fit_all(fitting *f, const char *const *titles)
     if (f->unfitted)
         warn("no slope for %zu line%s with only one value of %.80s", f->unfitted,
              plural((double)f->unfitted), x->text);
+    if (f->censored)
+        warn("no slope for %zu line%s on which some %s is infinite. To fit the rest, leave those "
+             "rows out with --where",
+             f->censored, plural((double)f->censored), f->quantity);
     if (f->left_out)
         warn("left out %zu row%s where x or the %s is missing or not positive", f->left_out,
              plural((double)f->left_out), f->quantity);

@@ -22,7 +22,7 @@ struct fitting {
     size_t *next;    /* by row: the one that follows it on its line, or NOT_FOUND */
     hash_index lasts;
     term_set terms; /* of the line in hand: the rows with a positive and finite value */
-    size_t unfitted, left_out;
+    size_t unfitted, censored, left_out;
 };
 
 fitting fitting_for(answer *a, const char *what, row_value value, line_writer put_line);

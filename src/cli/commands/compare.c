@@ -21,8 +21,8 @@ static bool describe_differences(const answer *a, size_t row, size_t baseline, b
     const table *t = &a->table;
     const column_set problem = problem_columns(t);
     bool crosses = false;
-    for (size_t column = table_first_parameter(t), end = table_parameter_end(t);
-         baseline != NOT_FOUND && column < end; column++) {
+    for (size_t column = table_first_parameter(t), end = table_parameter_end(t); column < end;
+         column++) {
         const char *theirs = table_text(t, baseline, column), *name = table_name(t, column);
         if (!strcmp(table_text(&a->by_value, baseline, column),
                     table_text(&a->by_value, row, column)) ||
@@ -44,7 +44,7 @@ static double exact_ratio(const answer *a, size_t row, size_t baseline)
     const size_t kind = table_result_column(t, "theory"),
                  mean = metric_column(t, a->metric, "_theory");
     const char *exact = theory_kind_name(THEORY_EXACT);
-    if (baseline == NOT_FOUND || strcmp(table_text(t, row, kind), exact) != 0 ||
+    if (strcmp(table_text(t, row, kind), exact) != 0 ||
         strcmp(table_text(t, baseline, kind), exact) != 0)
         return NAN;
     return table_number(t, row, mean) / table_number(t, baseline, mean);
@@ -54,13 +54,12 @@ static status put_comparison(answer *a, const column_set *columns, size_t row, s
                              size_t *other_problem)
 {
     contrast_term pair[] = {{row, 1}, {baseline, -1}};
-    contrast c = {.estimate = NAN, .se = NAN, .margin = NAN};
-    if (baseline != NOT_FOUND)
-        TRY(contrast_find(&a->raw, &a->table, &(term_set){.items = pair, .count = 2}, a->metric,
-                          &c));
+    const size_t diverged = table_column(&a->table, "diverged");
+    contrast c;
+    TRY(contrast_find(&a->raw, &a->table, &(term_set){.items = pair, .count = 2}, a->metric, &c));
     for (size_t k = 0; k < columns->count; k++)
         answer_cell(a, row, columns->items[k], columns);
-    answer_text(a, (shows_ids(a) || a->format == FORMAT_CSV) && baseline != NOT_FOUND
+    answer_text(a, shows_ids(a) || a->format == FORMAT_CSV
                        ? table_text(&a->table, baseline, table_column(&a->table, "id"))
                        : "");
     const double ratio = exp(c.estimate),
@@ -73,63 +72,18 @@ static status put_comparison(answer *a, const column_set *columns, size_t row, s
         for (size_t k = 0; k < COUNT_OF(ends); k++)
             answer_number(a, ends[k], (c.se < 0.2 ? ratio : ends[k]) * c.se, false);
     }
-    answer_diverged(a, &c);
+    answer_diverged(a, table_number(&a->table, row, diverged));
     buffer differences = {0};
     *other_problem += describe_differences(a, row, baseline, &differences);
     answer_text(a, buffer_text(&differences));
     answer_metric(a);
     if (!answer_is_for_a_paper(a))
         answer_number(a, exact, exact * c.se, false);
+    answer_diverged(a, table_number(&a->table, baseline, diverged));
+    answer_observations(a, &c);
     const status result = buffer_status(&differences);
     buffer_free(&differences);
     return result;
-}
-
-static double ratio_of_means(const table *t, size_t row, size_t baseline, metric m)
-{
-    const size_t column = metric_column(t, m, "_mean");
-    return table_number(t, row, column) / table_number(t, baseline, column);
-}
-
-static void warn_of_tuned_metric(const answer *a, const size_t *baselines)
-{
-    enum { MOST_NAMED = 3 };
-    const table *t = &a->table;
-    buffer examples = {0};
-    for (size_t i = 0, named = 0; i < a->rows.count && named < MOST_NAMED; i++) {
-        const size_t row = a->rows.items[i];
-        if (baselines[i] == NOT_FOUND || !answer_ignores_tuned_metric(a, row))
-            continue;
-        const double shown = ratio_of_means(t, row, baselines[i], a->metric),
-                     tuned = ratio_of_means(t, row, baselines[i], METRIC_MSPE);
-        const bool reverses = (shown - 1) * (tuned - 1) < 0;
-        if (fabs(log(tuned / shown)) > log(reverses ? 1.1 : 1.3))
-            buffer_printf(&examples, "%s%.40s has %s and not %s", named++ ? "; " : "",
-                          table_text(t, row, table_column(t, "label")), number_brief(tuned, 3).text,
-                          number_brief(shown, 3).text);
-    }
-    if (examples.size)
-        warn("these ratios are of %s, but the steps were tuned for mspe, in which %s. Add "
-             "--metric mspe",
-             metric_name(a->metric), buffer_text(&examples));
-    buffer_free(&examples);
-}
-
-static void warn_of_one_seed(const answer *a)
-{
-    const table *t = &a->table;
-    bool is_split = false, is_searched = false;
-    for (size_t row = 0; table_seeds_column(t) == NOT_FOUND && row < t->row_count; row++) {
-        is_split |= table_number(t, row, key_column(t, KEY_HOLDOUT)) > 0 &&
-                    table_text(t, row, key_column(t, KEY_RESPONSE))[0];
-        is_searched |=
-            !strcmp(table_text(t, row, key_column(t, KEY_STEP_RULE)), step_rule_names[RULE_SEARCH]);
-    }
-    if (is_split || is_searched)
-        warn("with one seed, the intervals leave out the luck of %s%s%s. To include it, add seeds: "
-             "10 to the job",
-             is_split ? "the split" : "", is_split && is_searched ? " and of " : "",
-             is_searched ? "the tuning" : "");
 }
 
 static void warn_of_zeros(const answer *a, const size_t *baselines)
@@ -137,8 +91,7 @@ static void warn_of_zeros(const answer *a, const size_t *baselines)
     const size_t mean = metric_column(&a->table, a->metric, "_mean");
     size_t below = 0, above = 0;
     for (size_t i = 0; i < a->rows.count; i++) {
-        const bool at_baseline =
-            baselines[i] != NOT_FOUND && table_number(&a->table, baselines[i], mean) <= 0;
+        const bool at_baseline = table_number(&a->table, baselines[i], mean) <= 0;
         below += at_baseline;
         above += !at_baseline && table_number(&a->table, a->rows.items[i], mean) <= 0;
     }
@@ -170,7 +123,7 @@ static status fill(answer *a)
     const size_t step = table_column(t, "step");
     const node *given;
     quantity condition;
-    size_t *baselines, kept = 0, alone = 0, other_step = 0, other_rule = 0, other_problem = 0;
+    size_t *baselines, kept = 0, other_step = 0, other_rule = 0, other_problem = 0;
     TRY(answer_node(a, FLAG_BASELINE, &given));
     if (!given)
         return REJECT("compare needs a baseline, as in --baseline 'method == sgd'");
@@ -184,32 +137,25 @@ static status fill(answer *a)
     if (!(a->rows.count = kept))
         return REJECT_AT(given, "every row meets '%.80s', so none is left to compare", given->text);
     TRY(ARENA_ALLOCATE(&a->pool, baselines, kept));
-    TRY(pair_with_baselines(t, &a->rows, &condition, baselines, &a->by_value));
-    warn_of_tuned_metric(a, baselines);
-    warn_of_one_seed(a);
+    TRY(pair_with_baselines(t, &a->raw, &a->rows, &condition, baselines, &a->by_value));
     warn_of_zeros(a, baselines);
-    static word_list for_programs = {"baseline_id", "ratio",        "ratio_low",
-                                     "ratio_high",  "diverged",     "baseline_has",
-                                     "metric",      "ratio_theory", NULL};
-    static word_list for_papers = {
-        "baseline_id", "ratio", "ratio_theory", "diverged", "baseline_has", "metric", NULL};
+    static word_list for_programs = {
+        "baseline_id",       "ratio",        "ratio_low", "ratio_high",
+        "diverged",          "baseline_has", "metric",    "ratio_theory",
+        "baseline_diverged", "observations", NULL};
+    static word_list for_papers = {"baseline_id",       "ratio",        "ratio_theory",
+                                   "diverged",          "baseline_has", "metric",
+                                   "baseline_diverged", "observations", NULL};
     answer_titles(a, &columns, answer_is_for_a_paper(a) ? for_papers : for_programs);
     for (size_t i = 0; i < kept; i++) {
         TRY(put_comparison(a, &columns, a->rows.items[i], baselines[i], &other_problem));
-        alone += baselines[i] == NOT_FOUND;
-        other_rule += baselines[i] != NOT_FOUND &&
-                      axes_mixed_rules(t, &(row_list){(size_t[]){a->rows.items[i], baselines[i]}, 2,
+        other_rule += axes_mixed_rules(t, &(row_list){(size_t[]){a->rows.items[i], baselines[i]}, 2,
                                                       2}) != NOT_FOUND;
-        other_step += baselines[i] != NOT_FOUND && table_number(t, baselines[i], step) !=
-                                                       table_number(t, a->rows.items[i], step);
+        other_step +=
+            table_number(t, baselines[i], step) != table_number(t, a->rows.items[i], step);
     }
-    if (alone)
-        warn("for %zu row%s no baseline has the same problem. Widen --baseline, or leave them out "
-             "with --where",
-             alone, plural((double)alone));
     if (other_rule && !quantity_names(&condition, table_column(t, "step_rule")))
-        warn("for %zu row%s the baseline has another step_rule, so the ratio measures tuning too. "
-             "Run all with step_rule: best",
+        warn("for %zu row%s the baseline has another step_rule, so the ratio measures tuning too",
              other_rule, plural((double)other_rule));
     if (other_problem)
         warn("for %zu row%s the baseline is of another problem, as baseline_has shows",
@@ -229,9 +175,9 @@ const command compare_command = {
     "compare",
     "DIR",
     "give ratios to a baseline, with paired intervals",
-    "Sets each other row against the nearest baseline row of the same problem, and prints the "
-    "ratio\n"
-    "of their means. Its 95% interval allows for the data that the two share.\n",
+    "Sets each other row against the baseline that agrees with it in all other axes, and prints "
+    "the\n"
+    "ratio of their means. Its 95% interval allows for the data that the two share.\n",
     "fgdsweep compare results/dimension --baseline 'method == sgd'",
     TAKES(FLAG_BASELINE) | TAKES(FLAG_METRIC) | TAKES(FLAG_COLUMNS) | TAKES(FLAG_WHERE) |
         TAKES(FLAG_FORMAT),

@@ -12,9 +12,18 @@ typedef struct {
     const uint64_t *steps;
     output out;
     arena pool;
-    row_list rows; /* of the grid, that meet --where */
-    buffer prefix; /* the grid point's cells */
+    row_list rows;  /* of the grid, that meet --where */
+    metric_set own; /* of the grid point in hand; 0 if its folder does not tell */
+    buffer prefix;  /* the grid point's cells */
 } exporter;
+
+static void put_value(exporter *e, const double metrics[METRIC_COUNT], metric m)
+{
+    const bool applies = e->own & BIT(m);
+    const double value = applies ? counted_value(metrics, m) : metrics[m];
+    put_cell(&e->out.pending,
+             (cell){applies && m >= METRIC_ADDED && isnan(value) ? NOT_A_NUMBER : NULL, value});
+}
 
 static status put_replicate(void *context, uint64_t replicate, size_t step_index,
                             const double metrics[METRIC_COUNT])
@@ -25,10 +34,10 @@ static status put_replicate(void *context, uint64_t replicate, size_t step_index
     csv_put_number(text, (double)replicate);
     csv_put_number(text, (double)e->steps[step_index]);
     EACH_METRIC (m, FIRST_METRICS)
-        csv_put_number(text, metrics[m]);
+        put_value(e, metrics, m);
     csv_put_number(text, has_diverged(metrics));
     EACH_METRIC (m, e->stored.manifest.metrics & ~FIRST_METRICS)
-        csv_put_number(text, metrics[m]);
+        put_value(e, metrics, m);
     csv_end_row(text);
     return output_drain(&e->out);
 }
@@ -45,6 +54,7 @@ static status put_replicates(exporter *e)
         const size_t row = e->rows.items[i];
         buffer_truncate(&e->prefix, 0);
         manifest_put_point(&e->prefix, m, row);
+        e->own = manifest_facts(m, row).metrics;
         e->steps = m->entries[row].steps;
         TRY(buffer_status(&e->prefix));
         TRY(values_visit(&e->stored.values, m->entries[row], put_replicate, e));

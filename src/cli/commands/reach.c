@@ -42,7 +42,7 @@ static status look(void *context, uint64_t replicate, size_t step_index,
     if (replicate != r->replicate)
         r->first_met = NOT_FOUND;
     r->replicate = replicate;
-    if (r->first_met == NOT_FOUND && !has_diverged(metrics) &&
+    if (r->first_met == NOT_FOUND &&
         quantity_holds_for(&r->when, r->step_column, (double)steps[step_index], metrics))
         r->first_met = step_index;
     if (step_index + 1 < r->point.values.step_count)
@@ -81,15 +81,16 @@ static status find_arrivals(reaching *r, size_t row)
 
 static void tell_doubts(const reaching *r)
 {
+    const char *unit = answer_unit(r->fit.answer);
     if (r->lost)
-        warn("in %zu row%s too few replicates arrived for a median. Raise n", r->lost,
-             plural((double)r->lost));
+        warn("in %zu row%s too few %s arrived for a median. Raise n", r->lost,
+             plural((double)r->lost), unit);
     if (r->cut_short)
-        warn("in %zu row%s too few replicates arrived for step_q90. Raise n", r->cut_short,
-             plural((double)r->cut_short));
+        warn("in %zu row%s too few %s arrived for step_q90. Raise n", r->cut_short,
+             plural((double)r->cut_short), unit);
     if (r->few)
-        warn("%zu row%s of fewer than %d finished replicates or seeds, so the quantiles say little",
-             r->few, plural((double)r->few), FEWEST_REPLICATES);
+        warn("%zu row%s of fewer than %d finished %s, so the quantiles say little", r->few,
+             plural((double)r->few), FEWEST_REPLICATES, unit);
     if (r->coarse)
         warn("in %zu row%s the checkpoints are too coarse: the median may be up to %s times too "
              "late. Ask for more, as with checkpoints: 200",
@@ -128,8 +129,8 @@ static status put_rows(reaching *r)
     for (size_t k = 0; k < varying.count; k++)
         axes_add(&columns, varying.items[k]);
     answer_titles(a, &columns,
-                  (const char *[]){a->raw.seeds > 1 ? "seeds" : "replicates", "reached",
-                                   "step_median", "step_q10", "step_q90", "queries_median", NULL});
+                  (const char *[]){answer_unit(a), "reached", "step_median", "step_q10", "step_q90",
+                                   "queries_median", "diverged", NULL});
     for (size_t i = 0; i < a->rows.count; i++) {
         const arrivals *own = &r->by_row[a->rows.items[i]];
         for (size_t k = 0; k < columns.count; k++)
@@ -139,6 +140,8 @@ static status put_rows(reaching *r)
         for (size_t q = 0; q < QUANTILE_COUNT; q++)
             answer_count(a, own->found.at[q]);
         answer_count(a, queries_at(r, a->rows.items[i], own->found.at[0]));
+        answer_diverged(
+            a, table_number(&a->table, a->rows.items[i], table_column(&a->table, "diverged")));
     }
     return STATUS_OK;
 }

@@ -123,8 +123,8 @@ static status judge_theory(validation *v, const char *folder)
     put_verdict_counts(&v->text, v->of_theory);
     if (v->resolution > 0)
         buffer_printf(&v->text,
-                      ". The worst resolution of a pass is %s: a prediction could be off by that "
-                      "share of itself.",
+                      ". The worst resolution of a pass is %s: a prediction and the true mean "
+                      "could differ by that share of the smaller.",
                       number_brief(round_to_digits(v->resolution, 2), 2).text);
     if (v->of_theory[VERDICT_NONE] == v->rows.count)
         buffer_put_text(&v->text,

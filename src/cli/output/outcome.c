@@ -29,14 +29,19 @@ static findings gather_findings(const experiment *s)
         const point *p = &r->job->points.items[i];
         const uint64_t diverged = results_last_tally(r, i)->diverged;
         const theory_note note = results_last_prediction(&s->results, p)->note;
-        f.unpredicted += note >= NOTE_STEEP;
+        f.unpredicted += note >= NOTE_STEEP && i < r->job->places;
         f.why_unpredicted = MAX(f.why_unpredicted, note);
         f.diverged += diverged;
-        f.diverged_points += diverged > 0;
         if (diverged && !f.first_diverged)
             f.first_diverged = p;
         f.has_response |= p->config.has_response && knows_target(&p->config);
         f.anisotropic |= !has_plain_inputs(&p->config);
+    }
+    for (size_t place = 0; f.diverged && place < r->job->places; place++) {
+        bool has_diverged = false;
+        for (size_t i = place; i < r->job->points.count; i += r->job->places)
+            has_diverged |= results_last_tally(r, i)->diverged > 0;
+        f.diverged_points += has_diverged;
     }
     return f;
 }
@@ -53,15 +58,10 @@ static status print_head(const experiment *s, const findings *f)
     for (size_t i = 0; s->job.measures_losses && i < COUNT_OF(losses); i++)
         shown[count++] = losses[i];
 
-    /* With a response, mspe is the excess risk, and mse mostly shows what cannot be learnt. */
-    shown[count++] = f->has_response ? "mspe_mean" : "mse_mean";
-    shown[count++] = f->has_response ? "mspe_se" : "mse_se";
-    shown[count++] = f->has_response ? "mspe_theory" : "mse_theory";
-    if (f->anisotropic) {
-        shown[count++] = f->has_response ? "mse_mean" : "mspe_mean";
-        shown[count++] = f->has_response ? "mse_theory" : "mspe_theory";
-        shown[count++] = "theory";
-    }
+    static const char *const errors[] = {"mspe_mean", "mspe_se",    "mspe_theory",
+                                         "mse_mean",  "mse_theory", "theory"};
+    for (size_t i = 0; i < (f->anisotropic ? COUNT_OF(errors) : 3); i++)
+        shown[count++] = errors[i];
     if (s->job.precision > 0)
         shown[count++] = "replicates";
     EACH_METRIC (m, s->job.metrics & ~(FIRST_METRICS | LOSS_METRICS)) {
@@ -73,9 +73,9 @@ static status print_head(const experiment *s, const findings *f)
     }
     if (f->diverged)
         shown[count++] = "diverged";
-    shown[count++] = "z";
+    shown[count++] = "mspe_z";
     if (f->anisotropic)
-        shown[count++] = "mspe_z";
+        shown[count++] = "z";
     shown[count++] = "verdict";
     shown[count++] = "resolution";
     shown[count] = NULL;
@@ -104,7 +104,7 @@ static void name_imprecise(const experiment *s)
         const tally *t = results_last_tally(&s->results, i);
         const char *objective = metric_name(objective_of(&s->job.points.items[i].config));
         const double reached = precision_reached(&s->job.points.items[i], t);
-        if (reached <= s->job.precision || missed++ >= MOST_NAMED)
+        if (reached <= s->job.precision || t->diverged || missed++ >= MOST_NAMED)
             continue;
         buffer name = {0};
         job_describe_point(&name, &s->job, i);
@@ -125,8 +125,8 @@ status print_outcome(experiment *s)
     if (f.diverged) {
         buffer first = {0};
         job_describe_point(&first, &s->job, (size_t)(f.first_diverged - s->job.points.items));
-        warn("%" PRIu64 " replicate%s diverged at %zu grid point%s (first at %s), and the "
-             "statistics leave them out. Try a smaller step",
+        warn("%" PRIu64 " replicate%s diverged at %zu grid point%s (first at %s), and count as "
+             "infinite errors. Try a smaller step",
              f.diverged, plural((double)f.diverged), f.diverged_points,
              plural((double)f.diverged_points), buffer_text(&first));
         buffer_free(&first);
