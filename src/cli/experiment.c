@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/number.h"
 #include "base/stop.h"
+#include "base/version.h"
 #include "cli/output/terminal.h"
 #include "job/plugins/plugins.h"
 #include "job/plugins/trial.h"
@@ -78,6 +79,40 @@ static status check_plots(job *j)
     return result;
 }
 
+/* The store has the spectra in instalments, numbered from 0. */
+static uint64_t key_of_spectra(uint64_t instalment)
+{
+    return hash_u64(hash_text(hash_text(0, version_numerics), "spectra"), instalment);
+}
+
+/* A seed's split has its own Sigma, whose factorisation would be most of a rerun. */
+static status recall_spectra(experiment *s, const options *o)
+{
+    file_path folder;
+    if (experiment_folder(s, o, &folder) != STATUS_OK ||
+        store_open(&s->store, folder.text, false) != STATUS_OK)
+        return STATUS_OK; /* a run will say why */
+    for (uint64_t i = 0; store_has(&s->store, key_of_spectra(i)); i++) {
+        record r;
+        TRY(store_read(&s->store, key_of_spectra(i), &r));
+        TRY(cache_adopt_spectra(s->job.shared, (reader){r.numbers, 8 * r.count, false}));
+    }
+    return STATUS_OK;
+}
+
+status experiment_keep_spectra(experiment *s, bool *has_kept)
+{
+    buffer fresh;
+    uint64_t next = 0;
+    cache_export_spectra(s->job.shared, &fresh);
+    while (store_has(&s->store, key_of_spectra(next)))
+        next++;
+    if ((*has_kept = fresh.size && !fresh.failed))
+        store_put(&s->store, key_of_spectra(next), (const double *)fresh.bytes, fresh.size / 8);
+    buffer_free(&fresh);
+    return store_flush(&s->store);
+}
+
 status experiment_open(experiment *s, const options *o, const thread_plan *plan, bool simulates)
 {
     *s = (experiment){.store = NO_STORE};
@@ -88,6 +123,7 @@ status experiment_open(experiment *s, const options *o, const thread_plan *plan,
     /* Under ulimit -v, OpenBLAS has a buffer for only one thread so far. */
     s->job.threads = isinf(address_space_left()) ? plan->threads : 1;
     bind_thread(&plan->cores, -1);
+    TRY(recall_spectra(s, o));
     TRY(job_expand_once(&s->job));
     TRY(require_memory(results_bytes(&s->job), "a grid with this many points and checkpoints"));
     const memory_need need = experiment_need(s);
@@ -116,9 +152,6 @@ status experiment_folder(const experiment *s, const options *o, file_path *folde
 
 static status predict_on(experiment *s, placement *p, const options *o, double seconds)
 {
-    file_path folder;
-    if (experiment_folder(s, o, &folder) == STATUS_OK)
-        TRY(store_open(&s->store, folder.text, false));
     memory_need need = experiment_need(s);
     need.per_thread = 1e6; /* it simulates little or nothing */
     TRY(placement_find(p, s->plan, need));

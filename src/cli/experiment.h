@@ -20,6 +20,9 @@ typedef struct {
 status experiment_open(experiment *s, const options *o, const thread_plan *plan, bool simulates);
 void experiment_free(experiment *s);
 
+/* Adds to a store that is open for writing what the expansion has factorised. */
+status experiment_keep_spectra(experiment *s, bool *has_kept);
+
 /* For its largest point. */
 memory_need experiment_need(const experiment *s);
 

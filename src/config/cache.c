@@ -41,6 +41,7 @@ struct problem_cache {
     double room, building; /* bytes */
     LIST(spectrum) spectra;
     hash_index spectrum_index;
+    buffer unexported; /* a key and a spectrum, for each */
 };
 
 status cache_create(problem_cache **shared)
@@ -75,6 +76,7 @@ void cache_destroy(problem_cache *shared)
     }
     free(shared->spectra.items);
     index_free(&shared->spectrum_index);
+    buffer_free(&shared->unexported);
     pthread_mutex_destroy(&shared->lock);
     pthread_mutex_destroy(&shared->split_lock);
     pthread_cond_destroy(&shared->progress);
@@ -272,6 +274,30 @@ static bool cache_knows_spectrum(problem_cache *shared, const config *c, spectru
     return known != NOT_FOUND;
 }
 
+static status remember_spectrum(problem_cache *shared, uint64_t key, spectrum s)
+{
+    TRY(APPEND(shared->spectra, s));
+    return index_set(&shared->spectrum_index, key, shared->spectra.count - 1);
+}
+
+void cache_export_spectra(problem_cache *shared, buffer *out)
+{
+    pthread_mutex_lock(&shared->lock);
+    *out = shared->unexported;
+    shared->unexported = (buffer){0};
+    pthread_mutex_unlock(&shared->lock);
+}
+
+status cache_adopt_spectra(problem_cache *shared, reader in)
+{
+    for (spectrum s; in.left >= sizeof(uint64_t) + sizeof s;) {
+        const uint64_t key = reader_u64(&in);
+        reader_get(&in, &s, sizeof s);
+        TRY(remember_spectrum(shared, key, s));
+    }
+    return STATUS_OK;
+}
+
 status cache_spectrum(problem_cache *shared, const config *c, spectrum *s)
 {
     const covariance *sigma;
@@ -281,10 +307,11 @@ status cache_spectrum(problem_cache *shared, const config *c, spectrum *s)
     *s = sigma->spectrum;
     cache_release(shared, sigma);
     pthread_mutex_lock(&shared->lock);
-    status result = APPEND(shared->spectra, *s);
-    if (result == STATUS_OK)
-        result =
-            index_set(&shared->spectrum_index, config_covariance_key(c), shared->spectra.count - 1);
+    const status result = remember_spectrum(shared, config_covariance_key(c), *s);
+    if (covariance_is_dense(c)) {
+        buffer_put_u64(&shared->unexported, config_covariance_key(c));
+        buffer_put(&shared->unexported, s, sizeof *s);
+    }
     pthread_mutex_unlock(&shared->lock);
     return result;
 }

@@ -2,6 +2,7 @@
  * costly to factorise. Threads may acquire and release covariances at the same time. */
 #pragma once
 
+#include "base/buffer.h"
 #include "config/covariance.h"
 
 typedef struct problem_cache problem_cache;
@@ -26,6 +27,11 @@ void cache_release(problem_cache *shared, const covariance *sigma);
 
 /* Remembered for good, unlike the covariance it comes from. */
 status cache_spectrum(problem_cache *shared, const config *c, spectrum *s);
+
+/* Those that took a factorisation, as bytes: all since the last call. Another run's cache can adopt
+ * them. */
+void cache_export_spectra(problem_cache *shared, buffer *out);
+status cache_adopt_spectra(problem_cache *shared, reader in);
 
 /* Works out these spectra side by side. A fault is left for whoever asks next. */
 void cache_prepare(problem_cache *shared, const config *shapes, size_t count, int threads);

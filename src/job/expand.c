@@ -10,8 +10,6 @@
 #include <math.h>
 #include <string.h>
 
-enum { USUAL_SEEDS = 8 };
-
 /* A grid with some cases laid over it. */
 typedef struct {
     const axis *axes[SLOT_COUNT];
@@ -92,7 +90,6 @@ static status reject_size(const expansion *x, double size, const char *unit, dou
                      j->seeds, j->chooses_seeds ? ", the default here," : "", size, unit, limit);
 }
 
-/* Where a split or pilots bring luck that the replicates of one seed all share. */
 static void choose_seeds(job *j, const point *p)
 {
     const config *c = &p->config;
@@ -373,16 +370,8 @@ static status note_duplicates(job *j)
 static status expand(expansion *x, job *j)
 {
     const node *grid = node_get(j->root, "grid");
-    if (!j->shared) {
-        TRY(cache_create(&j->shared));
-        cache_set_room(j->shared, j->threads ? fmin(node_memory(), address_space_left()) / 8 : 0);
-        j->inputs = (input_cache){j->folder,
-                                  j->shared,
-                                  &j->on_files,
-                                  &j->pool,
-                                  .first_seed = j->seed,
-                                  .data_in_hand = j->inputs.data_in_hand};
-    }
+    cache_set_room(j->shared, j->threads ? fmin(node_memory(), address_space_left()) / 8 : 0);
+    j->inputs.folder = j->folder;
     j->points.count = 0;
     j->has_hidden_points = false;
     notices_free(&j->on_grid);

@@ -88,6 +88,8 @@ static status read_top_level(job *j)
                    &j->seeds));
     TRY(read_whole(j, (key_spec){"replicates", TYPE_WHOLE, 1, LIMIT_REPLICATES, .fallback = 10},
                    &j->replicates));
+    TRY(cache_create(&j->shared));
+    j->inputs = (input_cache){.shared = j->shared, &j->on_files, &j->pool, j->seed};
     return read_precision(j);
 }
 

@@ -10,6 +10,8 @@
 #include "job/point.h"
 #include "tuning/tune.h"
 
+enum { USUAL_SEEDS = 8 }; /* where a split or pilots bring luck of their own */
+
 /* A step that some point needs chosen. */
 typedef struct {
     config config;

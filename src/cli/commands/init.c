@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 enum { REPLICATES = 30, CHECKPOINTS = 20, PASSES = 20 };
-enum { SEEDS = 10, FEWEST_SEEDS = 5, REPLICATES_OF_A_SEED = 2, FEWEST_ROWS_TO_SPLIT = 10 };
+enum { FEWEST_SEEDS = 5, REPLICATES_OF_A_SEED = 2, FEWEST_ROWS_TO_SPLIT = 10 };
 #define FEWEST_SAMPLES 2e4
 #define MOST_SAMPLES 5e5
 #define PATIENCE 30 /* seconds of core time, within which a job is sized if it can be */
@@ -23,22 +23,13 @@ typedef struct {
     file_path path, test_path; /* absolute; the second may be empty */
     table_settings table;
     buffer content, doubts; /* the file's bytes; a line for each thing to check */
-    bool classifies;
+    bool classifies, overrules_loss;
+    bool has_seeds; /* by default */
     int seeds;
     double samples, seconds;
     bool has_afgd, is_cut;
     double most_repeats; /* or 0 */
 } draft;
-
-static bool can_split(const draft *d)
-{
-    return d->table.rows >= FEWEST_ROWS_TO_SPLIT;
-}
-
-static bool has_test(const draft *d)
-{
-    return d->test_path.text[0] || (d->classifies && can_split(d));
-}
 
 static void put_head(buffer *out, const draft *d)
 {
@@ -54,20 +45,17 @@ static void put_head(buffer *out, const draft *d)
                       "# The job is kept small for a first look. To extend it, raise n to %d * "
                       "rows, seeds to %d, and\n# repeats to parameters. The work on the seeds so "
                       "far is reused if only seeds grows.\n",
-                      PASSES, SEEDS);
+                      PASSES, USUAL_SEEDS);
     for (const char *line = buffer_text(&d->doubts), *end; (end = strchr(line, '\n'));
          line = end + 1) {
         buffer_put_text(out, "# Check: ");
         for (const char *c = line; c <= end; c++)
             buffer_put_char(out, (char)(c < end && (unsigned char)*c < ' ' ? ' ' : *c));
     }
-    if (d->classifies)
-        buffer_printf(out,
-                      "seeds: %d   # each has its own split and tuning, so the intervals include "
-                      "their luck\n",
-                      d->seeds);
+    if (d->has_seeds && d->seeds != USUAL_SEEDS)
+        buffer_printf(out, "seeds: %d\n", d->seeds);
     buffer_printf(out, "replicates: %d\ncheckpoints: %d\n",
-                  d->classifies ? REPLICATES_OF_A_SEED : REPLICATES, CHECKPOINTS);
+                  d->has_seeds ? REPLICATES_OF_A_SEED : REPLICATES, CHECKPOINTS);
 }
 
 static void put_data(buffer *out, const draft *d)
@@ -80,20 +68,13 @@ static void put_data(buffer *out, const draft *d)
     }
     buffer_printf(out, "\n  response: %s%s\n", buffer_text(&d->table.response),
                   buffer_text(&d->table.lines));
-    if (d->classifies)
-        buffer_put_text(out, "  loss: logistic   # the response is a class\n");
-    if (d->classifies && can_split(d))
-        buffer_printf(
-            out,
-            "%s  validation: 0.2   # steps are tuned on this share of the training rows\n  "
-            "stratify: true   # each class gives its share, and keeps a training row\n",
-            d->test_path.text[0]
-                ? ""
-                : "  holdout: 0.2   # the share of the rows that is kept for testing\n");
-    else if (d->classifies)
-        buffer_put_text(
-            out, "  # The table has too few rows to keep some for testing or for validation.\n");
-    buffer_printf(out, "%s  intercept: true\n", d->table.has_images ? "" : "  standardize: true\n");
+    if (d->overrules_loss)
+        buffer_printf(out, "  loss: %s\n", keys[KEY_LOSS].words[d->classifies]);
+    if (d->classifies && !d->test_path.text[0])
+        buffer_put_text(out,
+                        d->table.rows >= FEWEST_ROWS_TO_SPLIT
+                            ? "  holdout: 0.2   # the share of the rows that is kept for testing\n"
+                            : "  # The table has too few rows to keep some for testing.\n");
 }
 
 static void put_methods(buffer *out, const draft *d)
@@ -101,27 +82,18 @@ static void put_methods(buffer *out, const draft *d)
     const number_text most = number_shortest(d->most_repeats);
     const char *repeats = d->most_repeats > 0 ? most.text : d->classifies ? "parameters" : "d";
     const char *label = d->most_repeats > 0 ? most.text : d->classifies ? "p" : "d";
-    buffer_printf(
-        out,
-        "  n: %.0f   # samples, drawn from the rows with replacement\n"
-        "  step_rule: best   # each method at its own best step, so that the comparison is fair\n"
-        "  cases:\n"
-        "    - {label: SGD, method: sgd}\n"
-        "    - {label: FGD(1), method: fgd}\n"
-        "    - {label: FGD(%s), method: fgd, repeats: %s}%s\n",
-        d->samples, label, repeats,
-        d->most_repeats > 0 ? ""
-        : d->classifies     ? "   # p is the number of weights"
-                            : "   # d is the number of inputs");
+    buffer_printf(out,
+                  "  n: %.0f   # samples, drawn from the rows with replacement\n"
+                  "  cases:\n"
+                  "    - {label: SGD, method: sgd}\n"
+                  "    - {label: FGD(1), method: fgd}\n"
+                  "    - {label: FGD(%s), method: fgd, repeats: %s}%s\n",
+                  d->samples, label, repeats,
+                  d->most_repeats > 0 ? ""
+                  : d->classifies     ? "   # p is the number of weights"
+                                      : "   # d is the number of inputs");
     if (d->has_afgd)
         buffer_printf(out, "    - {label: aFGD(%s), method: afgd, repeats: %s}\n", label, repeats);
-}
-
-static void put_plot(buffer *out, const char *name, const char *y, const char *scale)
-{
-    buffer_printf(
-        out, "  - {name: %s, x: step, y: %s, by: label, scale: %s, band: se, xlabel: samples}\n",
-        name, y, scale);
 }
 
 static void put_job(buffer *out, const draft *d)
@@ -129,27 +101,16 @@ static void put_job(buffer *out, const draft *d)
     put_head(out, d);
     put_data(out, d);
     put_methods(out, d);
-    buffer_put_text(out, "plots:\n");
-    if (!d->classifies)
-        buffer_put_text(out,
-                        "  - {name: excess-risk, x: step, y: mspe, by: label, scale: log-log, "
-                        "band: se, theory: true,\n     xlabel: samples, ylabel: excess risk}\n");
-    if (d->classifies && has_test(d))
-        put_plot(out, "test-error", "test_error", "log-x");
-    if (has_test(d))
-        put_plot(out, "test-loss", "test_loss", "log-log");
-    if (d->classifies)
-        put_plot(out, "training-loss", "train_loss", "log-log");
 }
 
 /* One seed shows all that the sizing needs. */
 static status expand(job *j, draft *d)
 {
-    d->seeds = 1;
     j->threads = 1;
     put_job(&j->text, d);
     TRY(buffer_status(&j->text));
     TRY(job_parse(j, "the new job"));
+    j->chooses_seeds = false;
     j->inputs.data_in_hand = &d->content;
     TRY(job_expand_once(j));
     buffer_put_text(&d->doubts, buffer_text(&j->on_files.warnings));
@@ -170,9 +131,9 @@ static double seconds_for(const draft *d, const job *j, const kernel_table *kern
     for (size_t i = 0; i < j->points.count; i++) {
         config c = j->points.items[i].config;
         if (resize(d, &c))
-            seconds +=
-                predict_seconds(j->shared, &c) +
-                (double)j->replicates * cost_of_replicate(cost_of(&c, kernels), c.n, CHECKPOINTS);
+            seconds += predict_seconds(j->shared, &c) +
+                       (d->has_seeds ? REPLICATES_OF_A_SEED : REPLICATES) *
+                           cost_of_replicate(cost_of(&c, kernels), c.n, CHECKPOINTS);
     }
     for (size_t i = 0; i < j->questions.count; i++) {
         config c = j->questions.items[i].config;
@@ -208,13 +169,14 @@ static status choose_size(draft *d, const job *j)
     const kernel_table *kernels;
     const config *first = &j->points.items->config;
     TRY(kernels_select("auto", &kernels));
-    d->seeds = d->classifies ? SEEDS : 1;
+    const bool has_seeds = d->has_seeds =
+        j->questions.count && j->questions.items->config.step_rule == RULE_SEARCH;
+    d->seeds = has_seeds ? USUAL_SEEDS : 1;
     d->samples = round_to_digits(fmin(fmax(PASSES * (double)first->rows,
                                            d->classifies ? FEWEST_SAMPLES / 4 : FEWEST_SAMPLES),
                                       MOST_SAMPLES),
                                  1);
-    while ((d->seconds = seconds_for(d, j, kernels)) > PATIENCE && d->classifies &&
-           shrink(d, first))
+    while ((d->seconds = seconds_for(d, j, kernels)) > PATIENCE && has_seeds && shrink(d, first))
         continue;
     return STATUS_OK;
 }
@@ -253,8 +215,9 @@ static status examine(draft *d, const options *o)
     TRY(input_examine(&d->content, o->operand, response ? &named : NULL, chosen == LOSS_LOGISTIC,
                       &d->table));
 
-    d->classifies = loss ? chosen == LOSS_LOGISTIC
-                         : t->response_holds_words || t->response_values == 2 || t->has_images;
+    const bool has_classes = t->response_holds_words || t->response_values == 2 || t->has_images;
+    d->classifies = loss ? chosen == LOSS_LOGISTIC : has_classes;
+    d->overrules_loss = d->classifies != has_classes;
     if (!loss && !d->classifies && t->response_values > 2 && t->rows >= 3 * t->response_values)
         buffer_printf(&d->doubts,
                       "the response has only %zu different whole numbers, and this job is a "

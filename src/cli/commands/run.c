@@ -188,8 +188,10 @@ static status prepare_master(run *r)
              "writes to %s",
              r->folder.text);
     TRY(archive_other_release(r->folder.text, version_number, &r->experiment.job.on_files.notes));
+    store_close(&r->experiment.store);
     TRY(store_open(&r->experiment.store, r->folder.text, true));
     warn_of_store(&r->experiment.store);
+    TRY(experiment_keep_spectra(&r->experiment, &r->sweep.has_saved_work));
     r->sweep.job = &r->experiment.job;
     r->sweep.results = &r->experiment.results;
     r->sweep.store = &r->experiment.store;
@@ -220,8 +222,12 @@ static status conclude_tuning(run *r)
     snprintf(r->facts.under_way, sizeof r->facts.under_way, "tuning, %zu of %zu done", done,
              j->questions.count);
     TRY(record_state(r, "stopped"));
-    error_set("stopped with %zu of %zu steps chosen, in %s; %s", done, j->questions.count,
-              r->folder.text, how_to_continue(r));
+    if (j->open_questions)
+        error_set("stopped with %zu of %zu steps chosen, in %s; %s", done, j->questions.count,
+                  r->folder.text, how_to_continue(r));
+    else
+        error_set("stopped while setting up the grid, in %s; %s", r->folder.text,
+                  how_to_continue(r));
     return STATUS_STOPPED;
 }
 
