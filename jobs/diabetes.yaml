@@ -7,10 +7,7 @@ checkpoints: 20
 grid:
   data: diabetes.csv
   response: progression
-  standardize: true
-  intercept: true
   n: 50 * rows
-  step_rule: best
   cases:
     - {method: sgd}
     - {method: fgd, repeats: [1, d]}

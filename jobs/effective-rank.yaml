@@ -7,7 +7,6 @@ grid:
   factor: decay
   decay: [0.5, 1, 2]
   theta_star: unit
-  step_rule: best
   let:
     m: [1, 2, 4, 8, 16, 32, 64, 128, 256]
     effective: effective_rank

@@ -8,6 +8,7 @@ grid:
   d: [10, 30, 100, 300, 1000, 3000]
   n: 10 * d^2
   theta_star: unit
+  step_rule: auto   # the paper's steps
   cases:
     - {label: SGD, method: sgd}
     - {label: FGD(1), method: fgd}

@@ -8,7 +8,6 @@ grid:
   standardize: true
   n: 2e4
   theta_star: unit
-  step_rule: best
   let:
     m: [1, 2, 3, 4, 6, 8, 12, 24, 48]
   cases:

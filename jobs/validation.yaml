@@ -6,6 +6,7 @@ grid:
   d: [4, 12]
   n: 2000
   theta_star: unit
+  step_rule: auto
   cases:
     - engine: [collapsed, direct]
       design: [uniform, gaussian, rademacher, sphere]

@@ -10,7 +10,6 @@ grid:
   decay: [0, 2]
   method: fgd
   repeats: [1, d]
-  step_rule: best
   cases:
     - {label: last iterate}
     - {label: average, average_from: 1, step_power: 0}

@@ -10,7 +10,6 @@ grid:
   spectrum: [1, j^-2]
   repeats: [1, d]
   batch: [1, 10, 100]
-  step_rule: best
   engine: reduced
   cases:
     - {method: fgd, where: batch == 1}

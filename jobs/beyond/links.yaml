@@ -1,19 +1,17 @@
 # Do d repeats still close the gap to SGD in a single-index model? Pilot runs tune every step.
 name: links
+seeds: 1
 replicates: 100
 checkpoints: 20
 grid:
   d: 20
   n: 1e5
-  theta_star: unit
   overlap_0: 1 / sqrt(d)
   engine: reduced
   link: [relu, power, hermite]
   degree: "link == hermite ? 3 : 2"
   normalize: [false, true]
   where: (link == hermite) == (normalize == true)
-  step_rule: search
-  pilots: 8
   cases:
     - {label: SGD, method: sgd}
     - {label: FGD(1), method: fgd}

@@ -7,7 +7,6 @@ grid:
   theta_star: unit
   method: [fgd, afgd, mfgd]
   repeats: [1, 3, 10, 30, 100, 300]
-  step_rule: best
   let: {equal_passes: [0, 1]}
   n: "equal_passes ? 3e5 / repeats : 1e4"
 plots:

@@ -7,10 +7,9 @@ checkpoints: 12
 grid:
   data: ../models/digits.csv
   response: digit
-  intercept: true
   loss: logistic
+  standardize: false   # the pixels are between 0 and 1
   holdout: 0.2
-  stratify: true
   hidden: [0, 32]
   depth: 2
   batch: 64
@@ -20,8 +19,8 @@ grid:
   cases:
     - {label: "SGD, their step", method: sgd, step_scale: 2e-4}
     - {label: "FGD, their step", method: fgd, step_scale: 2e-4}
-    - {label: "SGD, tuned", method: sgd, validation: 0.2, pilots: 1}
-    - {label: "FGD, tuned", method: fgd, validation: 0.2, pilots: 1}
+    - {label: "SGD, tuned", method: sgd}
+    - {label: "FGD, tuned", method: fgd}
 plots:
   - {name: baydin, x: step, y: train_loss, by: label, panels: hidden, where: step >= 1000,
      scale: log-x, band: interval, xlabel: samples, yrange: [0, 2.5],

@@ -5,18 +5,15 @@ replicates: 1
 grid:
   data: ../models/digits.csv
   response: digit
-  intercept: true
   loss: logistic
+  standardize: false   # the pixels are between 0 and 1
   holdout: 0.2
-  stratify: true
   hidden: 32
   depth: 2
   batch: 64
   n: 30 * rows
   schedule: none
   step_power: 0
-  validation: 0.2
-  pilots: 2
   cases:
     - {label: SGD, method: sgd}
     - {label: weights, method: mfgd, repeats: [1, 2, 4, 16]}

@@ -6,7 +6,6 @@ grid:
   n: 1e4
   design: gaussian
   theta_star: unit
-  step_rule: best
   cases:
     - {method: sgd}
     - {method: mfgd, repeats: [1, 2, 4, 8, 16, 32], directions: [gaussian, orthogonal]}

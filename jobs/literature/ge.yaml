@@ -11,7 +11,6 @@ grid:
   design: gaussian
   theta_star: ones
   theta_star_scale: kappa^((j - 1) / 2)
-  step_rule: best
   cases:
     - {label: 1 / k}
     - {label: halving, schedule: halving}

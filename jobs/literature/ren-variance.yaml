@@ -5,8 +5,8 @@ replicates: 20
 grid:
   data: ../models/digits.csv
   response: digit
-  intercept: true
   loss: logistic
+  standardize: false   # the pixels are between 0 and 1
   hidden: [0, 32]
   method: noise_meter
   step_scale: 1    # it takes no step

@@ -7,18 +7,15 @@ checkpoints: 12
 grid:
   data: ../models/digits.csv
   response: digit
-  intercept: true
   loss: logistic
+  standardize: false   # the pixels are between 0 and 1
   holdout: 0.2
-  stratify: true
   hidden: 32
   depth: 2
   batch: 128
   momentum: 0.9
   schedule: linear
   n: 100 * rows
-  validation: 0.2
-  pilots: 1
   cases:
     - {label: SGD, method: sgd}
     - {label: weights, method: fgd}

@@ -1,16 +1,12 @@
 # Three methods from plug-ins against FGD on the diabetes data, each at a tuned step.
 # Run it with --plugin kaczmarz --plugin implicit --plugin adam.
 name: methods
-replicates: 100
+replicates: 12
 checkpoints: 20
 grid:
   data: ../diabetes.csv
   response: progression
-  standardize: true
-  intercept: true
   n: 20 * rows
-  step_rule: search
-  pilots: 8
   cases:
     - {method: fgd, repeats: [1, d]}
     - {method: [kaczmarz, implicit], step_power: 1}

@@ -2,17 +2,13 @@
 # digits.csv is the test set of E. Alpaydin's "Optical Recognition of Handwritten Digits" (UCI
 # Machine Learning Repository, 1998), as scikit-learn ships it, with the pixels divided by 16.
 name: digits
-seeds: 8
 replicates: 2
 grid:
   data: digits.csv
   response: digit
-  intercept: true
   loss: logistic
+  standardize: false   # the pixels are between 0 and 1
   holdout: 0.2
-  stratify: true
-  validation: 0.2
-  pilots: 1
   hidden: 32
   depth: 2
   batch: 10

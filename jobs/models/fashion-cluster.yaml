@@ -8,7 +8,6 @@ grid:
   data: /usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz
   test_data: /usr/share/datasets/fashion-mnist/t10k-images-idx3-ubyte.gz
   response: label
-  intercept: true
   loss: logistic
   validation: 5000
   hidden: 256

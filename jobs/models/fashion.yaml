@@ -7,10 +7,8 @@ grid:
   data: /usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz
   test_data: /usr/share/datasets/fashion-mnist/t10k-images-idx3-ubyte.gz
   response: label
-  intercept: true
   loss: logistic
   validation: 2000
-  pilots: 1
   hidden: 256
   depth: 2
   batch: 64

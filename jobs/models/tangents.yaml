@@ -1,17 +1,13 @@
 # How many tangents close the gap to SGD, and does that follow the parameters or the units?
 # docs/networks.md has the answer. From 16 to 128 wide, the parameters grow 18 times, and the units 6.
 name: tangents
-seeds: 8
 replicates: 2
 grid:
   data: digits.csv
   response: digit
-  intercept: true
   loss: logistic
+  standardize: false   # the pixels are between 0 and 1
   holdout: 0.2
-  stratify: true
-  validation: 0.2
-  pilots: 1
   hidden: [16, 128]
   depth: 2
   batch: 10

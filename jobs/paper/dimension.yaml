@@ -1,5 +1,4 @@
 # Figure 4.1, left, of Dexheimer and Schmidt-Hieber (arXiv:2411.17567): the error as d grows.
-# The default step sizes are the authors': offsets d, d^2 and d.
 name: dimension
 seed: 1
 replicates: 10
@@ -7,6 +6,7 @@ grid:
   d: {from: 10, to: 200, count: 10, scale: log}
   n: 5e4
   theta_star: unit
+  step_rule: auto   # the authors' steps, with the offsets d, d^2 and d
   cases:
     - {label: SGD, method: sgd}
     - {label: FGD(1), method: fgd}

@@ -6,6 +6,7 @@ grid:
     m: {from: 1, to: 100, count: 11, scale: log, round: true}
   d: 30
   n: 1e5
+  step_rule: auto
   step_offset: d
   cases:
     - {label: SGD, method: sgd}

@@ -1,11 +1,10 @@
 # Figure 4.2, bottom, of Dexheimer and Schmidt-Hieber (arXiv:2411.17567): every replicate's path.
-# The default step sizes are the authors': offsets d or d^2, and scale sqrt(pi / 2) for aFGD.
 name: trajectory
 checkpoints: 100
 grid:
   d: 30
   n: 1e6
-  step_rule: auto   # the authors' steps
+  step_rule: auto   # the authors' steps: offsets d or d^2, and scale sqrt(pi / 2) for aFGD
   cases:
     - {label: SGD, method: sgd}
     - {label: FGD(1), method: fgd}
