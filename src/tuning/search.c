@@ -10,7 +10,7 @@
 enum { SCAN_STRIDE = 2 * OCTAVE, OFFSET_STRIDE = 4 * OCTAVE };
 /* In strides: how far a scan may go on each side of the guess, and how far in one round. */
 enum { SCAN_REACH = 30, SCAN_ROUND = 3, SCAN_LENGTH = 2 * SCAN_REACH + 1 };
-enum { MOST_VALLEYS = 3, ROWS_TO_JUDGE_ON = 200, LONGEST_LADDER = 10 * OCTAVE };
+enum { MOST_VALLEYS = 3, ROWS_TO_JUDGE_ON = 200, HARD_ROWS = 8, LONGEST_LADDER = 10 * OCTAVE };
 
 /* These are excesses of one objective over another, as a share of that. */
 #define LEARNT 0.05   /* less is a plateau */
@@ -26,13 +26,18 @@ typedef struct {
     size_t count;
 } valleys;
 
+/* What one validation row may add to the objective. */
+static double weight_of_a_row(const step_search *s)
+{
+    const config *c = &s->log.question;
+    return c->withheld ? fabs(s->start) / (double)c->withheld : 0;
+}
+
 /* By how much `a` lies above `b`, as a share of `b`. On validation rows, what one of them could
  * change does not count. */
 static double excess(const step_search *s, double a, double b)
 {
-    const config *c = &s->log.question;
-    const double one_row = c->withheld ? fabs(s->start) / (double)c->withheld : 0;
-    return a == b ? 0 : isinf(b) ? -INFINITY : (a - b) / (fabs(b) + one_row);
+    return a == b ? 0 : isinf(b) ? -INFINITY : (a - b) / (fabs(b) + weight_of_a_row(s));
 }
 
 /* Whether it falls by this share of what is left, or of the little that has been learnt so far. */
@@ -198,6 +203,13 @@ static bool is_narrow(step_search *s, step_score best, int stride, uint32_t pilo
     return isinf(low + high) || (high - low) * (high - low) > 8 * resolution(pilots) * (low + high);
 }
 
+/* Each pilot is judged on rows of its own, and a few hard ones among those are no sign of a cliff.
+ */
+static bool strays(const step_search *s, double pilot, double usual)
+{
+    return excess(s, pilot - HARD_ROWS * weight_of_a_row(s), usual) > STRAY;
+}
+
 /* Whether some pilot strays at this step, or at one an octave away. */
 static bool is_near_a_cliff(step_search *s, step_score best, uint32_t pilots)
 {
@@ -205,8 +217,8 @@ static bool is_near_a_cliff(step_search *s, step_score best, uint32_t pilots)
         return true;
     const step_score above = neighbour(s, best.at, OCTAVE, 0, pilots),
                      below = neighbour(s, best.at, -OCTAVE, 0, pilots);
-    return excess(s, fmax(best.worst, above.worst), best.mean) > STRAY ||
-           excess(s, below.worst, below.median) > STRAY || excess(s, best.mean, s->start) > LEARNT;
+    return strays(s, fmax(best.worst, above.worst), best.mean) ||
+           strays(s, below.worst, below.median) || excess(s, best.mean, s->start) > LEARNT;
 }
 
 /* What the runs that go wrong add to a step's mean. */
@@ -273,10 +285,12 @@ static status refine(step_search *s, step_score *best, int stride, uint32_t pilo
 static void conclude(step_search *s, step_score best)
 {
     const step_trial *t = trials_find(&s->log, best.at, RUN_FULL);
-    const step_doubt doubt = abs(best.at.first - s->guess) >= (SCAN_REACH - 1) * SCAN_STRIDE
-                                 ? DOUBT_AT_EDGE
-                             : has_learnt(s, best.mean) ? DOUBT_NONE
-                                                        : DOUBT_BARELY_MOVES;
+    step_doubt doubt = DOUBT_NONE;
+    /* A model's loss includes the noise, so a small gain may be all that there is to learn. */
+    if (!has_learnt(s, best.mean) && !runs_as_model(&s->log.question))
+        doubt = DOUBT_BARELY_MOVES;
+    if (abs(best.at.first - s->guess) >= (SCAN_REACH - 1) * SCAN_STRIDE)
+        doubt = DOUBT_AT_EDGE;
     s->answer =
         isinf(best.mean) ? (step_answer){NAN, 0, doubt} : (step_answer){t->scale, t->offset, doubt};
 }
