@@ -23,7 +23,7 @@ typedef struct {
     file_path path, test_path; /* absolute; the second may be empty */
     table_settings table;
     buffer content, doubts; /* the file's bytes; a line for each thing to check */
-    bool classifies, overrules_loss;
+    bool classifies, states_loss;
     bool has_seeds; /* by default */
     int seeds;
     double samples, seconds;
@@ -68,7 +68,7 @@ static void put_data(buffer *out, const draft *d)
     }
     buffer_printf(out, "\n  response: %s%s\n", buffer_text(&d->table.response),
                   buffer_text(&d->table.lines));
-    if (d->overrules_loss)
+    if (d->states_loss)
         buffer_printf(out, "  loss: %s\n", keys[KEY_LOSS].words[d->classifies]);
     if (d->classifies && !d->test_path.text[0])
         buffer_put_text(out,
@@ -217,7 +217,7 @@ static status examine(draft *d, const options *o)
 
     const bool has_classes = t->response_holds_words || t->response_values == 2 || t->has_images;
     d->classifies = loss ? chosen == LOSS_LOGISTIC : has_classes;
-    d->overrules_loss = d->classifies != has_classes;
+    d->states_loss = loss != NULL;
     if (!loss && !d->classifies && t->response_values > 2 && t->rows >= 3 * t->response_values)
         buffer_printf(&d->doubts,
                       "the response has only %zu different whole numbers, and this job is a "
