@@ -13,9 +13,11 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "long: loops over seeds, or waits; `make test-long` runs it")
+    config.addinivalue_line("markers", "stating: keys for each job of the test that lacks them")
     config.addinivalue_line("markers", "unsanitized: uses MPI or ulimit -v, which ASan cannot bear")
 
 
 @pytest.fixture
-def bench(tmp_path):
-    return Bench(tmp_path)
+def bench(tmp_path, request):
+    marker = request.node.get_closest_marker("stating")
+    return Bench(tmp_path, **marker.kwargs if marker else {})

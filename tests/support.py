@@ -1,6 +1,7 @@
 """Runs the program as a user would. All traffic stays on loopback."""
 import csv
 import io
+import json
 import os
 import re
 import shutil
@@ -22,10 +23,13 @@ ENVIRONMENT = {key: value for key, value in os.environ.items()
 # No verdict may depend on the machine's speed. So the program never runs out of patience, and a
 # test waits for what it needs. Only a hang outlasts this many seconds.
 ENVIRONMENT["FGDSWEEP_SLOWNESS"] = "200"
-HANG = 600
+HANG = int(os.environ.get("HANG", 600))
 # A grid for the plug-in `held`. Between Bench.hold and Bench.release, a replicate outlasts HANG.
 HELD = "method: held, d: 3, n: 4e4"
 HELD_PLUGIN = f"--plugin={ROOT / 'tests/held.c'}"
+# For tests whose subject is not the defaults: the paper's steps, and a table as its file has it.
+FORMULA = {"step_rule": "auto"}
+AS_WRITTEN = {"standardize": False, "intercept": False, "stratify": False}
 
 
 def mpirun(ranks, *flags):
@@ -71,6 +75,20 @@ def rank_pid(launcher, rank):
                 return int(pid)
 
 
+def stating(job, seeds=None, **keys):
+    """The text of a job, with those of the keys that it leaves unset."""
+    def insert(after, key, value):
+        pair = f"{key}: {json.dumps(value)}"
+        return re.sub(after, lambda m: m[0] + pair + (", " if m[1] == "{" else m[1] or "\n"), job,
+                      count=1)
+    parsed = yaml.safe_load(job)
+    if seeds and "seeds" not in parsed:
+        job = insert(r"\A\s*(\{|)", "seeds", seeds)
+    for key in sorted(keys.keys() - parsed["grid"].keys()):
+        job = insert(r"\bgrid: *(\{|\n +)", key, keys[key])
+    return job
+
+
 class Process(subprocess.Popen):
     """A failed assertion ends it. Popen would wait, and many of the jobs here are endless."""
 
@@ -83,12 +101,15 @@ class Process(subprocess.Popen):
 class Bench:
     """A folder to work in, with one job file, job.yaml."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, **stated):
+        """Every job gets the keys in `stated`, unless it sets them itself."""
+        self.folder, self.stated = folder, stated
 
     def write(self, name, content):
         if isinstance(content, dict):
             content = yaml.safe_dump(content, sort_keys=False, allow_unicode=True)
+        if name == "job.yaml" and self.stated:
+            content = stating(content, **self.stated)
         (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
 
     def shell(self, *words, code=0, env=None, **options):

@@ -1,26 +1,47 @@
 """How often a verdict errs, in either direction."""
+import importlib
 import os
 import tempfile
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-SEEDS = range(10000, 12000)  # none of these was looked at while the rule was made
+SEEDS = range(10000, 12000)  # none of these was looked at while the rules were made
 
 
-def count(seeds: range):
-    from oracles import random_sweeps
+def count(oracle: str, seeds: range) -> Counter:
     from support import Bench
     with tempfile.TemporaryDirectory() as folder:
-        return random_sweeps.count_errors(Bench(Path(folder)), seeds)
+        return importlib.import_module(f"oracles.{oracle}").count_errors(Bench(Path(folder)), seeds)
 
 
-def rates(build: Path) -> None:
-    os.environ["FGDSWEEP"] = str(build / "fgdsweep")
-    from oracles.random_sweeps import FACTORS
+def count_all(oracle: str, seeds: range) -> Counter:
     with ProcessPoolExecutor() as pool:
-        first, *others = pool.map(count, [SEEDS[i::20] for i in range(20)])
-    counts = sum(others, first)
+        return sum(pool.map(count, [oracle] * 20, [seeds[i::20] for i in range(20)]), Counter())
+
+
+def of_predictions() -> None:
+    from oracles.random_sweeps import FACTORS
+    counts = count_all("random_sweeps", SEEDS)
     print(f"\n{counts['false_alarms']} of {counts['sweeps']} right sweeps fail somewhere.")
     print(f"Of {counts['rows']} rows with ordinary tails and 100 replicates, these do not fail:")
     for factor in FACTORS:
         print(f"- {counts[factor]}, if the prediction is multiplied by {factor:.3g}")
+
+
+def of_claims() -> None:
+    from oracles.random_claims import SEED_COUNTS, WRONG, total
+    counts = count_all("random_claims", SEEDS[:1000])
+    print("\nClaims, by their kind and by the number of seeds:")
+    for group in [*WRONG, *SEED_COUNTS]:
+        print(f"- {group}: of {total(counts, group, 'true')} true ones, "
+              f"{total(counts, group, 'true', 'fail')} fail and "
+              f"{total(counts, group, 'true', 'pass')} pass; of {total(counts, group, 'wrong')} "
+              f"that are 3 times off, {total(counts, group, 'wrong', 'pass')} pass and "
+              f"{total(counts, group, 'wrong', 'fail')} fail")
+
+
+def rates(build: Path) -> None:
+    os.environ["FGDSWEEP"] = str(build / "fgdsweep")
+    of_predictions()
+    of_claims()

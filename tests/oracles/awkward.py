@@ -65,7 +65,8 @@ def loss_over_the_grids(bench, seed):
     grid = problem(seed, bench.folder)
     step, work = tune(bench, seed, grid)
     rival = score(bench, seed, grid, best_on_the_grid(bench, seed, grid))
-    return np.nan_to_num(score(bench, seed, grid, step) / rival, nan=1, posinf=np.inf), work
+    tuned = score(bench, seed, grid, step)
+    return 1 if tuned == rival else tuned / rival, work
 
 
 def ordinary_problem(seed):

@@ -86,11 +86,12 @@ TEST(the_direct_engine_is_the_literal_loop)
     for (size_t i = 0; i < 40; i++) {
         job j;
         problem p;
-        const config *c = open_config(
-            &j,
-            "method: %s, engine: direct, d: %d, n: 75, repeats: 3, epochs: 2, noise_sd: 0.5, %s",
-            method_names[i % 5], dimensions[i / 5 % 4],
-            i < 20 ? "" : "step_power: 0.7, step_scale: 0.05");
+        const config *c =
+            open_config(&j,
+                        "method: %s, engine: direct, d: %d, n: 75, repeats: 3, epochs: 2, "
+                        "noise_sd: 0.5, smoothing: 1, %s",
+                        method_names[i % 5], dimensions[i / 5 % 4],
+                        i < 20 ? "step_rule: auto" : "step_power: 0.7, step_scale: 0.05");
         double metrics[METRIC_COUNT];
         simulate(&j, best_kernels(), metrics);
         assert_ok(problem_open(&p, j.shared, c));

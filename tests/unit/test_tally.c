@@ -56,7 +56,7 @@ TEST(statistics_neither_overflow_nor_cancel)
     }
 }
 
-TEST(a_diverged_replicate_is_counted_and_left_out)
+TEST(a_diverged_replicate_is_counted_as_infinite)
 {
     tally_list t = new_tallies(1);
     add(&t, 0, 1);
@@ -64,8 +64,7 @@ TEST(a_diverged_replicate_is_counted_and_left_out)
     add(&t, 0, 4);
     const statistics s = tally_statistics(tally_at(&t, 0), METRIC_MSE);
     assert_true(tally_at(&t, 0)->replicates == 3 && tally_at(&t, 0)->diverged == 1);
-    assert_true(s.of[STAT_MEAN] == 2.5 && s.of[STAT_MIN] == 1 && s.of[STAT_MAX] == 4);
-    assert_close(s.of[STAT_SE], 1.5, 1e-15);
+    assert_true(isinf(s.of[STAT_MEAN]) && s.of[STAT_MIN] == 1 && isinf(s.of[STAT_MAX]));
     tallies_free(&t);
 }
 
@@ -74,7 +73,7 @@ int run_tally_tests(void)
     const struct CMUnitTest tallies[] = {
         cmocka_unit_test(order_and_grouping_change_no_bit),
         cmocka_unit_test(statistics_neither_overflow_nor_cancel),
-        cmocka_unit_test(a_diverged_replicate_is_counted_and_left_out),
+        cmocka_unit_test(a_diverged_replicate_is_counted_as_infinite),
     };
     return cmocka_run_group_tests(tallies, NULL, NULL);
 }

@@ -19,7 +19,8 @@ static void check_against_plain_recursion(int d, double n, double offset)
 {
     job j;
     open_config(&j,
-                "method: fgd, design: sphere, theta_star: unit, d: %d, n: %.0f, step_offset: %.0f",
+                "method: fgd, design: sphere, theta_star: unit, d: %d, n: %.0f, step_scale: 1, "
+                "step_offset: %.0f",
                 d, n, offset);
     long double mse = 1;
     for (uint64_t k = 1; k <= (uint64_t)n; k++) {
@@ -44,8 +45,10 @@ TEST(the_spread_tends_to_that_of_a_chi_square)
 {
     for (int d = 10; d <= 10000; d *= 10) {
         job j;
-        open_config(
-            &j, "method: fgd, design: gaussian, theta_star: unit, repeats: d, d: %d, n: 1e8", d);
+        open_config(&j,
+                    "method: fgd, design: gaussian, theta_star: unit, repeats: d, d: %d, n: 1e8, "
+                    "step_rule: auto",
+                    d);
         const prediction p = predict_last(&j);
         assert_close(p.mse_sd / p.mse, sqrt(2.0 / d), 1e-3);
     }

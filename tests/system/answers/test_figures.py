@@ -63,15 +63,15 @@ def test_replicate_lines_are_the_exported_values(bench):
 
 
 @pytest.mark.parametrize("job, names, words", [
-    ({"grid": GRID}, ["mse-by-d"], {"SGD", "FGD(1)"}),
-    ({"grid": GRID | {"design": ["sphere", "uniform"]}}, ["mse-by-d"], {"design = sphere"}),
-    ({"grid": GRID | {"d": 4, "method": "fgd", "repeats": [1, 2, 4]}}, ["mse-by-repeats"], set()),
+    ({"grid": GRID}, ["mspe-by-d"], {"SGD", "FGD(1)"}),
+    ({"grid": GRID | {"design": ["sphere", "uniform"]}}, ["mspe-by-d"], {"design = sphere"}),
+    ({"grid": GRID | {"d": 4, "method": "fgd", "repeats": [1, 2, 4]}}, ["mspe-by-repeats"], set()),
     ({"grid": GRID | {"d": 14, "rank": 12}}, ["mspe-by-label"], {"SGD", "theory (approx.)"}),
-    ({"grid": GRID | {"d": 4}}, ["mse-by-label"], {"SGD", "FGD(1)"}),
+    ({"grid": GRID | {"d": 4}}, ["mspe-by-label"], {"SGD", "FGD(1)"}),
     ({"grid": {"n": 9, "cases": [{"method": "sgd", "d": [1, 2]}, {"method": "fgd", "d": [3, 4]}]}},
-     ["mse-by-d"], {"SGD", "FGD"}),
-    ({"checkpoints": 5, "grid": GRID}, ["mse-by-d", "mse-by-step"], {"SGD"}),
-    ({"replicates": 1, "grid": {"method": "ols", "d": 1, "n": 1}}, ["mse-by-label"], {"OLS"})])
+     ["mspe-by-d"], {"SGD", "FGD"}),
+    ({"checkpoints": 5, "grid": GRID}, ["mspe-by-d", "mspe-by-step"], {"SGD"}),
+    ({"replicates": 1, "grid": {"method": "ols", "d": 1, "n": 1}}, ["mspe-by-label"], {"OLS"})])
 def test_plots_are_inferred_from_what_varies(bench, job, names, words):
     assert report(bench, job) == names and words <= set(texts(bench, names[0]))
 
@@ -129,7 +129,7 @@ def test_zero_infinite_missing_and_diverged_values_break_no_figure(bench, scale)
 def test_a_restyled_script_runs_and_is_kept(bench):
     [name] = report(bench, {"grid": GRID})
     script = bench.folder / f"out/figures/{name}.gp"
-    edited = script.read_text().replace('"MSE"', '"mine"')
+    edited = script.read_text().replace('"MSPE"', '"mine"')
     script.write_text(edited)
     bench.shell("env", "-C", "out/figures", "gnuplot", script.name)
     assert "mine" in texts(bench, name)
@@ -153,7 +153,7 @@ def drawn(bench, job, *flags):
 def test_a_diverging_line_leaves_the_others_readable(bench):
     files = drawn(bench, "{checkpoints: 12, grid: {method: fgd, d: 5, n: 2000, step_power: 0,"
                          " step_scale: [0.005, 0.02, 0.21]}}")
-    script = files["mse-by-step.gp"].read_text()
+    script = files["mspe-by-step.gp"].read_text()
     assert 200 < float(re.search(r"yrange \[.*:(.*)\]", script)[1]) < 1e5 and "axis cut" in script
     assert "The y axis is cut" in (bench.folder / "out/report.html").read_text()
 
@@ -162,7 +162,7 @@ def test_stale_figures_go_unless_they_were_edited(bench):
     job = {"grid": {"method": "sgd", "d": [2, 3], "n": 50}}
     files = drawn(bench, job | {"plots": [{"x": "d", "name": name} for name in ["old", "mine"]]})
     files["mine.gp"].write_text(files["mine.gp"].read_text() + "# tuned\n")
-    assert {name.split(".")[0] for name in drawn(bench, job)} == {"mine", "mse-by-d"}
+    assert {name.split(".")[0] for name in drawn(bench, job)} == {"mine", "mspe-by-d"}
 
 
 def test_each_panel_has_every_guide(bench):

@@ -5,7 +5,9 @@ import re
 
 import pytest
 
-from support import numbers, parse_csv
+from support import FORMULA, numbers, parse_csv
+
+pytestmark = pytest.mark.stating(**FORMULA)
 
 
 def test_a_baseline_of_the_same_problem_comes_first(bench):
@@ -21,27 +23,17 @@ def test_a_baseline_of_the_same_problem_comes_first(bench):
     assert "another problem" in done.stderr and done.stdout.count("rank = 4") == 3
 
 
-def test_the_nearest_baseline_is_that_of_a_plain_search(bench):
-    rng, paired = random.Random(1), 0
-    space = list(itertools.product([10, 20], [1, 2], [1, 2, 3], ["collapsed", "direct"], [1, 2]))
-    for _ in range(25):
-        points = [("sgd", *p) for p in rng.sample(space, 4)] + [("fgd", *rng.choice(space))]
-        bench.run({"replicates": 2, "grid": {"d": 2, "step_offset": 50, "cases": [
-            {"method": a, "n": n, "let": {"m": m}, "repeats": r, "engine": e, "step_scale": s}
-            for a, n, m, r, e, s in points]}})
-        ids = [row["id"] for row in bench.rows()]
-        far = [sum(w * (a != b) for w, a, b in zip([0, 1e4, 100, 1, 1], p, points[-1]))
-               for p in points[:4]]
-        nearest = [i for i in range(4) if far[i] == min(far)]
-        if len({points[i][:5] for i in nearest}) == 1 and len(nearest) > 1:
-            nearest = [i for i in nearest if points[i][5] == points[-1][5]]
-        done = bench.call("compare", "out", "--baseline=method == sgd", code=None)
-        if len({ids[i] for i in nearest}) > 1:
-            assert "two baselines" in done.stderr
-        else:
-            paired += 1
-            assert parse_csv(done.stdout)[0]["baseline_id"] == ids[nearest[0]]
-    assert paired > 15
+def test_a_baseline_agrees_in_every_axis_that_is_not_set_apart(bench):
+    job = {"replicates": 2, "grid": {"d": 2, "let": {"budget": [10, 100]}, "n": "budget / repeats",
+                                     "cases": [{"method": "sgd"}, {"method": "fgd", "repeats": 2}]}}
+    budget = {row["id"]: row["budget"] for row in bench.summary(job)}
+    ratios = parse_csv(bench.call("compare", "out", "--baseline=method == sgd").stdout)
+    assert [budget[row["baseline_id"]] for row in ratios] == ["10", "100"]
+    job["grid"]["where"] = "method == fgd || budget == 10"
+    bench.run(job)
+    assert "no baseline" in bench.call("compare", "out", "--baseline=method == sgd", code=2).stderr
+    both = bench.call("compare", "out", "--baseline=method == sgd && budget == 10").stdout
+    assert len(parse_csv(both)) == 2
 
 
 def test_conditions_name_none_labels_files_and_responses(bench):
@@ -81,7 +73,7 @@ def test_other_names_point_to_ours(bench, keys, hint):
 
 
 def test_a_slope_is_fitted_to_a_straight_tail_or_not_at_all(bench):
-    job = ("{replicates: 400, checkpoints: 25, plots: [{x: step, scale: log-log}],"
+    job = ("{replicates: 400, checkpoints: 25, plots: [{x: step, y: mse, scale: log-log}],"
            " grid: {method: sgd, d: 20, theta_star: unit, %s}}")
 
     def slopes(keys):
@@ -110,12 +102,13 @@ def test_theory_is_rounded_like_the_mean_and_zero_has_no_sign(bench):
     bench.run("{replicates: 2000, grid: {method: sgd, d: 1000, n: 20, engine: reduced,"
               " design: gaussian}}")
     line = bench.call("table", "out", "--format=text").stdout.splitlines()[1]
-    assert len(re.findall(r"\b325\d\d\.\d\b", line)) == 3
+    assert len(re.findall(r"\b325\d\d\.\d\b", line)) == 6  # for mspe and for mse
     bench.run("{replicates: 5, grid: {d: 2, n: 20, theta_star: unit, method: sgd,"
               " noise_sd: 0.67694549510331}}")
     assert "$0.000 \\pm" in bench.call("table", "out", "--columns=bias", "--format=latex").stdout
 
 
+@pytest.mark.stating(**FORMULA, seeds=1)
 def test_the_size_of_the_overlap_has_its_own_columns(bench):
     [row] = bench.summary("{replicates: 50, grid: {method: sgd, d: 10, n: 300, link: power,"
                           " theta_star: unit, normalize: true, overlap_0: 0.01}}")

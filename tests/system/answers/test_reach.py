@@ -2,8 +2,9 @@
 import numpy as np
 import pytest
 
-from support import parse_csv
+from support import FORMULA, parse_csv
 
+pytestmark = pytest.mark.stating(**FORMULA)
 JOB = """{replicates: 21, checkpoints: %d, grid: {method: fgd, d: [4, 8, 16, 32], repeats: [1, d],
           n: %s, design: gaussian, theta_star: unit, noise_sd: 0.1, step_rule: auto}}"""
 

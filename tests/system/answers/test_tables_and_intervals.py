@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import LABELS, PROGRAM, mpirun, numbers, parse_csv
+from support import FORMULA, LABELS, PROGRAM, mpirun, numbers, parse_csv
+
+pytestmark = pytest.mark.stating(**FORMULA)
 
 
 def ask(bench, command, *flags):

@@ -9,13 +9,13 @@ DIABETES = {"data": str(ROOT / "jobs/diabetes.csv"), "response": "progression", 
             "standardize": True, "step_rule": "best"}
 
 
-def test_the_metric_is_named_and_the_tuned_one_is_not_hidden(bench):
+def test_every_answer_leads_with_the_metric_that_was_tuned(bench):
     done = bench.on_job("run", {"replicates": 40, "checkpoints": 5, "grid": {
         **DIABETES, "method": ["sgd", "fgd"], "n": "5 * rows"}}, "--out=out")
     assert re.search(r"label +mspe_mean +mspe_se", done.stdout) and "excess risk" in done.stdout
     page = (bench.folder / "out/report.html").read_text()
     figures = re.findall(r"<b>figures/(\S+)</b>", page)
-    assert figures == ["mspe-by-step", "mse-by-step"]
+    assert figures == ["mspe-by-step"]
     script = (bench.folder / "out/figures/mspe-by-step.gp").read_text()
     assert "set logscale y" in script and "excess risk" in script
     shown = re.search(r'id="data">\[\[(.*?)\]', page)[1]
@@ -24,12 +24,12 @@ def test_the_metric_is_named_and_the_tuned_one_is_not_hidden(bench):
     for ask, word in [(["compare", "out", "--baseline=method == sgd"], "ratio"),
                       (["rates", "out", "--x=step"], "slope")]:
         done = bench.call(*ask)
-        assert parse_csv(done.stdout)[0]["metric"] == "mse" and "tuned for mspe" in done.stderr
-        assert bench.call(*ask, "--metric=mse").stderr == ""
-        assert "mspe" in bench.call(*ask, "--metric=mspe", "--format=text").stdout
+        assert parse_csv(done.stdout)[0]["metric"] == "mspe" and done.stderr == ""
+        assert parse_csv(bench.call(*ask, "--metric=mse").stdout)[0]["metric"] == "mse"
+        assert "test_error" in bench.call(*ask, "--metric=test_error", code=2).stderr
         for style in ["markdown", "latex"]:
             text = bench.call(*ask, "--format", style).stdout
-            assert f"{word} of MSE" in text and "_" not in text
+            assert f"{word} of MSPE" in text and "_" not in text
 
 
 @pytest.mark.parametrize("key", ["spectrum", "theta_star_scale"])
@@ -37,9 +37,10 @@ def test_series_are_compared_by_their_values(bench, key):
     bench.run("grid: {d: 6, n: 200, step_rule: auto, cases: [{method: sgd, KEY: j^-a, let: {a: 1}},"
               " {method: fgd, KEY: j^-a, let: {a: [1, 3]}}, {method: afgd, KEY: 1 / j}]}"
               .replace("KEY", key))
-    done = bench.call("compare", "out", "--baseline=method == sgd")
-    assert [bool(row["ratio"]) for row in parse_csv(done.stdout)] == [True, False, True]
-    assert "for 1 row no baseline has the same problem" in done.stderr
+    compare = ["compare", "out", "--baseline=method == sgd"]
+    assert "no baseline has the problem of row 3" in bench.call(*compare, code=2).stderr
+    done = bench.call(*compare, "--where=method != fgd || a == 1")
+    assert [bool(row["ratio"]) for row in parse_csv(done.stdout)] == [True, True]
     done = bench.call("compare", "out", "--baseline=method == fgd && a == 1", "--where=a == 3")
     assert parse_csv(done.stdout)[0]["ratio"] and "of another problem" in done.stderr
 

@@ -6,8 +6,9 @@ import shlex
 
 import pytest
 
-from support import PROGRAM, ROOT, computed
+from support import FORMULA, PROGRAM, ROOT, computed
 
+pytestmark = pytest.mark.stating(**FORMULA)
 JOB = "{replicates: %d, checkpoints: 3, grid: {method: [sgd, fgd], d: %s, n: 200}}"
 SUBMISSIONS = itertools.count(100)
 

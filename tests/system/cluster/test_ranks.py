@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from support import (HANG, HELD, HELD_PLUGIN, IS_ROOT, PROGRAM, ROOT, mpirun, numbers, rank_pid,
-                     wait_until)
+from support import (FORMULA, HANG, HELD, HELD_PLUGIN, IS_ROOT, PROGRAM, ROOT, mpirun, numbers,
+                     rank_pid, wait_until)
 
+pytestmark = pytest.mark.stating(**FORMULA)
 WORK = "{replicates: 12, checkpoints: 3, grid: {%s}}" % HELD
 ENDLESS = "{replicates: 4, grid: {method: fgd, d: 30, n: 1e13}}"
 TINY = "grid: {method: sgd, d: 1, n: 1}"

@@ -3,8 +3,9 @@ import shutil
 
 import pytest
 
-from support import numbers
+from support import FORMULA, numbers
 
+pytestmark = pytest.mark.stating(**FORMULA)
 JOB = """
 replicates: 7
 checkpoints: 3

@@ -10,7 +10,7 @@ import pytest
 from support import PROGRAM, ROOT
 
 HERE = ROOT / "tests/system/cluster"
-JOB = "{replicates: 8, grid: {method: %s, d: 3, n: 20}}"
+JOB = "{replicates: 8, grid: {method: %s, d: 3, n: 20, step_rule: auto}}"
 PLUGIN = """#include <fgdsweep_method.h>
 #include <stdlib.h>
 #include <string.h>

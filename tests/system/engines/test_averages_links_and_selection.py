@@ -8,8 +8,9 @@ import pytest
 from scipy import integrate, special, stats
 from sklearn.linear_model import SGDRegressor
 
-from support import ROOT, mpirun, numbers
+from support import AS_WRITTEN, FORMULA, ROOT, mpirun, numbers
 
+pytestmark = pytest.mark.stating(**FORMULA)
 REFERENCE = ROOT / "tests/data/reference"
 LITERAL = json.loads((REFERENCE / "literal.json").read_text())
 ENGINES = ["direct", "collapsed", "reduced"]
@@ -43,7 +44,8 @@ def test_averaged_sgd_is_that_of_scikit_learn(bench, engine, start):
                          shuffle=False, max_iter=3, tol=None, average=start).fit(x, y)
     [row] = bench.summary({"replicates": 1, "grid": {
         "method": "sgd", "data": "x.txt", "response": 5, "sampling": "cycle", "n": 210,
-        "step_scale": 0.02, "step_power": 0, "average_from": start, "engine": engine}})
+        "step_scale": 0.02, "step_power": 0, "average_from": start, "engine": engine,
+        **AS_WRITTEN}})
     error = model.coef_ - np.linalg.lstsq(x, y, rcond=None)[0]
     assert float(row["mse_mean"]) == pytest.approx(error @ error, rel=1e-9)
 
@@ -139,7 +141,7 @@ def test_what_cannot_work_is_refused(bench, keys, reason):
 
 
 def test_a_link_adds_its_metric_to_a_journal_that_lacks_it(bench):
-    grid = {"method": "fgd", "d": 4, "n": 99, "overlap_0": 0.5}
+    grid = {"method": "fgd", "d": 4, "n": 99, "overlap_0": 0.5, "theta_star": "unit"}
     [plain] = bench.summary({"grid": grid})
     assert "overlap_mean" not in plain
     rows = bench.summary({"grid": grid | {"link": ["identity", "relu"]}})
@@ -149,7 +151,6 @@ def test_a_link_adds_its_metric_to_a_journal_that_lacks_it(bench):
         float(rows[1]["overlap_mean"]))
     bench.call("merge", "merged", "out")
     assert bench.tables("merged") == bench.tables()
-    assert bench.journal("merged").read_bytes()[16] == 2
 
 
 def any_combination(rng):

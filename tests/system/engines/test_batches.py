@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from oracles import any_loop
-from support import ROOT, numbers
+from support import AS_WRITTEN, FORMULA, ROOT, numbers
 
+pytestmark = pytest.mark.stating(**FORMULA)
 DATA = ROOT / "tests/data/reference"
 REFERENCE = json.loads((DATA / "batches.json").read_text())
 EXACT = [entry for entry in REFERENCE if "mse_se" not in entry]
@@ -22,7 +23,8 @@ def stocked(bench):
 
 
 def test_theory_reproduces_the_reference(stocked):
-    rows = stocked.theory({"grid": {"cases": [entry["grid"] for entry in EXACT]}})
+    rows = stocked.theory({"grid": {**AS_WRITTEN, "smoothing": 1,
+                                    "cases": [entry["grid"] for entry in EXACT]}})
     assert {row["theory"] for row in rows} == {"exact"}
     for metric in ["mse", "mspe", "bias"]:
         assert numbers(rows, f"{metric}_theory") == pytest.approx(numbers(EXACT, metric), rel=1e-6)

@@ -5,9 +5,13 @@ import os
 
 import numpy as np
 import pytest
+
+from support import FORMULA
 from scipy.stats import ks_2samp
 
 from oracles import any_loop
+
+pytestmark = pytest.mark.stating(**FORMULA)
 
 
 REPLICATES, LEVEL, TOLERANCE = 3000, 1e-6, 5

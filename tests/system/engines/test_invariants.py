@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support import Bench, mpirun, numbers
+from support import FORMULA, Bench, mpirun, numbers
 
+pytestmark = pytest.mark.stating(**FORMULA)
 JOB = """
 replicates: 23
 checkpoints: 4
@@ -29,7 +30,7 @@ DATA = "1.5,2\n-1,0.5\n3,1\n"
 
 @pytest.fixture(scope="module")
 def expected(tmp_path_factory):
-    bench = Bench(tmp_path_factory.mktemp("alone"))
+    bench = Bench(tmp_path_factory.mktemp("alone"), **FORMULA)
     bench.write("x.csv", DATA)
     bench.run(JOB, "--threads", "1")
     return bench.tables(), bench.export()

@@ -5,8 +5,9 @@ import pytest
 from scipy.stats import ks_2samp
 
 from oracles import literal
-from support import ROOT, numbers, parse_csv
+from support import FORMULA, ROOT, numbers, parse_csv
 
+pytestmark = pytest.mark.stating(**FORMULA)
 REFERENCE = parse_csv((ROOT / "tests/data/exact.csv").read_text())
 TOLERANCE, LEVEL = 4.5, 1e-5
 

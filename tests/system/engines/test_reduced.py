@@ -3,8 +3,9 @@ import numpy as np
 import pytest
 from scipy.stats import ks_2samp
 
-from support import numbers
+from support import FORMULA, numbers
 
+pytestmark = pytest.mark.stating(**FORMULA)
 LEVEL = 1e-5
 METRICS = ["mse", "mspe", "bias"]
 GRID = {"method": "fgd", "d": 6, "n": 40, "repeats": 4, "theta_star": "unit", "design": "gaussian"}

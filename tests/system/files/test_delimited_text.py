@@ -87,7 +87,7 @@ def test_what_cannot_be_read_is_named(bench, content, message):
 def test_plan_says_what_it_read_and_gives_the_spectrum(bench):
     x = np.column_stack([X, np.ones(12), 2 * X[:, 0]])
     bench.write("x.csv", "A title\n" + pd.DataFrame(x, columns=list("abcde")).to_csv())
-    lines = bench.on_job("plan", JOB % "").stdout.splitlines()
+    lines = bench.on_job("plan", JOB % ", step_rule: auto").stdout.splitlines()
     assert re.search("12 rows, 5 columns.*skipped 1 title line.*skipped column 1", lines[0])
     shown = dict(zip(lines[3].split(), lines[4].split()))
     spectrum = np.linalg.eigvalsh(x.T @ x / 12)[1:]

@@ -64,7 +64,6 @@ def test_one_refusal_has_all_the_lines_to_paste(bench):
 
 @pytest.mark.parametrize("text, keys, code, words", [
     ("g,y\n" + "a,1\nNA,2\nb,3\n" * 3, "intercept: true", 2, 'missing_values: [""]'),
-    ("g,y\n" + "a,1\nb,2\n" * 3, "intercept: false", 0, "Write intercept: true"),
     ("g,y\n" + "North,1\nnorth,2\n" * 3, "intercept: true", 0, "'north' and 'North'"),
     ('x,y\n.5,"1,000.00"\n.2,"1,137.50"\n', "intercept: true", 2, "thousands separator"),
     ('x;y\n0,5;1.000,00\n0,2;937,50\n', "intercept: true", 2, "thousands separator")])
@@ -84,7 +83,7 @@ def test_init_settles_a_messy_table_and_says_what_was_lost(bench):
     rows = bench.rows()
     assert [row["label"] for row in rows] == ["SGD", "FGD(1)", "FGD(d)", "aFGD(d)"]
     assert {(row["response"], row["step_rule"]) for row in rows} == {("y", "best")}
-    assert (bench.folder / "out/figures/excess-risk.svg").exists()
+    assert (bench.folder / "out/figures/mspe-by-step.svg").exists()
 
 
 @pytest.mark.parametrize("name",
@@ -117,6 +116,6 @@ def test_arrays_and_libsvm_files(bench):
         assert bench.theory(job, "--set=n=50")[0]["d"] == "2"
 
 
-def test_a_long_run_is_foretold(bench):
+def test_a_job_on_a_large_table_is_kept_small_and_says_so(bench):
     np.save(bench.folder / "x.npy", RNG.normal(size=(900, 900)))
-    assert "This table is large: expect about" in bench.call("init", "x.npy").stdout
+    assert "kept small for a first look" in bench.call("init", "x.npy").stdout

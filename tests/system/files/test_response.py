@@ -6,8 +6,9 @@ import pytest
 from sklearn import datasets
 from sklearn.linear_model import LinearRegression, SGDRegressor
 
-from support import ROOT, mpirun, numbers
+from support import AS_WRITTEN, ROOT, mpirun, numbers
 
+pytestmark = pytest.mark.stating(**AS_WRITTEN, seeds=1)
 X, Y = datasets.load_diabetes(return_X_y=True, scaled=False)
 GRID = {"data": str(ROOT / "jobs/diabetes.csv"), "response": "progression"}
 
@@ -20,6 +21,7 @@ def test_cycling_sgd_is_scikit_learns(bench, name, length):
     np.save(bench.folder / "x.npy", np.column_stack([y, x]))
     row = bench.summary({"replicates": 1, "grid": length | {
         "data": "x.npy", "response": 1, "standardize": True, "intercept": True, "sampling": "cycle",
+        "loss": "squared",
         "method": "sgd", "step_scale": 0.004, "step_offset": 0, "step_power": 0.25}})[0]
     x = np.column_stack([(x - x.mean(0)) / x.std(0), np.ones(len(x))])
     theirs = SGDRegressor(penalty=None, shuffle=False, learning_rate="invscaling", eta0=0.004,

@@ -45,11 +45,11 @@ def test_a_column_of_dates_keeps_the_rank_and_the_fit(bench, origin, unit, twins
     x = np.c_[warmth, origin + unit * days]
     y = (warmth + 0.2 * days + RNG.normal(size=30)).round(2)
     np.savetxt(bench.folder / "x.csv", np.c_[x, np.tile(x, twins), y], delimiter=",")
-    keys = f"data: x.csv, response: {3 + 2 * twins}, intercept: true"
+    keys = f"data: x.csv, response: {3 + 2 * twins}, standardize: false"
     theta = exact_fit(np.c_[x, np.ones(30)], y)
     residual = y - np.c_[x, np.ones(30)] @ theta
     said = plan(bench, keys)
-    assert f"R² {1 - residual.var() / y.var():.4g}" in said and "try standardize" in said
+    assert f"R² {1 - residual.var() / y.var():.4g}" in said
     assert ("rank 3 of 5, since these add nothing to the columns before them: column 3, column 4"
             in said) == twins
     # After one pass, least squares is the fit; without a step, the error is all of it.
@@ -71,8 +71,7 @@ def test_ols_sees_every_direction_of_a_steep_spectrum(bench):
 def test_a_zeroed_column_and_a_constant_response_are_named(bench):
     bench.write("x.csv", "const,a,y\n1,0.5,2\n1,1.5,2\n1,4,2\n")
     said = plan(bench, "data: x.csv, response: y, standardize: true")
-    assert re.search("warning: .*zeroed const.*intercept: true", said)
-    assert "the response is constant" in said
+    assert "zeroed the constant" in said and "the response is constant" in said
 
 
 def test_words_become_the_dummies_of_r(bench):

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scipy.stats import ks_2samp
 
-from support import PROGRAM, ROOT, mpirun, numbers, with_ever_more_time
+from support import AS_WRITTEN, PROGRAM, ROOT, mpirun, numbers, with_ever_more_time
 
+pytestmark = pytest.mark.stating(**AS_WRITTEN, seeds=1)
 SOURCE = """#include <fgdsweep_method.h>
 %s
 static void update(const fgdsweep_step *s)

@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pytest
 
-from support import PROGRAM, ROOT, mpirun, numbers, parse_csv
+from support import FORMULA, PROGRAM, ROOT, mpirun, numbers, parse_csv
 
 HEAD = "#include <fgdsweep_method.h>\n#include <stdlib.h>\n"
 TOLERANCE = 4.5
@@ -84,7 +84,7 @@ def test_its_uniforms_are_uniform(bench):
 
 
 ADAM = """{replicates: 4, checkpoints: 3, grid: {method: [adam, implicit, fgd], d: 7, n: 4e5,
-           beta2: [0.9, 0.999], where: method == adam || beta2 > 0.99}}"""
+           step_rule: auto, beta2: [0.9, 0.999], where: method == adam || beta2 > 0.99}}"""
 
 
 def test_no_layout_or_stop_changes_a_bit_and_readers_need_no_plugin(bench):
@@ -106,6 +106,7 @@ def test_no_layout_or_stop_changes_a_bit_and_readers_need_no_plugin(bench):
     assert "add --plugin adam" in bench.run(code=2).stderr
 
 
+@pytest.mark.stating(**FORMULA)
 def test_an_edited_method_reuses_nothing_and_a_longer_run_all(bench):
     ids = []
     for value, n, reused in [(1, 9, 0), (2, 9, 0), (1, 9, 10), (1, 8, 10)]:
@@ -160,6 +161,7 @@ def test_a_crash_is_named_and_loses_nothing(bench, deed, words):
     assert bench.facts()["replicates_reused"] == 10
 
 
+@pytest.mark.long
 def test_the_manuals_first_method(bench):
     (bench.folder / "fgdsweep").symlink_to(PROGRAM)
     block = re.search(r"```sh\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.DOTALL)[1]

@@ -80,7 +80,7 @@ def test_init_writes_a_job_that_runs_and_overwrites_none(bench):
     pair = X, np.array(["NA", "b", "c"])[CLASS]
     with pytest.warns(fgdsweep.RunWarning, match="copies of training rows") as said:
         job = fgdsweep.init(pair, "mine.yaml", test_data=pair, loss=None)
-        assert "loss: logistic" in job.read_text() and "missing" not in job.read_text()
+        assert "missing" not in job.read_text()
         found = fgdsweep.run(job, seeds=2, n=200, **QUICK)
     assert said[0].filename == __file__ and found.folder == bench.folder / "results/mine"
     assert len(found.seeds) == 2 * len(found.summary) and found.tuning.objective.min() < 1
@@ -131,7 +131,7 @@ def test_ctrl_c_saves_the_work_and_the_same_call_continues(bench, monkeypatch, r
     """The second point never ends, so the first call is still running when it is interrupted."""
     monkeypatch.setenv("OMPI_MCA_rmaps_base_oversubscribe", "1")
     monkeypatch.setenv("PYTHONPATH", str(ROOT / "src/python"))
-    job = {"method": "sgd", "d": [2, 3], "n": "d == 2 ? 10 : 1e12"}
+    job = {"method": "sgd", "d": [2, 3], "n": "d == 2 ? 10 : 1e12", "step_rule": "auto"}
     script = f"import fgdsweep; fgdsweep.run({job}, out='out', replicates=1, ranks={ranks}, "
     for is_first in [True, False]:
         python = subprocess.Popen([sys.executable, "-Bc", script + "threads=2)"], text=True,

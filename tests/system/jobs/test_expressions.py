@@ -5,8 +5,9 @@ import random
 
 import pytest
 
-from support import numbers
+from support import FORMULA, numbers
 
+pytestmark = pytest.mark.stating(**FORMULA)
 CALLS = {"floor": lambda x: float(math.floor(x)), "ceil": lambda x: float(math.ceil(x)),
          "abs": abs, "min": min, "max": max, "sqrt": math.sqrt, "mod": math.fmod}
 
@@ -79,6 +80,7 @@ def test_json_with_a_surrogate_pair(bench):
 
 @pytest.mark.parametrize("job, place", [("name:\u00a0 a\ngrid: {}", "1:6"),
                                         ("grid:\n  d: 2\n  n\u00a0: 3", "3:3")])
+@pytest.mark.stating()
 def test_a_no_break_space_is_named(bench, job, place):
     message = bench.refusal(job)
     assert f"job.yaml:{place}:" in message and "no-break" in message

@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from support import numbers
+from support import FORMULA, numbers
 
 
 def grid(bench, keys, *flags):
@@ -61,6 +61,7 @@ def test_expressions_know_the_spectrum(bench):
     ("method: afgd, design: sphere, step_rule: theorem", math.sqrt(32 * math.pi),
      4 * math.pi * 8 * 32, 1),
 ])
+@pytest.mark.stating(**FORMULA)
 def test_step_rules(bench, keys, scale, offset, power):
     [row] = bench.theory(f"grid: {{d: 8, n: 32, {keys}}}")
     found = [float(row[f"step_{name}"]) for name in ["scale", "offset", "power"]]

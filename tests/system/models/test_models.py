@@ -88,9 +88,9 @@ def test_what_only_the_test_rows_have_is_named(bench):
 @pytest.mark.parametrize("keys, named", [
     ({"method": "ols"}, "ols"), ({"method": "gd"}, "gd"), ({"engine": "reduced"}, "reduced"),
     ({"method": "fgd", "directions": "orthogonal"}, "orthogonal"),
-    ({"method": "kaczmarz"}, "kaczmarz"), ({"model": "huber"}, "loss"),
+    ({"method": "kaczmarz"}, "kaczmarz"), ({"model": "huber", "loss": "squared"}, "response of words"),
     ({"holdout": 60}, "holdout"), ({"holdout": 5, "test_data": "t.csv"}, "test_data"),
-    ({"response": "a"}, "no classes"), ({"loss": "squared"}, "loss: logistic")])
+    ({"response": "a"}, "no classes"), ({"loss": "squared"}, "response of words")])
 def test_what_is_not_built_is_refused_by_name(bench, keys, named):
     grid = table(bench) | {"method": "sgd", "n": 20} | keys
     assert named in bench.refusal({"grid": grid}, "--plugin=kaczmarz", "--plugin=huber")
@@ -108,13 +108,13 @@ def test_large_outputs_do_not_overflow_the_loss(bench, classes):
 def test_a_network_that_diverges_is_counted(bench):
     row, = bench.summary({"grid": {"d": 5, "hidden": 4, "method": "fgd", "n": 500,
                                    "step_scale": 10}})
-    assert row["diverged"] == "10" and row["test_loss_mean"] == ""
+    assert row["diverged"] == "10" and row["test_loss_mean"] == "Inf"
 
 
 def test_overfitting_is_pointed_out(bench):
     grid = table(bench, rows=12) | {"test_data": "test.csv", "method": "sgd", "hidden": 30}
     table(bench, "test.csv", seed=2)
-    assert "overfits" in bench.run({"grid": grid | {"n": 5000}}).stderr
+    assert "overfits" in bench.run({"grid": grid | FIXED | {"n": 5000}}).stderr
     assert "overfits" not in bench.run({"grid": grid | FIXED | {"n": 20}}, out="brief").stderr
 
 
@@ -130,19 +130,19 @@ def test_the_default_step_is_within_a_tenth_of_a_fine_grid(bench, keys):
     assert float(tuned["train_loss_mean"]) < 1.1 * min(losses) < min(losses[0], losses[-1])
 
 
-def test_the_readers_lead_with_the_test_error(bench):
-    bench.on_job("run", {"checkpoints": 8, "grid": DIGITS | {
+def test_the_readers_lead_with_the_test_loss(bench):
+    bench.on_job("run", {"checkpoints": 8, "seeds": 1, "grid": DIGITS | {
         "holdout": 0.2, "n": 1500, "cases": [{"label": "SGD", "method": "sgd"},
                                              {"label": "FGD", "method": "fgd"}]}}, "--out=out")
-    sgd, fgd = numbers(bench.rows(), "test_error_mean")
+    sgd, fgd = numbers(bench.rows(), "test_loss_mean")
     ratio, = parse_csv(bench.call("compare", "out", "--baseline", "label == 'SGD'",
                                   "--format=csv").stdout)
     assert float(ratio["ratio"]) == pytest.approx(fgd / sgd, rel=1e-3)
     reach = parse_csv(bench.call("reach", "out", "--when=test_error < 0.3").stdout)
     assert [row["reached"] for row in reach] == ["10", "0"]
     assert "slope" in bench.call("rates", "out", "--x=step").stdout
-    assert sorted(path.stem for path in bench.folder.glob("out/figures/test_error*.svg")) == [
-        "test_error-by-step"]
+    assert sorted(path.stem for path in bench.folder.glob("out/figures/test_loss*.svg")) == [
+        "test_loss-by-step"]
 
 
 def test_precision_watches_the_training_loss(bench):
@@ -152,7 +152,7 @@ def test_precision_watches_the_training_loss(bench):
 
 
 def test_a_stopped_network_goes_on_to_the_same_bytes(bench):
-    job = {"replicates": 2, "grid": DIGITS | {
+    job = {"seeds": 1, "replicates": 2, "grid": DIGITS | {
         "method": "fgd", "repeats": 7, "hidden": 9, "n": 200000, "batch": 2, "momentum": 0.5,
         "average_from": 10, "step_scale": 1e-4, "schedule": "cosine", "holdout": 100}}
     bench.run(job, out="whole")
@@ -164,8 +164,8 @@ def test_init_classifies_words_and_two_values(bench):
     for classes in [("cat", "ant", "bee"), (0, 1)]:
         table(bench, classes=classes)
         job = yaml.safe_load(bench.call("init", "t.csv").stdout)
-        assert job["grid"]["loss"] == "logistic" and job["grid"]["holdout"] == 0.2
         rows = bench.summary(job, "--set=n=500", out=str(classes[0]))
+        assert rows[0]["loss"] == "logistic" and job["grid"]["holdout"] == 0.2
         assert max(numbers(rows, "train_loss_mean")) < np.log(len(classes))
 
 

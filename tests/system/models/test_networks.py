@@ -9,9 +9,10 @@ import pytest
 from scipy.optimize import minimize
 from sklearn.neural_network import MLPClassifier
 
-from support import ROOT, mpirun, numbers
+from support import AS_WRITTEN, ROOT, mpirun, numbers, parse_csv
 from test_reference import THREE, TOLERANCE, simulate, worst_z
 
+pytestmark = pytest.mark.stating(**AS_WRITTEN, seeds=1)
 DATA = ROOT / "tests/data/reference"
 REFERENCE = json.loads((DATA / "layers.json").read_text())
 STEP = {"step_scale": 0.3, "step_offset": 30, "step_power": 1}
@@ -230,8 +231,7 @@ def test_queries_are_a_column_and_an_axis(bench):
     drawn = (bench.folder / "out/figures/cost.dat").read_text()
     assert {"10", "50", "100", "400"} <= {line.split()[0] for line in drawn.splitlines() if line}
     reached = bench.call("reach", "out", "--when=mse > 0 && step >= 20").stdout
-    assert [line.split(",")[-1] for line in reached.split()] == [
-        "queries_median", "20", "100", "200"]
+    assert numbers(parse_csv(reached), "queries_median") == [20, 100, 200]
 
 
 @pytest.mark.parametrize("keys", [{"method": "sgd"}, {"method": "fgd", "repeats": 3},

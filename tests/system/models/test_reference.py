@@ -8,8 +8,9 @@ import pytest
 from sklearn.linear_model import SGDClassifier
 from sklearn.metrics import log_loss
 
-from support import ROOT, mpirun
+from support import AS_WRITTEN, ROOT, mpirun
 
+pytestmark = pytest.mark.stating(**AS_WRITTEN, seeds=1)
 DATA = ROOT / "tests/data/reference"
 REFERENCE = json.loads((DATA / "models.json").read_text())
 TOLERANCE = 4.5

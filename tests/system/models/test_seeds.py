@@ -68,12 +68,6 @@ def test_the_size_of_the_overlap_is_pooled_too(bench):
     assert float(pooled["overlap_abs_se"]) == pytest.approx(stats.sem(sizes), 1e-12)
 
 
-def test_with_one_seed_compare_says_what_it_leaves_out(bench):
-    bench.run(JOB | {"seeds": 1})
-    assert "the split and of the tuning. To include it, add seeds" in bench.call(
-        "compare", "out", "--baseline=method == sgd").stderr
-
-
 def test_no_layout_or_stop_changes_a_byte(bench):
     def files(out):
         return [(bench.folder / out / name).read_bytes()

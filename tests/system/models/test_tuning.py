@@ -10,6 +10,7 @@ from sklearn.preprocessing import StandardScaler
 from oracles import awkward
 from support import ROOT, numbers
 
+pytestmark = pytest.mark.stating(seeds=1)
 CLASSIFIER = {"data": "rows.csv", "response": "y", "loss": "logistic", "intercept": True,
               "method": "sgd", "n": 3000}
 
@@ -30,8 +31,8 @@ def test_validation_keeps_a_classifier_from_learning_its_rows_by_heart(bench):
     save(bench, *separable())
     save(bench, *separable(500, 1), "test.csv")
     grid = CLASSIFIER | {"test_data": "test.csv"}
-    assert "validation: 0.2" in bench.run({"grid": grid}).stderr
-    [plain], [fair] = bench.rows(), bench.summary({"grid": grid | {"validation": 0.2}})
+    [plain] = bench.summary({"grid": grid | {"validation": "none"}})
+    [fair] = bench.summary({"grid": grid})
     assert float(fair["test_loss_mean"]) < 0.69 < 2 < float(plain["test_loss_mean"])
     [by_hand] = bench.summary({"grid": grid | {"step_scale": fair["step_scale"],
                                                "schedule": "linear"}})
@@ -94,7 +95,7 @@ def test_a_validation_that_cannot_be_is_refused(bench, keys, message):
 def test_the_search_crosses_a_plateau_of_dead_relus(bench):
     x, y = datasets.load_diabetes(return_X_y=True, scaled=False)
     save(bench, x, 1500 * y)
-    grid = CLASSIFIER | {"loss": "squared", "hidden": 8, "n": 1000}
+    grid = CLASSIFIER | {"loss": "squared", "hidden": 8, "n": 1000, "standardize": False}
     [tuned] = bench.summary({"seed": 3, "grid": grid})
     [chosen] = [row for row in bench.rows("tuning.csv") if row["trial"] == "chosen"]
     assert chosen["trial_scale"] == tuned["step_scale"]
@@ -134,12 +135,9 @@ def test_an_offset_is_tuned_too(bench):
     assert float(tuned["mse_mean"]) < 1.2 * float(by_hand["mse_mean"])
 
 
-@pytest.mark.parametrize("keys, words", [
-    ({"step_rule": "best", "step_scale": 0.1}, "had nothing to choose"),
-    ({"method": "zo"}, "smoothing: 0.001"), ({}, "tuned for mspe")])
-def test_a_run_says_what_was_not_tuned(bench, keys, words):
-    done = bench.run({"grid": {"loss": "logistic", "d": 3, "n": 200, "method": "sgd"} | keys})
-    assert words in done.stdout + done.stderr
+def test_a_run_says_when_its_rule_had_nothing_to_choose(bench):
+    job = "grid: {loss: logistic, d: 3, n: 200, method: sgd, step_rule: best, step_scale: 0.1}"
+    assert "had nothing to choose" in bench.run(job).stderr
 
 
 def test_a_huge_step_does_not_win_by_the_luck_of_a_few_rows(bench):

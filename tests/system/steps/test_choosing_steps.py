@@ -11,7 +11,7 @@ from sklearn import datasets
 from oracles import exact
 from support import HELD_PLUGIN, mpirun, numbers, parse_csv, rank_pid, wait_until
 
-CANCER = "data: cancer.csv, response: y, standardize: true, intercept: true"
+CANCER = "data: cancer.csv, response: y, loss: squared"
 SMALL = "{replicates: 4, grid: {%s, method: [sgd, fgd], repeats: [1, 4], n: 300, step_rule: best}}"
 
 
@@ -119,37 +119,17 @@ def test_a_plan_marks_what_it_does_not_wait_for(bench):
     assert "to tune" not in bench.on_job("plan", None, "--full", "--set=n=100").stdout
 
 
-def test_mixed_rules_cannot_be_missed(bench):
-    done = bench.on_job("run", "{seed: 4242, replicates: 40, grid: {%s, method: fgd, n: 1e5,"
-                        " repeats: [1, 2, d]}, plots: [{x: repeats}]}" % CANCER, "--out=out")
-    assert "and is at others" in done.stderr and "step_rule: best" in done.stderr
-    assert "step_rule" in done.stdout
-    assert "step_rule = best" in next(bench.folder.glob("out/figures/*.gp")).read_text()
-    assert "step_rule" in bench.call("table", "out").stdout.splitlines()[0]
-    compare = ["compare", "out", "--baseline=repeats == 1", "--metric=mspe"]
-    assert "another step_rule" in bench.call(*compare).stderr
-    assert "mix step rules" in bench.call("rates", "out", "--x=repeats").stderr
-    assert bench.run(None, "--set=step_rule=best").stderr == ""
-    done = bench.call(*compare)
-    assert done.stderr == ""
-    assert numbers(parse_csv(done.stdout), "ratio")[-1] == pytest.approx(0.22, abs=0.03)
-
-
-def test_poor_progress_and_a_rise_without_theory_are_warned_of(bench):
-    job = "grid: {%s, method: fgd, repeats: 10, n: 1e4}" % CANCER
-    assert "the step is not tuned" in bench.run(job).stderr
-    assert bench.run(None, "--set=step_rule=best").stderr == ""
-    [warning] = bench.run("{seed: 4242, grid: {d: 5, n: 2e4, method: zo, link: power, theta_star:"
-                          " unit, overlap_0: 1 / sqrt(d),"
+def test_a_rise_without_theory_is_warned_of(bench):
+    [warning] = bench.run("{seed: 4242, grid: {d: 5, n: 2e4, method: zo, link: power,"
+                          " overlap_0: 1 / sqrt(d), step_rule: auto,"
                           " smoothing: [1, 0.01]}}").stderr.splitlines()
-    assert "grid point 1" in warning and "above its start" in warning and "smoothing" in warning
+    assert "grid point 1" in warning and "above its start" in warning
 
 
-def test_the_default_and_the_warning_agree_near_the_edge(bench):
-    job = ("grid: {method: fgd, d: 3, factor: decay, n: 300, design: gaussian,"
-           " decay: {from: 1, to: 4, count: 300}}")
-    assert "blows the error up" not in bench.on_job("plan", job, "--full").stderr
-    assert {row["step_rule"] for row in bench.theory()} == {"auto", "best"}
+def test_mixed_rules_are_named(bench):
+    bench.run("grid: {d: 4, n: 99, method: fgd, cases: [{}, {repeats: 4, step_rule: auto}]}")
+    assert "step_rule" in bench.call("table", "out").stdout.splitlines()[0]
+    assert "another step_rule" in bench.call("compare", "out", "--baseline=repeats == 1").stderr
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

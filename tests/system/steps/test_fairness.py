@@ -1,10 +1,9 @@
-"""Tuning finds the lowest minimum, and a step that is not tuned is always said."""
-import numpy as np
+"""Tuning finds the lowest minimum, and says when it has doubts."""
 import pytest
 
 from support import ROOT, numbers
 
-ADVICE = "Add this line to the grid: step_rule: best"
+pytestmark = pytest.mark.stating(seeds=1)
 
 
 @pytest.mark.parametrize("keys, bound", [
@@ -48,44 +47,6 @@ def test_best_searches_where_there_is_no_theory_and_that_is_as_fair(bench):
     rates = bench.call("rates", "out", "--x=batch")
     assert done.stderr + rates.stderr == "" and "step_rule" not in compared.stderr
     assert len(rates.stdout.splitlines()) == 3 and "step_rule" not in rates.stdout
-
-
-def test_a_default_step_on_data_is_said_once_and_repeated_by_every_reader(bench):
-    rng = np.random.default_rng(1)
-    x = rng.normal(size=(300, 1)) + 0.6 * rng.normal(size=(300, 6))
-    np.savetxt(bench.folder / "x.txt", np.c_[x, x.sum(1) + rng.normal(size=300)])
-    job = ("{checkpoints: 5, grid: {data: x.txt, response: 7, standardize: true, n: [3e3, 6e3],"
-           " method: [sgd, fgd]}}")
-    [warning] = bench.run(job).stderr.splitlines()
-    factor = float(warning.split("the predicted mspe is ")[1].split()[0])
-    losses = np.divide(*(numbers(bench.theory(None, "--set=checkpoints=1", *rule), "mspe_theory")
-                         for rule in [[], ["--set=step_rule=best"]]))
-    assert warning.endswith(ADVICE) and factor == pytest.approx(losses.max(), 0.06)
-    assert bench.run().stderr.splitlines() == [warning]
-    assert bench.on_job("plan", None).stderr.splitlines() == [warning]
-
-    bench.call("merge", "merged", "out")
-    assert ADVICE in (bench.folder / "merged/report.html").read_text()
-    for words in [["compare", "--baseline=method == sgd"], ["rates", "--x=n"],
-                  ["reach", "--when=mse < 1e9"]]:
-        assert warning in bench.call(words[0], "merged", *words[1:]).stderr
-
-    for choice in ["step_rule=best", "step_rule=auto"]:
-        assert ADVICE not in bench.run(None, "--set", choice).stderr
-        assert ADVICE not in bench.call("rates", "out", "--x=n").stderr
-
-
-def test_on_a_design_only_a_costly_or_a_mixed_default_is_said(bench):
-    job = "grid: {method: [fgd, afgd], d: 30, n: 1e5, repeats: [1, d]}"
-    assert "aFGD(1), the predicted mspe is 22 times" in bench.on_job("plan", job).stderr
-    assert bench.on_job("plan", None, "--set=theta_star=unit").stderr == ""
-    job = "grid: {method: sgd, d: 5, n: 1e4, theta_star: unit, cases: [{}, {step_rule: best}]}"
-    assert "not tuned at 1 grid point, and is at others" in bench.on_job("plan", job).stderr
-
-
-@pytest.mark.parametrize("job", sorted((ROOT / "jobs/paper").glob("*.yaml")), ids=lambda p: p.stem)
-def test_the_papers_jobs_are_not_told_to_tune(bench, job):
-    assert ADVICE not in bench.call("plan", job).stderr
 
 
 def test_a_modest_rise_is_named_with_or_without_a_theory(bench):

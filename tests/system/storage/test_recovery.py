@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from support import HANG, IS_ROOT, PROGRAM, ROOT, mpirun, numbers, wait_until
+from support import FORMULA, HANG, IS_ROOT, PROGRAM, ROOT, mpirun, numbers, stating, wait_until
 
+pytestmark = pytest.mark.stating(**FORMULA)
 SMALL = "{replicates: 30, checkpoints: 3, grid: {method: [sgd, fgd], d: [3, 4], n: 200}}"
 LONG = "{replicates: 2, checkpoints: 9, grid: {method: fgd, d: 30, repeats: 3, n: 3e7}}"
 ENDLESS = "{replicates: 4, grid: {method: fgd, d: 30, n: 1e13}}"
@@ -181,8 +182,7 @@ def test_a_folder_of_format_1_opens_whole(bench):
     shutil.copytree(stored, bench.folder / "out")
     exported, rows = bench.export(), bench.rows()
     assert len(exported) == sum(numbers(bench.rows("curves.csv"), "replicates"))
-    shutil.copy(stored / "job.yaml", bench.folder)
-    finished = bench.summary(None)
+    finished = bench.summary(stating((stored / "job.yaml").read_text(), smoothing=1))
     assert bench.facts()["replicates_reused"] == sum(numbers(rows, "replicates"))
     assert all(row in bench.export() for row in exported[::7])
     fresh = bench.summary(None, out="fresh")

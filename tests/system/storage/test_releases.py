@@ -1,5 +1,6 @@
 """What each release stored opens whole, and is never mixed with other numerics."""
 import platform
+import re
 import shutil
 
 import numpy as np
@@ -9,6 +10,7 @@ import yaml
 from support import ROOT, parse_csv
 
 DATA = ROOT / "tests/data"
+CHANGELOG = (ROOT / "CHANGELOG.md").read_text()
 RELEASES = [DATA / f"release-{commit}"
             for commit in ["6c095d3", "616363e", "7aadf82", "4cd3ec9", "24f43e6"]]
 LATEST = RELEASES[-1]
@@ -25,6 +27,8 @@ def rounded_by_a_library(row):
 
 
 def check_value(row, old):
+    if row["diverged"] == "1":  # its errors were empty, and are infinite
+        old = {key: value for key, value in old.items() if value}
     for metric in rounded_by_a_library(row):
         if old.get(metric):
             assert float(row[metric]) == pytest.approx(float(old.pop(metric)), 1e-7, 1e-12)
@@ -59,10 +63,25 @@ def check_simulated(exported, path):
     return compared
 
 
+def upgraded(job):
+    """With the lines by which CHANGELOG.md restores the defaults of 0.4.0."""
+    lines = yaml.safe_load(re.search(r"```yaml\n(.*?)```", CHANGELOG, re.DOTALL)[1])
+    truth = {"theta_star": lines["grid"].pop("theta_star")}
+    grid = job["grid"] | {key: job["grid"].get(key, value) for key, value in lines["grid"].items()}
+
+    def state_truth(part):
+        if not {"response", "theta_star"} & set(part):
+            for case in part.get("cases", []):
+                state_truth(case)
+            part |= {} if "cases" in part else truth
+    state_truth(grid)
+    return lines | job | {"grid": grid}
+
+
 def run_again(bench, path, *flags, out="out"):
     for file in path.parent.glob("*.csv"):
         shutil.copy(file, bench.folder)
-    return bench.run(yaml.safe_load(path.read_text()), *flags, out=out)
+    return bench.run(upgraded(yaml.safe_load(path.read_text())), *flags, out=out)
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda path: str(path.relative_to(DATA)))
@@ -191,7 +210,8 @@ def test_its_source_still_compiles_and_keeps_its_numbers_once_renamed(bench, sou
     for name in renamed:
         text, job = text.replace(f'"{name}"', f'"my_{name}"'), job.replace(name, f"my_{name}")
     bench.write("mine.c", text)
-    bench.run(job.replace("../", f"{source.parents[1]}/"), "--plugin=mine.c")
+    bench.run(upgraded(yaml.safe_load(job.replace("../", f"{source.parents[1]}/"))),
+              "--plugin=mine.c")
     pairs = zip(bench.export(), parse_csv((source.parent / "values.csv").read_text()), strict=True)
     for row, old in pairs:
         metric = "mse" if old["mse"] else "test_loss"

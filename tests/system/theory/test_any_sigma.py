@@ -9,8 +9,9 @@ import pytest
 from sklearn import datasets
 
 from oracles import exact
-from support import ROOT, numbers
+from support import AS_WRITTEN, FORMULA, ROOT, numbers
 
+pytestmark = pytest.mark.stating(**FORMULA, **AS_WRITTEN)
 REFERENCE = ROOT / "tests/data/reference"
 METRICS = ["mse", "mspe", "bias"]
 
@@ -108,7 +109,8 @@ def test_a_stable_step_on_lopsided_data_is_not_warned_of(bench):
     "method: fgd, d: 100, n: 2e4, factor: decay, decay: 2, theta_star: unit, repeats: 100",
     "method: fgd, d: 100, n: 2e4, factor: decay, decay: 2, theta_star: unit, design: gaussian",
     "method: zo, d: 3, rank: 2, n: 100, epochs: 2, smoothing: 0.01"])
-def test_a_default_that_would_blow_up_becomes_best(bench, grid):
+@pytest.mark.stating(seeds=1)
+def test_the_default_is_stable_where_the_formula_blows_up(bench, grid):
     done = bench.run(f"grid: {{{grid}}}")
     [row], [auto] = bench.rows(), bench.summary(None, "--set=step_rule=auto", out="auto")
     assert "step_rule: best" in done.stdout and done.stderr == ""
@@ -117,6 +119,7 @@ def test_a_default_that_would_blow_up_becomes_best(bench, grid):
     assert row["id"] == bench.theory(None, "--set=step_rule=best")[0]["id"]
 
 
+@pytest.mark.stating()
 def test_the_remedy_of_a_warning_helps(bench):
     job = "grid: {method: fgd, d: 3, rank: 2, n: 200, step_rule: auto}"
     offset = re.search(r"With step_offset: (\S+) it is stable", bench.run(job).stderr)[1]
@@ -124,8 +127,8 @@ def test_the_remedy_of_a_warning_helps(bench):
     assert float(bench.rows(out="cured")[0]["mspe_mean"]) < float(bench.rows()[0]["mspe_mean"]) / 10
 
 
-def test_the_example_jobs_keep_their_rule(bench):
-    for job in [ROOT / "jobs/own-data.yaml", *(ROOT / "jobs/paper").glob("*.yaml")]:
+def test_the_papers_jobs_keep_the_papers_steps(bench):
+    for job in (ROOT / "jobs/paper").glob("*.yaml"):
         assert "step_rule: best" not in bench.call("plan", job).stdout
 
 

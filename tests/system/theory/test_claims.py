@@ -4,8 +4,10 @@ import re
 import numpy as np
 import pytest
 
-from support import numbers
+from oracles import random_claims
+from support import FORMULA, numbers
 
+pytestmark = pytest.mark.stating(**FORMULA)
 OLS = {"replicates": 100, "checkpoints": [100, 200],
        "grid": {"method": "ols", "design": "gaussian", "d": [10, 20], "n": 400}}
 
@@ -60,7 +62,7 @@ def test_a_fits_interval_covers_and_its_shape_raises_no_false_alarm(bench):
     ("mse == 1 / (d - 20)", [], "not finite at OLS, d = 20"), ("mse == mspe", [], "use compare"),
     ("mse == C + d", ["--fit=C"], "not proportional"), ("mse == d", ["--fit=C"], "no constant"),
     ("mse <= C", ["--fit=C"], "only a claim with =="), ("mse == d", ["--fit=d"], "is a column"),
-    ("mse == -C * d", ["--fit=C"], "needs a positive mean and formula"),
+    ("mse == -C * d", ["--fit=C"], "needs a finite, positive mean and formula"),
     ("mse == d", ["--where=d > 99"], "no row meets"), ("mse == d", ["--tolerance=5%"], "a share")])
 def test_a_wrong_claim_is_refused(bench, formula, flags, message):
     bench.run(OLS | {"replicates": 5})
@@ -86,7 +88,7 @@ def test_theta_is_exported_for_each_replicate(bench, keys):
     (bench.folder / "jobs").mkdir()
     truth = np.array([1.0, -2, 3])
     np.savetxt(bench.folder / "jobs/truth.txt", truth)
-    bench.write("jobs/job.yaml", {"replicates": 5, "checkpoints": [7],
+    bench.write("jobs/job.yaml", {"seeds": 1, "replicates": 5, "checkpoints": [7],
                                   "grid": keys | {"theta_star": "truth.txt", "n": [30, 60]}})
     bench.call("run", "jobs/job.yaml", "--out=out", "--no-report")
     assert "choose one with --where" in bench.call("export", "out", "--theta=t.npy", code=2).stderr
@@ -109,3 +111,16 @@ def test_a_comparison_for_a_paper_has_one_cell_and_the_exact_ratio(bench):
     assert cells[:2] == ["| fgd", "1"]
     assert cells[3] == f"{float(fgd['mse_theory']) / float(sgd['mse_theory']):.2f} |"
     assert f"${ratio}$ [${low}$, ${high}$]" in bench.call(*flags, "--format=latex").stdout
+
+
+def test_a_claim_on_text_is_refused(bench):
+    assert "holds text" in bench.refusal(OLS | {"claims": ["mse <= method"]})
+
+
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 200), marks=pytest.mark.long)])
+def test_with_any_number_of_seeds_no_claim_passes_that_is_three_times_off(bench, seeds):
+    counts = random_claims.count_errors(bench, seeds)
+    true, wrong = (random_claims.total(counts, kind) for kind in ["true", "wrong"])
+    assert random_claims.total(counts, "wrong", "pass") == 0
+    assert random_claims.total(counts, "true", "fail") <= 0.01 * true
+    assert random_claims.total(counts, "wrong", "fail") > wrong / 3

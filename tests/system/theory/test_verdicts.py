@@ -4,7 +4,11 @@ import csv
 import numpy as np
 import pytest
 
+from support import FORMULA
+
 from oracles import literal, random_sweeps
+
+pytestmark = pytest.mark.stating(**FORMULA)
 
 
 @pytest.mark.parametrize("fault", [None, *literal.FAULTS])
@@ -103,12 +107,12 @@ def test_sharing_a_trajectory_changes_no_theory_cell(bench):
     assert rows[0]["mse_theory"] == rows[1]["mse_theory"] != ""
 
 
-def test_divergence_is_counted_flagged_and_left_out(bench):
+def test_divergence_is_counted_and_makes_the_mean_infinite(bench):
     done = bench.run("{replicates: 200, grid: {method: fgd, d: 2, n: 300, step_scale: 4.5,"
                      " step_power: 0}}")
     [row], replicates = bench.rows(), bench.export()
-    finite = np.array([float(r["mse"]) for r in replicates if r["diverged"] == "0"])
+    finite = [r for r in replicates if r["diverged"] == "0"]
     assert 0 < int(row["diverged"]) == 200 - len(finite) < 200
     assert f"{row['diverged']} replicates diverged" in done.stderr
-    assert float(row["mse_mean"]) == pytest.approx((finite / len(finite)).sum())
+    assert row["mse_mean"] == row["mse_max"] == "Inf" and float(row["mse_min"]) < np.inf
     assert (row["mse_theory"], row["verdict"]) == ("Inf", "inconclusive")
