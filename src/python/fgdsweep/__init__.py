@@ -1,6 +1,6 @@
 """Runs the program fgdsweep, and returns its tables as DataFrames.
 
-    found = fgdsweep.run({"method": ["sgd", "fgd"], "d": 10, "n": 1000, "step_rule": "best"})
+    found = fgdsweep.run({"method": ["sgd", "fgd"], "d": 10, "n": 1000})
     found.compare(baseline="method == sgd")
 
 The package knows none of the keys of a job. It hands them to the program, which checks them.
