@@ -25,7 +25,7 @@ JOB ?= jobs/paper/dimension.yaml
 
 # Each asks pkg-config at its first use in a recipe, which is after `deps`, and remembers.
 # Debian keeps LAPACKE apart from OpenBLAS; elsewhere OpenBLAS includes it.
-packages = openblas yaml-0.1 zlib $(shell $(PKG_CONFIG) --exists lapacke && echo lapacke)
+packages = openblas yaml-0.1 zlib libutf8proc $(shell $(PKG_CONFIG) --exists lapacke && echo lapacke)
 DEP_CFLAGS ?= $(eval DEP_CFLAGS := $(patsubst -I%,-isystem %,\
     $(shell $(PKG_CONFIG) --cflags $(packages))))$(DEP_CFLAGS)
 DEP_LIBS ?= $(eval DEP_LIBS := $(shell $(PKG_CONFIG) --libs $(packages)))$(DEP_LIBS)

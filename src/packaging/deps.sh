@@ -7,7 +7,7 @@ advise() {
     cat >&2 <<ADVICE
 fgdsweep: missing: $*
   With root on Debian or Ubuntu, 'make deps' installs it.
-  On a cluster, load modules for GCC, OpenMPI, OpenBLAS (with LAPACKE), libyaml, zlib
+  On a cluster, load modules for GCC, OpenMPI, OpenBLAS (with LAPACKE), libyaml, utf8proc, zlib
   and, for figures, gnuplot. docs/install.md shows how to get them all from conda-forge instead.
 ADVICE
     exit 1
@@ -17,14 +17,14 @@ missing_for_build() {
     local library
     command -v "${MPICC:-mpicc}" >/dev/null || echo "Open MPI (${MPICC:-mpicc})"
     [[ ${1:-} == pkg-config ]] || return 0
-    for library in openblas yaml-0.1 zlib; do
+    for library in openblas yaml-0.1 zlib libutf8proc; do
         "${PKG_CONFIG:-pkg-config}" --exists $library 2>/dev/null || echo $library
     done
 }
 
 packages_for() {
     echo gcc libc6-dev pkg-config libopenmpi-dev openmpi-bin libopenblas-dev liblapacke-dev \
-        libyaml-dev zlib1g-dev gnuplot-nox fonts-dejavu-core
+        libyaml-dev zlib1g-dev libutf8proc-dev gnuplot-nox fonts-dejavu-core
     local goal python="python3-pytest python3-pytest-xdist python3-numpy python3-yaml"
     (($# > 1)) || set -- test
     for goal; do

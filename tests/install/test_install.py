@@ -133,7 +133,8 @@ def test_scalar_and_neon_give_the_same_bits_on_aarch64(bench):
     unpack(bench)
     headers = bench.folder / "headers"
     headers.mkdir()
-    for pattern in ["yaml.h", "zlib.h", "zconf.h", "lapack*.h", "*/openblas-pthread/*.h"]:
+    for pattern in ["yaml.h", "zlib.h", "zconf.h", "utf8proc.h", "lapack*.h",
+                    "*/openblas-pthread/*.h"]:
         for header in Path("/usr/include").glob(pattern):
             if not (headers / header.name).exists():
                 (headers / header.name).symlink_to(header)

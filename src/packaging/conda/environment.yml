@@ -9,6 +9,7 @@ dependencies:
   - openblas
   - yaml
   - zlib
+  - libutf8proc
   - gnuplot
   # For the Python package.
   - python

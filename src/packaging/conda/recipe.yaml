@@ -19,7 +19,8 @@ requirements:
     - make
     - pkg-config
   # pandas is here to hold back a Python that is newer than its builds.
-  host: [openmpi, openblas, yaml, zlib, libiconv, libgomp, python, pandas, pip, setuptools]
+  host: [openmpi, openblas, libopenblas, yaml, zlib, libutf8proc, libiconv, libgomp, python, pandas,
+         pip, setuptools]
   # gcc compiles plug-ins, and gnuplot draws the figures.
   run: [python, numpy, pandas, gcc, gnuplot]
 
