@@ -1,5 +1,6 @@
 #include "base/text.h"
 
+#include "base/hash.h"
 #include "base/memory.h"
 
 #include <ctype.h>
@@ -7,62 +8,29 @@
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
+#include <utf8proc.h>
 
 bool text_is_utf8(const char *text, size_t size)
 {
-    static const uint32_t smallest[] = {0, 0x80, 0x800, 0x10000};
-    const unsigned char *p = (const unsigned char *)text, *end = p + size;
-    while (p < end) {
-        const unsigned lead = *p++;
-        if (lead < 0x80)
-            continue;
-        const int more = lead >= 0xf0 ? 3 : lead >= 0xe0 ? 2 : 1;
-        if (lead < 0xc0 || lead > 0xf4 || end - p < more)
-            return false;
-        uint32_t code = lead & (0x3fU >> more);
-        for (int i = 0; i < more; i++, p++) {
-            if ((*p & 0xc0) != 0x80)
-                return false;
-            code = code << 6 | (*p & 0x3fU);
-        }
-        if (code < smallest[more] || code > 0x10ffff || (code >= 0xd800 && code < 0xe000))
-            return false;
-    }
-    return true;
+    int32_t code;
+    ssize_t length = 0;
+    for (const char *end = text + size; text < end && length >= 0; text += MAX(length, 0))
+        length = *text & 0x80 ? utf8proc_iterate((const uint8_t *)text, end - text, &code) : 1;
+    return length >= 0;
 }
 
-static bool starts_with(const buffer *content, const char *bytes, size_t size)
-{
-    return content->size >= size && !memcmp(content->bytes, bytes, size);
-}
-
-static const char *wide_encoding(const buffer *content)
-{
-    if (starts_with(content, "\xff\xfe\0\0", 4))
-        return "UTF-32LE";
-    if (starts_with(content, "\0\0\xfe\xff", 4))
-        return "UTF-32BE";
-    const char *b = content->bytes;
-    const bool four = content->size >= 4;
-    if (starts_with(content, "\xff\xfe", 2) || (four && b[0] && !b[1] && b[2] && !b[3]))
-        return "UTF-16LE";
-    if (starts_with(content, "\xfe\xff", 2) || (four && !b[0] && b[1] && !b[2] && b[3]))
-        return "UTF-16BE";
-    return NULL;
-}
-
-static status transcode(buffer *content, const char *encoding, const char *path)
+static status convert(buffer *content, const char *path, const char *encoding, const char *advice)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
-        return REJECT("%s: this system cannot read %s; save the file as UTF-8", path, encoding);
+        return REJECT("%s: there is no encoding '%.40s'; iconv -l lists them", path, encoding);
     buffer utf8 = {0};
-    char *in = content->bytes, *out = buffer_extend(&utf8, 3 * content->size);
+    char *in = content->bytes, *out = buffer_extend(&utf8, 4 * content->size);
     size_t in_left = content->size, out_left = utf8.size;
     status result = buffer_status(&utf8);
     if (result == STATUS_OK && iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1)
-        result = REJECT("%s: byte %zu is not valid %s text; save the file as UTF-8", path,
-                        content->size - in_left + 1, encoding);
+        result = REJECT("%s: byte %zu is not %s text; %s", path, content->size - in_left + 1,
+                        encoding, advice);
     iconv_close(converter);
     buffer_truncate(&utf8, utf8.size - out_left);
     buffer_free(content);
@@ -70,22 +38,55 @@ static status transcode(buffer *content, const char *encoding, const char *path)
     return result;
 }
 
-status text_decode(buffer *content, const char *path, bool *guessed)
+status text_decode(buffer *content, const char *path, const char *encoding, const char *advice)
 {
-    *guessed = false;
-    const char *wide = wide_encoding(content);
-    if (wide)
-        TRY(transcode(content, wide, path));
-    while (starts_with(content, "\xef\xbb\xbf", 3)) {
+    /* A large file is not copied for nothing. */
+    if (strcasecmp(encoding, "utf-8") != 0 || !text_is_utf8(buffer_text(content), content->size))
+        TRY(convert(content, path, encoding, advice));
+    while (!strncmp(buffer_text(content), "\xef\xbb\xbf", 3)) {
         memmove(content->bytes, content->bytes + 3, content->size - 3);
         buffer_truncate(content, content->size - 3);
     }
     if (content->size && content->bytes[content->size - 1] == '\x1a') /* DOS's end of file */
         buffer_truncate(content, content->size - 1);
-    if (strlen(buffer_text(content)) != content->size)
-        return REJECT("%s is not a text file", path);
-    *guessed = !text_is_utf8(buffer_text(content), content->size);
-    return *guessed ? transcode(content, "WINDOWS-1252", path) : STATUS_OK;
+    return strlen(buffer_text(content)) == content->size
+               ? STATUS_OK
+               : REJECT("%s is not a text file in %s; %s", path, encoding, advice);
+}
+
+status text_normalize(buffer *text)
+{
+    if (text_is_ascii(buffer_text(text)))
+        return STATUS_OK;
+    char *composed = (char *)utf8proc_NFC((const uint8_t *)text->bytes);
+    if (!composed)
+        return FAIL("out of memory for a text of %zu bytes", text->size);
+    buffer_truncate(text, 0);
+    buffer_put_text(text, composed);
+    free(composed);
+    return buffer_status(text);
+}
+
+/* Without case and width; if `is_loose`, also without spaces and a last full stop. */
+static uint64_t hash_folded(const char *text, bool is_loose)
+{
+    char *folded = (char *)utf8proc_NFKC_Casefold((const uint8_t *)text);
+    uint64_t hash = 0;
+    for (const char *c = folded ? folded : text; *c; c++)
+        if (!is_loose || !(strchr(" \t", *c) || (*c == '.' && !c[1])))
+            hash = hash_u64(hash, (unsigned char)*c);
+    free(folded);
+    return hash;
+}
+
+int text_differs_beyond_case(const char *a, const char *b)
+{
+    return hash_folded(a, false) != hash_folded(b, false);
+}
+
+uint64_t text_likeness(const char *text)
+{
+    return hash_folded(text, true);
 }
 
 bool text_is_ascii(const char *text)
@@ -96,16 +97,18 @@ bool text_is_ascii(const char *text)
     return true;
 }
 
-bool text_starts_with_odd_space(const char *text)
+size_t text_odd_space(const char *text)
 {
-    const unsigned char *p = (const unsigned char *)text;
-    return !strncmp(text, "\xc2\xa0", 2) || !strncmp(text, "\xe3\x80\x80", 3) ||
-           (p[0] == 0xe2 && p[1] == 0x80 && ((p[2] >= 0x80 && p[2] <= 0x8b) || p[2] == 0xaf));
+    int32_t code;
+    const ssize_t length = utf8proc_iterate((const uint8_t *)text, -1, &code);
+    const bool is_odd =
+        length > 1 && (code == 0x200b || utf8proc_category(code) == UTF8PROC_CATEGORY_ZS);
+    return is_odd ? (size_t)length : 0;
 }
 
 bool text_has_odd_space(const char *text)
 {
-    while (*text && !text_starts_with_odd_space(text))
+    while (*text && !text_odd_space(text))
         text++;
     return *text;
 }

@@ -3,13 +3,18 @@
 
 #include "base/buffer.h"
 
-/* Turns a file's bytes into UTF-8 without a byte-order mark. What is neither UTF-8, UTF-16 nor
- * UTF-32 is taken as Windows-1252, and `guessed` says so. */
-status text_decode(buffer *content, const char *path, bool *guessed);
+/* Turns a file's bytes into UTF-8 without a byte-order mark. `advice` ends a refusal. */
+status text_decode(buffer *content, const char *path, const char *encoding, const char *advice);
+/* Spells each letter in one way, whether its accent came with it or after it. */
+status text_normalize(buffer *text);
+/* Zero for equal texts, as with strcmp. */
+int text_differs_beyond_case(const char *a, const char *b);
+/* Equal for texts that differ only in case, width or spacing, or by a full stop at the end. */
+uint64_t text_likeness(const char *text);
 
 bool text_is_ascii(const char *text);
-/* A no-break, thin, wide or zero-width space. */
-bool text_starts_with_odd_space(const char *text);
+/* The bytes of the no-break, thin, wide or zero-width space at its start, or 0. */
+size_t text_odd_space(const char *text);
 bool text_has_odd_space(const char *text);
 bool text_is_utf8(const char *text, size_t size);
 /* Characters, which is near enough to terminal columns. */

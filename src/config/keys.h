@@ -71,6 +71,10 @@ typedef enum {
     KEY_DIFFERENCE,
     KEY_ARITHMETIC,
     KEY_COOLDOWN_TO,
+    KEY_ENCODING,
+    KEY_DELIMITER,
+    KEY_DECIMAL,
+    KEY_GROUPS,
     KEY_PLUGGED, /* and the next few: plug-ins' parameters, unnamed until they are loaded */
     KEY_LABEL = KEY_PLUGGED + MOST_PLUGGED_KEYS,
     KEY_COUNT,

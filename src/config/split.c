@@ -3,7 +3,7 @@
 #include "base/memory.h"
 
 typedef struct {
-    size_t rows, wanted; /* that are still to come, and to be chosen from them */
+    size_t bundles, wanted; /* that are still to come, and to be chosen from them */
 } stratum;
 
 typedef struct {
@@ -22,48 +22,63 @@ static uint64_t class_of(const matrix *m, size_t row, bool by_class)
     return by_class ? hash_double(0, m->values[(row + 1) * m->columns - 1]) : 0;
 }
 
-/* Rounding the running total keeps the sum. What a class cannot spare passes to the next. */
+static size_t first_of_bundle(const matrix *m, size_t row)
+{
+    return m->has_bundles ? (size_t)matrix_bundles(m)[row] : row;
+}
+
+/* Shares out the bundles that make about `count` rows; a bundle has the class of its first row.
+ * Rounding the running total keeps the sum. What a class cannot spare passes to the next. */
 static status apportion(strata *s, const matrix *m, size_t count, bool by_class, size_t *found)
 {
+    size_t all = 0, so_far = 0;
     for (size_t row = 0; row < m->rows; row++) {
+        if (first_of_bundle(m, row) != row)
+            continue;
         const uint64_t class = class_of(m, row, by_class);
         const size_t known = index_find(&s->by_class, class);
         if (known < s->list.count) {
-            s->list.items[known].rows++;
+            s->list.items[known].bundles++;
         } else {
             TRY(index_set(&s->by_class, class, s->list.count));
-            TRY(APPEND(s->list, (stratum){.rows = 1}));
+            TRY(APPEND(s->list, (stratum){.bundles = 1}));
         }
+        all++;
     }
-    size_t rows = 0;
+    const double wanted = fmax(round((double)count * (double)all / (double)m->rows), 1);
     *found = 0;
     for (stratum *c = s->list.items; c < s->list.items + s->list.count; c++) {
-        rows += c->rows;
-        const size_t due = (size_t)round((double)count * (double)rows / (double)m->rows);
-        *found += c->wanted = MIN(due - *found, c->rows - 1);
+        so_far += c->bundles;
+        const size_t due = (size_t)round(wanted * (double)so_far / (double)all);
+        *found += c->wanted = MIN(due - *found, c->bundles - 1);
     }
     return STATUS_OK;
 }
 
-/* Each row in turn is taken with the probability that makes all subsets equally likely. */
+/* Each bundle in turn is taken with the probability that makes all subsets equally likely. */
 status choose_rows(const matrix *m, stream_name name, size_t count, bool by_class, bool *chosen,
                    size_t *found)
 {
     strata s = {0};
     const status result = apportion(&s, m, count, by_class, found);
+    *found = 0;
     for (size_t row = 0; result == STATUS_OK && s.list.items && row < m->rows; row++) {
-        stratum *c = &s.list.items[index_find(&s.by_class, class_of(m, row, by_class))];
-        chosen[row] = random_below(name, row, c->rows--) < c->wanted;
-        c->wanted -= chosen[row];
+        if (first_of_bundle(m, row) == row) {
+            stratum *c = &s.list.items[index_find(&s.by_class, class_of(m, row, by_class))];
+            chosen[row] = random_below(name, row, c->bundles--) < c->wanted;
+            c->wanted -= chosen[row];
+        }
+        *found += chosen[row] = chosen[first_of_bundle(m, row)];
     }
     free_strata(&s);
     return result;
 }
 
-status count_by_class(const matrix *m, size_t count, size_t *found)
+status count_rows(const matrix *m, size_t count, bool by_class, size_t *found)
 {
     strata s = {0};
-    const status result = apportion(&s, m, count, true, found);
+    const status result = apportion(&s, m, count, by_class, found);
+    *found = *found && m->has_bundles ? count : *found;
     free_strata(&s);
     return result;
 }
@@ -79,9 +94,23 @@ double rows_meant(double share_or_count, size_t rows)
     return share_or_count < 1 ? round(share_or_count * (double)rows) : share_or_count;
 }
 
+/* A training row's bundle begins among the training rows. */
+static status copy_bundles(const matrix *table, const bool *is_test, matrix *part)
+{
+    size_t *place;
+    TRY(ALLOCATE(place, table->rows));
+    for (size_t row = 0, next = 0; row < table->rows; row++)
+        if (!is_test[row]) {
+            place[row] = next;
+            matrix_bundles(part)[next++] = (double)place[first_of_bundle(table, row)];
+        }
+    free(place);
+    return STATUS_OK;
+}
+
 status recipe_apply(const table_recipe *r, const matrix *table, const bool *is_test, matrix *part)
 {
-    TRY(ALLOCATE(part->values, part->rows * r->columns));
+    TRY(ALLOCATE(part->values, matrix_numbers(part)));
     prefer_huge_pages(part->values, part->rows * r->columns * sizeof *part->values);
     double *out = part->values;
     for (size_t row = 0; row < table->rows; row++) {
@@ -95,7 +124,7 @@ status recipe_apply(const table_recipe *r, const matrix *table, const bool *is_t
                 break;
             }
     }
-    return STATUS_OK;
+    return part->has_bundles ? copy_bundles(table, is_test, part) : STATUS_OK;
 }
 
 status split_make(const matrix *table, matrix *part)

@@ -28,12 +28,12 @@ typedef struct table_recipe {
     column_rule rules[];    /* one for each column, and then one for each of those levels */
 } table_recipe;
 
-/* Marks `count` rows at random. With `by_class`, each value of the last column gives its share of
- * them but keeps a row, so there may be fewer. How many there are does not depend on the stream. */
+/* Marks `count` rows at random, or whole bundles of about so many. With `by_class`, each value of
+ * the last column gives its share of them but keeps some, so there may be fewer. */
 status choose_rows(const matrix *m, stream_name name, size_t count, bool by_class, bool *chosen,
                    size_t *found);
-/* How many of `count` it would find by class. */
-status count_by_class(const matrix *m, size_t count, size_t *found);
+/* How many it finds. With bundles that varies, and this is `count`, or 0 if it finds none. */
+status count_rows(const matrix *m, size_t count, bool by_class, size_t *found);
 /* The test rows of a seed. */
 status choose_test_rows(const matrix *table, const table_recipe *r, bool *is_test, size_t *found);
 

@@ -9,7 +9,7 @@
 
 enum { MOST_LEVELS = 60, MOST_MIXED_LEVELS = 12, MOST_STRAY_SPELLINGS = 3, MOST_SPELLINGS = 30 };
 
-enum { MOST_CLASSES = 1000, LONGEST_DATE = 50 };
+enum { LONGEST_DATE = 50, FEWEST_SUBJECTS = 10 };
 
 typedef struct {
     size_t numbers, words, dates, missing;
@@ -55,9 +55,9 @@ static status count_cell(const reading *r, column_census *c, decimal_marks *mark
     }
 
     double value;
-    const bool grouped = cell_has_thousands(field);
+    const bool grouped = !r->request->decimal && cell_has_thousands(field);
     TRY(add_cell(&c->values, field, MOST_CODED_CLASSES));
-    if (cell_number(field, &value) && fabs(value) <= LARGEST_CELL) {
+    if (cell_number_with(field, r->request->decimal, &value) && fabs(value) <= LARGEST_CELL) {
         c->numbers++;
         c->grouped_numbers += grouped;
         marks->has_point |= memchr(field.text, '.', field.length) != NULL;
@@ -76,17 +76,54 @@ static status count_cell(const reading *r, column_census *c, decimal_marks *mark
     return add_cell(&c->levels, field, MOST_CLASSES);
 }
 
-static bool has_many_levels(const column_census *c)
+bool are_names(size_t different, size_t cells)
 {
-    const size_t levels = c->levels.count, cells = c->words + c->spoiled;
-    return levels > MOST_LEVELS || (levels > 1 && levels == cells) || 2 * levels > cells + 2;
+    return different > MOST_LEVELS || (different > 1 && different == cells) ||
+           2 * different > cells + 2;
+}
+
+void note_subjects(reading *r, size_t column, size_t different, size_t cells)
+{
+    if (r->request->groups || r->has_subjects || different < FEWEST_SUBJECTS ||
+        10 * different > 9 * cells)
+        return;
+    r->has_subjects = true;
+    r->group_column = column;
+}
+
+static status count_different(line_reader data, csv_row *row, size_t column, hash_index *seen,
+                              size_t *cells)
+{
+    do {
+        TRY(next_filled_row(&data, row));
+        if (row->line && row->fields.count > column && row->fields.items[column].length) {
+            TRY(add_cell(seen, row->fields.items[column], SIZE_MAX));
+            ++*cells;
+        }
+    } while (row->line);
+    return STATUS_OK;
+}
+
+status find_subjects(reading *r, line_reader data, csv_row *row)
+{
+    status result = STATUS_OK;
+    for (size_t i = 0; result == STATUS_OK && i < r->titles.width; i++) {
+        hash_index seen = {0};
+        size_t cells = 0;
+        if (r->plans[i].fault == FAULT_NAMES || !is_kept(r, i))
+            result = count_different(data, row, i, &seen, &cells);
+        if (2 * cells > r->rows)
+            note_subjects(r, i, seen.count, cells);
+        index_free(&seen);
+    }
+    return result;
 }
 
 static column_fault fault_of_words(const column_census *c)
 {
     if (2 * c->dates > c->words)
         return FAULT_DATES;
-    if (has_many_levels(c))
+    if (are_names(c->levels.count, c->words + c->spoiled))
         return FAULT_NAMES;
     return c->missing > 3 * (c->words + c->doubtful) ? FAULT_MOSTLY_EMPTY : FAULT_NONE;
 }
@@ -156,8 +193,9 @@ static status find_gaps(reading *r, const csv_row *row)
         column_plan *plan = &r->plans[r->columns.items[i]];
         const csv_field field = row->fields.items[r->columns.items[i]];
         double value;
-        const bool is_stray = plan->fault == FAULT_STRAY && !plan->holds_words &&
-                              !(cell_number(field, &value) && fabs(value) <= LARGEST_CELL);
+        const bool is_stray =
+            plan->fault == FAULT_STRAY && !plan->holds_words &&
+            !(cell_number_with(field, r->request->decimal, &value) && fabs(value) <= LARGEST_CELL);
         if (!is_stray && !is_missing(r, field, plan->holds_words))
             continue;
         plan->missing++;
@@ -165,7 +203,11 @@ static status find_gaps(reading *r, const csv_row *row)
         TRY(note_spelling(r, field));
     }
     r->rows++;
-    return STATUS_OK;
+    const size_t last = r->columns.items[r->columns.count - 1];
+    const csv_field cell = row->fields.items[last];
+    return APPEND(r->last_cells, is_missing(r, cell, r->plans[last].holds_words)
+                                     ? 0
+                                     : hash_bytes(0, cell.text, cell.length));
 }
 
 static status judge_columns(reading *r, line_reader data, csv_row *row, column_census *all,

@@ -3,10 +3,8 @@
 #include "input/reading.h"
 
 #include <math.h>
-#include <string.h>
 
-enum { FEWEST_ROWS = 20, FEWEST_COPIES = 3, MOST_COPIES_EXAMINED = 40, MOST_NAMED = 8 };
-#define RARE_ROW 1e-4 /* the copies of a row that chance alone would make */
+enum { FEWEST_ROWS = 20, MOST_NAMED = 8 };
 
 typedef struct {
     reading *r;
@@ -15,8 +13,6 @@ typedef struct {
     size_t *counts;         /* [classes], of training rows */
     size_t *labels;         /* [training rows] */
     const double **sources; /* [training rows], in the table as it was read */
-    hash_index rows_by_inputs;
-    LIST(const double *) distinct_rows;
 } survey;
 
 static const double *row_of(const matrix *m, size_t row)
@@ -77,55 +73,6 @@ static status score_guess(survey *s)
                       untested == 1 ? "it" : "them",
                       request->test_data ? "Add such rows to test_data"
                                          : "Raise holdout, or merge the rare classes");
-    return STATUS_OK;
-}
-
-/* Four sums keep a large table from waiting on one chain of hashes. */
-static uint64_t hash_inputs(const matrix *m, size_t row)
-{
-    double sums[4] = {0};
-    for (size_t j = 0; j < matrix_inputs(m); j++)
-        sums[j % 4] += row_of(m, row)[j] * (double)(j * 2654435761U % 1000003 + 1);
-    return hash_bytes(0, (const char *)sums, sizeof sums);
-}
-
-/* Whether the table's columns, were they independent, would hardly ever make this row twice. */
-static bool is_rare(const survey *s, const double *x)
-{
-    const double others = (double)s->distinct_rows.count - 1;
-    double copies = (double)s->training->rows;
-    for (size_t j = 0; j < matrix_inputs(s->training) && copies >= RARE_ROW; j++) {
-        double alike = -1;
-        for (size_t i = 0; i < s->distinct_rows.count; i++)
-            alike += s->distinct_rows.items[i][j] == x[j];
-        /* A value that many rows share is a level, and levels are seldom independent. */
-        copies *= alike > others / 20 ? 1 : alike / others;
-    }
-    return others >= FEWEST_ROWS / 2.0 && copies < RARE_ROW;
-}
-
-static status warn_of_copies(survey *s)
-{
-    const matrix *m = s->training;
-    for (size_t row = 0; row < m->rows; row++)
-        if (index_find(&s->rows_by_inputs, hash_inputs(m, row)) == NOT_FOUND) {
-            TRY(index_set(&s->rows_by_inputs, hash_inputs(m, row), row));
-            TRY(APPEND(s->distinct_rows, row_of(m, row)));
-        }
-    size_t copies = 0, rare = 0;
-    for (size_t row = 0; row < s->test->rows; row++) {
-        const size_t twin = index_find(&s->rows_by_inputs, hash_inputs(s->test, row));
-        if (twin != NOT_FOUND &&
-            !memcmp(row_of(m, twin), row_of(s->test, row), matrix_inputs(m) * sizeof(double)) &&
-            copies++ < MOST_COPIES_EXAMINED)
-            rare += is_rare(s, row_of(m, twin));
-    }
-    if (copies >= FEWEST_COPIES && 10 * copies >= s->test->rows &&
-        2 * rare > MIN(copies, MOST_COPIES_EXAMINED))
-        buffer_printf(s->r->warnings,
-                      "%s: %zu of the %zu test rows are copies of training rows, so the test error "
-                      "is too low. Remove the duplicate rows\n",
-                      s->r->path, copies, s->test->rows);
     return STATUS_OK;
 }
 
@@ -216,10 +163,7 @@ static status look_at_all(survey *s)
 {
     TRY(count_classes(s));
     TRY(warn_of_leaks(s));
-    if (!s->r->test_rows)
-        return STATUS_OK;
-    TRY(score_guess(s));
-    return warn_of_copies(s);
+    return s->r->test_rows ? score_guess(s) : STATUS_OK;
 }
 
 status survey_classes(reading *r, matrix found[2])
@@ -227,7 +171,5 @@ status survey_classes(reading *r, matrix found[2])
     survey s = {.r = r, .training = &found[0], .test = &found[1]};
     const status result = look_at_all(&s);
     arena_free(&s.pool);
-    index_free(&s.rows_by_inputs);
-    free(s.distinct_rows.items);
     return result;
 }

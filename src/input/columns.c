@@ -37,7 +37,7 @@ static status add_column(reading *r, const node *item, size_t numbered)
         for (size_t i = 0; names && i < r->titles.width; i++) {
             if (names[i][0])
                 suggestion_offer(&hint, names[i]);
-            if (!(k < 2 ? strcmp : strcasecmp)(text, names[i]))
+            if (!(k < 2 ? strcmp : text_differs_beyond_case)(text, names[i]))
                 TRY(APPEND(r->columns, i));
         }
     }
@@ -91,8 +91,13 @@ status plan_columns(reading *r, size_t end)
     if (r->plans)
         return STATUS_OK;
     TRY(ARENA_ALLOCATE(&r->pool, r->plans, r->titles.width));
-    for (size_t i = 0; i < MIN(r->is_nominal.count, r->titles.width); i++)
-        r->plans[i].categorical = r->is_nominal.items[i];
+    if (r->request->groups) {
+        TRY(add_column(r, r->request->groups, end));
+        if (r->columns.count != 1)
+            return REJECT_AT(r->request->groups, "groups is one column, not '%.80s'",
+                             r->request->groups->text);
+        r->plans[r->group_column = r->columns.items[--r->columns.count]].dropped = true;
+    }
     TRY(mark_columns(r, r->request->dropped, end, true));
     return mark_columns(r, r->request->categorical, end, false);
 }
@@ -135,8 +140,6 @@ static bool is_missing_number(const reading *r, double value)
 bool is_missing(const reading *r, csv_field field, bool among_words)
 {
     const node *list = r->request->missing_values;
-    if (!list && is_arff(r))
-        return !field.quoted && (!field.length || (field.length == 1 && field.text[0] == '?'));
     if (!list)
         return among_words ? cell_is_missing_word(field) : cell_is_missing(field);
     for (size_t i = 0; i < node_length(list); i++) {
@@ -207,6 +210,37 @@ status reserve_row(reading *r, double **row)
     return STATUS_OK;
 }
 
+bool is_kept(const reading *r, size_t column)
+{
+    for (size_t i = 0; i < r->columns.count; i++)
+        if (r->columns.items[i] == column)
+            return true;
+    return false;
+}
+
+status number_word(reading *r, column_plan *plan, csv_field word, double *position)
+{
+    const uint64_t hash = hash_bytes(0, word.text, word.length);
+    if (index_find(&plan->by_word, hash) == NOT_FOUND) {
+        const char *text = csv_field_text(&r->pool, word);
+        TRY(text ? APPEND(plan->words, text) : STATUS_FAILED);
+        TRY(index_set(&plan->by_word, hash, plan->words.count - 1));
+    }
+    *position = (double)index_find(&plan->by_word, hash);
+    return STATUS_OK;
+}
+
+status drop_row(reading *r, double response)
+{
+    r->incomplete_rows++;
+    for (size_t i = 0; i < r->lost_classes.count; i++)
+        if (r->lost_classes.items[i] == response)
+            return STATUS_OK;
+    return isnan(response) || r->lost_classes.count == MOST_CLASSES
+               ? STATUS_OK
+               : APPEND(r->lost_classes, response);
+}
+
 static status note_gaps(reading *r, const double *cells)
 {
     for (size_t i = 0; i < r->columns.count; i++)
@@ -225,7 +259,7 @@ static status note_gaps(reading *r, const double *cells)
         r->plans[last].whole_values = is_coded ? r->last_values.count : 0;
     }
     r->rows++;
-    return STATUS_OK;
+    return APPEND(r->last_cells, isnan(cells[last]) ? 0 : hash_double(0, cells[last]));
 }
 
 status take_row(reading *r, const double *cells, const char *unit, size_t number)
@@ -237,12 +271,13 @@ status take_row(reading *r, const double *cells, const char *unit, size_t number
     TRY(reserve_row(r, &row));
     for (size_t i = 0; i < r->columns.count; i++) {
         row[i] = cells[r->columns.items[i]];
-        if (r->request->missing_values && is_missing_number(r, row[i]))
+        if (r->request->missing_values && !r->plans[r->columns.items[i]].holds_words &&
+            is_missing_number(r, row[i]))
             row[i] = NAN;
-        if (isnan(row[i]) && r->request->missing == MISSING_DROP) {
-            r->incomplete_rows++;
-            return STATUS_OK;
-        }
+    }
+    for (size_t i = 0; i < r->columns.count; i++) {
+        if (isnan(row[i]) && r->request->missing == MISSING_DROP)
+            return drop_row(r, row[r->columns.count - 1]);
         if (isnan(row[i]))
             return REJECT("%s: %s %zu, column %zu is a missing value%s", r->path, unit, number,
                           r->columns.items[i] + 1,
@@ -253,7 +288,9 @@ status take_row(reading *r, const double *cells, const char *unit, size_t number
                           number, r->columns.items[i] + 1, number_shortest(row[i]).text);
     }
     r->values.count += r->columns.count;
-    return STATUS_OK;
+    return r->request->groups && !r->training
+               ? APPEND(r->group_of_row, hash_double(0, cells[r->group_column]))
+               : STATUS_OK;
 }
 
 void remark_skipped(reading *r, size_t count, const char *thing)

@@ -88,6 +88,8 @@ static status make_part(const reading *r, table_recipe *recipe, bool is_test, ma
 {
     part->rows = is_test ? r->test_rows : r->table.rows - r->test_rows;
     recipe->is_test = is_test;
+    part->has_bundles &= !is_test;
+    part->has_groups &= !is_test;
     TRY(recipe_apply(recipe, &r->table, r->is_test, part));
     if (r->request->holdout == 0) {
         part->recipe_bytes = 0;

@@ -14,6 +14,9 @@ typedef struct {
     const node *place; /* in the job */
     const char *name;
     const node *columns, *response, *categorical, *dropped, *missing_values; /* each may be NULL */
+    const node *groups;      /* the column that names each row's subject, or NULL */
+    const char *encoding;    /* NULL for UTF-8 */
+    char delimiter, decimal; /* 0 if the text must tell */
     header_kind header;
     missing_kind missing;
     bool standardize, intercept;
@@ -25,6 +28,10 @@ typedef struct {
     uint64_t seed;
     size_t length; /* that a vector should have, 0 if unknown; or the empty features to add */
 } input_request;
+
+/* From the values of these keys, each of which may be NULL. */
+status input_set_notation(input_request *request, const node *encoding, const node *delimiter,
+                          const node *decimal);
 
 /* A file's bytes, which decoding may replace, and its path for messages. */
 typedef struct {
@@ -72,7 +79,7 @@ typedef struct {
 /* Settles all that input_decode would refuse in the table, as far as keys can. Without a
  * `response`, that is the last column which can serve. The content may be unpacked. Free both
  * buffers even on failure. */
-status input_examine(buffer *content, const char *path, const node *response, bool classifies,
+status input_examine(buffer *content, const char *path, const input_request *request,
                      table_settings *out);
 
 /* The path with one part of its file name replaced. False if it has no such part. */

@@ -46,17 +46,8 @@ static void note_comma(delimited *s, csv_field field, const char *comma)
 static status read_word(delimited *s, size_t column, double *value)
 {
     const csv_field field = s->row.fields.items[column];
-    column_plan *plan = &s->r->plans[column];
-    const uint64_t hash = hash_bytes(0, field.text, field.length);
-    if (is_missing(s->r, field, true))
-        return reject_cell(s, column, "is a missing value");
-    if (index_find(&plan->by_word, hash) == NOT_FOUND) {
-        const char *word = csv_field_text(&s->r->pool, field);
-        TRY(word ? APPEND(plan->words, word) : STATUS_FAILED);
-        TRY(index_set(&plan->by_word, hash, plan->words.count - 1));
-    }
-    *value = (double)index_find(&plan->by_word, hash);
-    return STATUS_OK;
+    return is_missing(s->r, field, true) ? reject_cell(s, column, "is a missing value")
+                                         : number_word(s->r, &s->r->plans[column], field, value);
 }
 
 /* 1 and 1.0 are one level. Quotes or a leading zero show that a code's spelling counts. */
@@ -81,7 +72,7 @@ static status read_cell(delimited *s, size_t column, double *value)
     const csv_field field = s->row.fields.items[column];
     if (s->r->plans[column].holds_words)
         return read_word(s, column, value);
-    const bool is_number = cell_number(field, value);
+    const bool is_number = cell_number_with(field, s->r->request->decimal, value);
     if ((!is_number || s->r->request->missing_values) && is_missing(s->r, field, false))
         return reject_cell(s, column, "is a missing value");
     if (!is_number)
@@ -93,6 +84,8 @@ static status read_cell(delimited *s, size_t column, double *value)
     if (s->r->plans[column].categorical && !s->r->training)
         TRY(check_spelling(s, column, *value));
     const bool may_hold_comma = field.quoted || s->data.cursor.delimiter != ',';
+    if (s->r->request->decimal)
+        return STATUS_OK;
     const char *comma = may_hold_comma ? memchr(field.text, ',', field.length) : NULL;
     if (comma)
         note_comma(s, field, comma);
@@ -120,13 +113,14 @@ static status check_decimal_marks(const delimited *s)
 {
     const csv_field comma = s->comma.field, point = s->point.field;
     if (s->comma.line && s->point.line)
-        return REJECT("%s: '%.*s' on line %zu has a comma and '%.*s' on line %zu a point; save the "
-                      "numbers without thousands separators",
-                      s->r->path, (int)comma.length, comma.text, s->comma.line, (int)point.length,
-                      point.text, s->point.line);
+        return REJECT(
+            "%s: '%.*s' on line %zu has a comma and '%.*s' on line %zu a point. Write "
+            "decimal: \".\" or decimal: \",\" in the grid; the other then marks thousands",
+            s->r->path, (int)comma.length, comma.text, s->comma.line, (int)point.length, point.text,
+            s->point.line);
     if (s->comma.line && !s->surely_decimal_comma && s->data.cursor.delimiter != ';')
-        return REJECT("%s: line %zu: in '%.*s' the comma may mark decimals or thousands; save the "
-                      "numbers with decimal points",
+        return REJECT("%s: line %zu: in '%.*s' the comma may mark decimals or thousands. Write "
+                      "decimal: \",\" in the grid for the first, or decimal: \".\" for the second",
                       s->r->path, s->comma.line, (int)comma.length, comma.text);
     return STATUS_OK;
 }
@@ -186,6 +180,20 @@ static status count_totals(delimited *s, size_t *totals)
     return result;
 }
 
+static status drop_this_row(delimited *s)
+{
+    const size_t last = s->r->columns.items[s->r->columns.count - 1];
+    const csv_field field = s->row.fields.items[last];
+    double response = NAN;
+    if (is_missing(s->r, field, s->r->plans[last].holds_words))
+        return drop_row(s->r, NAN);
+    if (s->r->plans[last].holds_words)
+        TRY(read_word(s, last, &response));
+    else if (!cell_number_with(field, s->r->request->decimal, &response))
+        response = NAN;
+    return drop_row(s->r, response);
+}
+
 static status read_row(delimited *s)
 {
     reading *r = s->r;
@@ -193,15 +201,16 @@ static status read_row(delimited *s)
     TRY(check_width(s));
     for (size_t i = 0; r->request->missing == MISSING_DROP && i < r->columns.count; i++)
         if (is_missing(r, s->row.fields.items[r->columns.items[i]],
-                       r->plans[r->columns.items[i]].holds_words)) {
-            r->incomplete_rows++;
-            return STATUS_OK;
-        }
+                       r->plans[r->columns.items[i]].holds_words))
+            return drop_this_row(s);
     TRY(reserve_row(r, &values));
     for (size_t i = 0; i < r->columns.count; i++)
         TRY(read_cell(s, r->columns.items[i], &values[i]));
     r->values.count += r->columns.count;
-    return STATUS_OK;
+    if (!r->request->groups || r->training)
+        return STATUS_OK;
+    const csv_field group = s->row.fields.items[r->group_column];
+    return APPEND(r->group_of_row, hash_bytes(0, group.text, group.length));
 }
 
 static status read_rows(delimited *s)
@@ -209,8 +218,8 @@ static status read_rows(delimited *s)
     size_t totals = 0;
     for (;;) {
         TRY(next_filled_row(&s->data, &s->row));
-        if (s->row.line && s->r->values.count && !is_arff(s->r) && !s->total_is_a_name &&
-            is_called_total(&s->row) && !could_be_data(s))
+        if (s->row.line && s->r->values.count && !s->total_is_a_name && is_called_total(&s->row) &&
+            !could_be_data(s))
             TRY(count_totals(s, &totals));
         if (!s->row.line || totals)
             break;
@@ -242,8 +251,10 @@ static status read_rows_and_words(delimited *s)
     const line_reader start = s->data;
     const size_t remarks = r->remarks.size;
     bool has_words;
-    if (r->only_examines)
-        return take_census(r, start, &s->row, &has_words);
+    if (r->only_examines) {
+        TRY(take_census(r, start, &s->row, &has_words));
+        return find_subjects(r, start, &s->row);
+    }
 
     status result = read_rows(s);
     const bool is_plain = result == STATUS_OK && !has_faults(r);
@@ -253,7 +264,7 @@ static status read_rows_and_words(delimited *s)
     TRY(take_census(r, start, &s->row, &has_words));
     if (has_words) {
         *s = (delimited){r, start, .row = s->row};
-        r->values.count = r->incomplete_rows = 0;
+        r->values.count = r->incomplete_rows = r->lost_classes.count = r->group_of_row.count = 0;
         buffer_truncate(&r->remarks, remarks);
         result = read_rows(s);
     }
@@ -312,7 +323,7 @@ static status read_table(delimited *s)
 
 status read_delimited(reading *r, const buffer *text)
 {
-    delimited s = {.r = r, .data.cursor = {buffer_text(text), ',', r->lines_before}};
+    delimited s = {.r = r, .data.cursor = {buffer_text(text), ',', 0}};
     const status result = read_table(&s);
     free(s.row.fields.items);
     return result;

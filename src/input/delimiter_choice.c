@@ -1,147 +1,175 @@
-/* Tells from a file's first rows what parts its cells, and how many there are in a row. */
+/* Tells what parts the cells of delimited text. Each delimiter gives one reading of the rows. If
+ * one reading is better than each of the others it is taken, and otherwise the file is refused. */
 #include "input/layout.h"
 
-#include <ctype.h>
 #include <string.h>
 
-typedef struct {
-    double score;
-    size_t width;
-} split;
+static const char delimiters[] = ",;\t| ";
+enum { READINGS = sizeof delimiters - 1, MOST_SHOWN = 6 };
 
-/* How well a delimiter explains the first rows: the commonest width among rows with numbers, and
- * how much of those rows it turns into numbers. */
-static status try_delimiter(line_reader in, csv_row *row, split *best)
+typedef struct {
+    line_reader start; /* with its delimiter, and the width of its rows */
+    bool is_possible;  /* it parts most rows alike, or at least the last */
+    bool is_ragged;    /* a row below one with numbers has another width */
+    bool has_strays;   /* it leaves another possible delimiter inside a cell, or cuts a quote */
+    size_t misfits;    /* lines of another width, such as titles */
+} parting;
+
+/* That of most of the first rows, without the columns that are always empty at their end. */
+static status find_width(parting *p, csv_row *row)
 {
-    split rows[SAMPLE_ROWS];
-    size_t count = 0;
-    for (int i = 0; i < SAMPLE_ROWS; i++) {
+    size_t counts[SAMPLE_ROWS], widths[SAMPLE_ROWS], rows = 0, most = 0, usual = 0;
+    line_reader in = p->start;
+    for (; rows < SAMPLE_ROWS; rows++) {
+        TRY(next_filled_row(&in, row));
+        if (!row->line)
+            break;
+        counts[rows] = row->fields.count;
+        widths[rows] = count_cells(row).width;
+    }
+    for (size_t i = 0; i < rows; i++) {
+        size_t alike = 0;
+        for (size_t j = 0; j < rows; j++)
+            alike += counts[j] == counts[i];
+        if (counts[i] > 1 && alike >= most) {
+            most = alike;
+            usual = counts[i];
+        }
+    }
+    for (size_t i = 0; i < rows; i++)
+        p->start.width = MAX(p->start.width, counts[i] == usual ? widths[i] : 0);
+    p->is_possible = p->start.width && (2 * most > rows || counts[rows - 1] == usual);
+    return STATUS_OK;
+}
+
+/* As `13.2 -236` does, but not `20 to 29`. */
+static bool joins_numbers(csv_field field)
+{
+    size_t in_a_row = 0;
+    double value;
+    for (size_t at = 0, end; at < field.length && in_a_row < 2; at = end + 1) {
+        for (end = at; end < field.length && !strchr(" \t", field.text[end]);)
+            end++;
+        if (end > at)
+            in_a_row = cell_number((csv_field){field.text + at, end - at, false}, &value)
+                           ? in_a_row + 1
+                           : 0;
+    }
+    return in_a_row > 1;
+}
+
+/* Spaces are at home among words, and a comma inside a number or before a space. */
+static bool is_stray(csv_field field, char mark)
+{
+    double value;
+    const char *found = field.quoted ? NULL : memchr(field.text, mark, field.length);
+    if (found && mark == ',')
+        return found == field.text + field.length - 1 ||
+               (found[1] != ' ' && !cell_number(field, &value));
+    return found && (mark != ' ' || joins_numbers(field));
+}
+
+static status weigh(parting *p, const parting all[READINGS], size_t rows, csv_row *row)
+{
+    line_reader in = p->start;
+    bool has_begun = false;
+    *p = (parting){p->start, .is_possible = true};
+    while (rows--) {
         TRY(next_filled_row(&in, row));
         if (!row->line)
             break;
         const census c = count_cells(row);
-        if (c.numbers)
-            rows[count++] = (split){(double)c.numbers / (double)c.filled, c.width};
-    }
-    *best = (split){0};
-    for (size_t i = 0; i < count; i++) {
-        split alike = {0, rows[i].width};
-        /* Splitting at decimal commas gives numbers too, so ; and tab get the benefit of doubt. */
-        for (size_t j = 0; j < count; j++)
-            if (rows[j].width == alike.width)
-                alike.score +=
-                    strchr(";\t", in.cursor.delimiter) ? (1 + rows[j].score) / 2 : rows[j].score;
-        if (alike.score >= best->score)
-            *best = alike;
+        const bool fits = row->fields.count >= in.width && c.width <= in.width;
+        p->misfits += !fits;
+        p->is_ragged |= has_begun && !fits;
+        has_begun |= fits && c.numbers;
+        for (const csv_field *f = row->fields.items; fits && f < row->fields.items + c.width; f++) {
+            p->has_strays |= !f->quoted && memchr(f->text, '"', f->length);
+            for (size_t i = 0; i < READINGS; i++)
+                p->has_strays |= all[i].is_possible && is_stray(*f, delimiters[i]);
+        }
     }
     return STATUS_OK;
 }
 
-/* Any byte beyond ASCII counts. */
-static bool is_letter_at(csv_field field, size_t i)
+static bool beats(const parting *a, const parting *b)
 {
-    const unsigned char c = i < field.length ? (unsigned char)field.text[i] : 0;
-    return isalpha(c) || c > 127;
+    if (a->is_ragged || b->is_ragged)
+        return a->is_ragged == b->is_ragged ? a->misfits <= b->misfits : b->is_ragged;
+    if (a->has_strays > b->has_strays || a->misfits > b->misfits)
+        return false;
+    /* Parting at spaces also parts at tabs, so that is no second reading. */
+    return a->has_strays < b->has_strays || a->misfits < b->misfits ||
+           (a->start.cursor.delimiter == '\t' && b->start.cursor.delimiter == ' ');
 }
 
-/* As `13.2 -236` does, but not `20 - 29`. */
-static bool joins_numbers(csv_field field)
+/* `rival` gets a reading that the best one does not beat, or NULL. */
+static status compare(parting all[READINGS], size_t rows, csv_row *row, const parting **best,
+                      const parting **rival)
 {
-    for (size_t i = 1, next; !field.quoted && i < field.length; i++) {
-        if (field.text[i] != ' ' || !isdigit((unsigned char)field.text[i - 1]))
-            continue;
-        for (next = i; next < field.length && field.text[next] == ' ';)
-            next++;
-        next += next < field.length && strchr("-.", field.text[next]);
-        if (next < field.length && isdigit((unsigned char)field.text[next]))
-            return true;
-    }
-    return false;
+    *best = *rival = NULL;
+    for (parting *p = all; p < all + READINGS; p++)
+        if (p->is_possible) {
+            TRY(weigh(p, all, rows, row));
+            *best = !*best || beats(p, *best) ? p : *best;
+        }
+    for (const parting *p = all; p < all + READINGS; p++)
+        if (p->is_possible && p != *best && !beats(*best, p))
+            *rival = p;
+    return STATUS_OK;
 }
 
-/* How a delimiter parts the first rows, whatever their cells hold. */
-typedef struct {
-    size_t width;       /* of most rows; 0 if they have none in common */
-    bool is_clean;      /* all have that width, and no pair of quotes is cut */
-    bool parts_words;   /* it is not only between digits, as a decimal comma is */
-    bool joins_numbers; /* in some cell */
-} parting;
-
-static status try_parting(line_reader in, csv_row *row, parting *out)
+static status show_reading(buffer *out, const parting *p, csv_row *row)
 {
-    size_t widths[SAMPLE_ROWS], count = 0, alike = 0;
-    *out = (parting){.is_clean = true};
-    for (; count < SAMPLE_ROWS; count++) {
+    line_reader in = p->start;
+    do
         TRY(next_filled_row(&in, row));
-        if (!row->line)
-            break;
-        widths[count] = row->fields.count;
-        for (const csv_field *f = row->fields.items; f < row->fields.items + widths[count]; f++) {
-            out->is_clean &= f->quoted || !memchr(f->text, '"', f->length);
-            out->parts_words |= f > row->fields.items &&
-                                (is_letter_at(*f, 0) || is_letter_at(f[-1], f[-1].length - 1));
-            out->joins_numbers |= joins_numbers(*f);
-        }
-    }
-    for (size_t i = 0; i < count; i++)
-        alike += widths[i] == widths[count / 2];
-    if (count > 2 && widths[count / 2] > 1 && 5 * alike >= 4 * count)
-        out->width = widths[count / 2];
-    out->is_clean &= alike == count;
+    while (row->line && (row->fields.count < in.width || count_cells(row).width > in.width));
+    const char mark = in.cursor.delimiter;
+    buffer_printf(out, "\n    With delimiter: %s, line %zu is",
+                  mark == '\t'  ? "tab"
+                  : mark == ' ' ? "space"
+                                : (char[]){'"', mark, '"', '\0'},
+                  row->line);
+    for (size_t i = 0; i < MIN(row->fields.count, MOST_SHOWN); i++)
+        buffer_printf(out, " [%.*s]", (int)MIN(row->fields.items[i].length, 20),
+                      row->fields.items[i].text);
+    buffer_put_text(out, row->fields.count > MOST_SHOWN ? " ..." : "");
     return STATUS_OK;
 }
 
-/* Spaces find numbers within words too, as in `20 to 29,red,yes`. But one mark in each row, as in
- * `1 a|b`, shows nothing against spaces that part the rows cleanly. */
-static bool overrules_spaces(parting p, parting by_spaces)
+static status reject_both(const reading *r, const parting *a, const parting *b, csv_row *row)
 {
-    return p.is_clean && p.parts_words && !p.joins_numbers && (p.width > 2 || !by_spaces.is_clean);
+    buffer both = {0};
+    status result = show_reading(&both, a, row);
+    if (result == STATUS_OK)
+        result = show_reading(&both, b, row);
+    if (result == STATUS_OK)
+        result =
+            REJECT("%s can be read in two ways. Write the right delimiter in the grid, or give "
+                   "init --delimiter:%s",
+                   r->path, buffer_text(&both));
+    buffer_free(&both);
+    return result;
 }
 
-/* For a table of words. A clean parting beats the others, and then a wider one, but for spaces. */
-static status split_words(line_reader *data, csv_row *row)
+status choose_delimiter(const reading *r, line_reader *data, csv_row *row)
 {
-    const bool has_numbers = data->width;
-    if (has_numbers && data->cursor.delimiter != ' ')
-        return STATUS_OK;
-    parting best = {0}, by_spaces = {0}, p;
-    line_reader in = *data;
-    if (has_numbers)
-        TRY(try_parting(in, row, &by_spaces));
-    for (const char *candidate = has_numbers ? "\t,;|" : "\t,;| "; *candidate; candidate++) {
-        in.cursor.delimiter = *candidate;
-        TRY(try_parting(in, row, &p));
-        if (!p.width || (has_numbers && !overrules_spaces(p, by_spaces)))
-            continue;
-        if (!best.width || p.is_clean > best.is_clean ||
-            (p.is_clean == best.is_clean && p.width > best.width && *candidate != ' ')) {
-            best = p;
-            data->width = p.width;
-            data->cursor.delimiter = *candidate;
-        }
+    parting all[READINGS];
+    const parting *best, *rival;
+    const char given = r->request->delimiter;
+    for (size_t i = 0; i < READINGS; i++) {
+        all[i] = (parting){.start = *data};
+        all[i].start.cursor.delimiter = (char)(given ? given : delimiters[i]);
+        if (!given || !i)
+            TRY(find_width(&all[i], row));
     }
+    TRY(compare(all, SAMPLE_ROWS, row, &best, &rival));
+    if (rival)
+        TRY(compare(all, SIZE_MAX, row, &best, &rival));
+    if (rival)
+        return reject_both(r, best, rival, row);
+    *data = best ? best->start : all->start;
+    data->width = best ? data->width : 1;
     return STATUS_OK;
-}
-
-static status split_numbers(line_reader *data, csv_row *row)
-{
-    split best = {0};
-    line_reader in = *data;
-    for (const char *candidate = ",;\t| "; *candidate; candidate++) {
-        split r;
-        in.cursor.delimiter = *candidate;
-        TRY(try_delimiter(in, row, &r));
-        if (*candidate == ',' || (r.width > 1 && r.score > best.score)) {
-            best = r;
-            data->cursor.delimiter = *candidate;
-        }
-    }
-    data->width = best.width;
-    return STATUS_OK;
-}
-
-status choose_delimiter(line_reader *data, csv_row *row, bool may_hold_words)
-{
-    TRY(split_numbers(data, row));
-    return may_hold_words ? split_words(data, row) : STATUS_OK;
 }

@@ -4,16 +4,15 @@
 #include "base/text.h"
 #include "input/reading.h"
 
-#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
 enum { MOST_LEVELS = 10000, MOST_NAMED = 8 };
-enum { MOST_LEVELS_APART = 100 }; /* in the alphabet, for two spellings of one word */
 
 typedef struct {
     double value;
     const char *word; /* NULL for a number */
+    double rank;      /* the number that it is, if all levels are numbers; else 0 */
     size_t rows;
 } level;
 
@@ -26,8 +25,8 @@ typedef struct {
 static int compare_levels(const void *left, const void *right)
 {
     const level *a = left, *b = right;
-    if (!a->word)
-        return COMPARE(a->value, b->value);
+    if (!a->word || a->rank != b->rank)
+        return COMPARE(a->rank, b->rank);
     return strcasecmp(a->word, b->word) ? strcasecmp(a->word, b->word) : strcmp(b->word, a->word);
 }
 
@@ -48,6 +47,13 @@ static status find_levels(reading *r, const matrix *m, size_t i, coding *c)
             (level){value, .word = plan->holds_words ? plan->words.items[(size_t)value] : NULL}));
         TRY(index_set(&c->by_value, hash_double(0, value), 0));
     }
+    bool are_numbers = true;
+    for (level *l = c->levels.items; l < c->levels.items + c->levels.count; l++) {
+        l->rank = l->value;
+        are_numbers &= !l->word || number_parse(l->word, strlen(l->word), '.', &l->rank);
+    }
+    for (size_t k = 0; !are_numbers && k < c->levels.count; k++)
+        c->levels.items[k].rank = 0;
     sort(c->levels.items, c->levels.count, sizeof *c->levels.items, compare_levels);
     for (size_t k = 0; k < c->levels.count; k++)
         TRY(index_set(&c->by_value, hash_double(0, c->levels.items[k].value), k));
@@ -73,7 +79,9 @@ static void remark_on_levels(reading *r, const char *name, const coding *c)
 {
     buffer *out = &r->remarks;
     const bool is_response = c->is_response;
-    if (is_response && (c->levels.count > 2 || !c->levels.items->word) && r->request->classifies) {
+    if (is_response &&
+        (c->levels.count > 2 || !c->levels.items->word || c->levels.items[1].rank != 0) &&
+        r->request->classifies) {
         buffer_printf(out, "; %.60s has %zu classes", name, c->levels.count);
         return;
     }
@@ -92,39 +100,24 @@ static void remark_on_levels(reading *r, const char *name, const coding *c)
     put_level(out, c->levels.items);
 }
 
-/* The next byte that is no space, in lower case, or 0 at the end. In UTF-8 a no-break space is
- * C2 A0, and the full-width forms of ASCII run from EF BC 81 to EF BD 9E. */
-static int next_plain_letter(const char **text)
+static status warn_of_spelling(reading *r, const char *name, const coding *c)
 {
-    const unsigned char *c = (const unsigned char *)*text;
-    while (*c == ' ' || *c == '\t' || (c[0] == 0xC2 && c[1] == 0xA0))
-        c += *c == 0xC2 ? 2 : 1;
-    const bool is_wide = c[0] == 0xEF && (c[1] == 0xBC || c[1] == 0xBD) && c[2];
-    *text = (const char *)c + (is_wide ? 3 : *c != 0);
-    return tolower(is_wide ? ' ' + (c[1] - 0xBC) * 64 + (c[2] & 63) : *c);
-}
-
-bool words_are_alike(const char *a, const char *b)
-{
-    for (;;) {
-        const int x = next_plain_letter(&a), y = next_plain_letter(&b);
-        if (!x || x != y)
-            return (!x || (x == '.' && !*a)) && (!y || (y == '.' && !*b));
+    hash_index seen = {0};
+    status result = STATUS_OK;
+    for (size_t k = 0; result == STATUS_OK && k < c->levels.count && c->levels.items->word; k++) {
+        const char *word = c->levels.items[k].word;
+        const size_t alike = index_find(&seen, text_likeness(word));
+        if (alike != NOT_FOUND) {
+            buffer_printf(r->warnings,
+                          "%s: in %.60s, '%.30s' and '%.30s' count as two levels. If they are "
+                          "one, spell them alike\n",
+                          r->path, name, c->levels.items[alike].word, word);
+            break;
+        }
+        result = index_set(&seen, text_likeness(word), k);
     }
-}
-
-static void warn_of_spelling(reading *r, const char *name, const coding *c)
-{
-    const level *const end = c->levels.items + c->levels.count;
-    for (const level *l = c->levels.items; l < end && l->word; l++)
-        for (const level *other = l + 1; other < end && other - l < MOST_LEVELS_APART; other++)
-            if (words_are_alike(l->word, other->word)) {
-                buffer_printf(r->warnings,
-                              "%s: in %.60s, '%.30s' and '%.30s' count as two levels. If they are "
-                              "one, spell them alike\n",
-                              r->path, name, l->word, other->word);
-                return;
-            }
+    index_free(&seen);
+    return result;
 }
 
 /* There is room for an intercept's name too. */
@@ -170,8 +163,30 @@ static status write_recipe(matrix *m, const coding *codings, size_t width, table
     return STATUS_OK;
 }
 
+static status check_lost_classes(const reading *r, const char *name, const coding *c)
+{
+    const column_plan *plan = &r->plans[r->columns.items[r->columns.count - 1]];
+    for (size_t i = 0; i < r->lost_classes.count; i++) {
+        const double value = r->lost_classes.items[i];
+        bool is_left = index_find(&c->by_value, hash_double(0, value)) != NOT_FOUND;
+        for (size_t row = 1; !is_left && row <= r->table.rows; row++)
+            is_left = r->table.values[row * r->table.columns - 1] == value;
+        if (!is_left)
+            return REJECT_AT(r->request->response,
+                             "%s: missing: drop would delete every row of the class '%.40s' of "
+                             "%.60s. Name the column that those rows lack in drop_columns, as "
+                             "fgdsweep init does",
+                             r->path,
+                             plan->holds_words ? plan->words.items[(size_t)value]
+                                               : number_shortest(value).text,
+                             name);
+    }
+    return STATUS_OK;
+}
+
 static status check_response(const reading *r, matrix *m, const char *name, const coding *c)
 {
+    TRY(check_lost_classes(r, name, c));
     const size_t count = c->levels.count, rows = m->rows - r->test_rows;
     if (!r->request->classifies && count != 2)
         return REJECT_AT(r->request->response,
@@ -251,7 +266,7 @@ static status code(reading *r, matrix *m, table_recipe **recipe, arena *pool, co
             TRY(check_response(r, m, name, &codings[i]));
         TRY(check_test_levels(r, m, i, &codings[i]));
         remark_on_levels(r, name, &codings[i]);
-        warn_of_spelling(r, name, &codings[i]);
+        TRY(warn_of_spelling(r, name, &codings[i]));
         if (is_response && m->classes)
             warn_of_lone_class(r, m, name, &codings[i]);
     }

@@ -16,6 +16,8 @@ typedef struct {
     size_t numbers, quoted_alone, far_off, words_over_numbers;
     bool rises, falls, whole, large, counts, counts_from_one, corner;
     bool below_like_indices;
+    bool is_even; /* its numbers are equally far apart */
+    double stride;
 } evidence;
 
 static status sample_columns(line_reader below, column_sample *columns, size_t *rows)
@@ -49,6 +51,8 @@ static void weigh_number(evidence *e, csv_field field, double value, double prev
     e->counts_from_one &= whole && value == (double)e->numbers + 1;
     e->rises &= !e->numbers || value > previous;
     e->falls &= !e->numbers || value < previous;
+    e->is_even = e->numbers < 2 || (e->is_even && value - previous == e->stride);
+    e->stride = value - previous;
     e->whole &= whole;
     e->large &= value >= 100;
     e->quoted_alone += field.quoted && c->numbers && !c->quoted;
@@ -102,10 +106,10 @@ static first_row_verdict decide(const evidence *e, bool is_short)
     if (ordered && e->far_off == e->numbers)
         return e->numbers >= 5 || (e->large && (e->whole || e->numbers > 2)) ? NUMBERS_ARE_NAMES
                                                                              : NUMBERS_MAY_BE_NAMES;
-    if (e->counts_from_one && e->numbers > 2 && !e->below_like_indices)
-        return NUMBERS_MAY_BE_NAMES;
-    return ordered && e->whole && (e->large || e->numbers >= 5) && e->rises ? NUMBERS_MAY_BE_NAMES
-                                                                            : NUMBERS_ARE_DATA;
+    const bool is_a_scale =
+        e->is_even && e->rises && e->whole && e->numbers > 2 &&
+        (e->large || e->numbers >= 5 || (e->counts_from_one && !e->below_like_indices));
+    return is_a_scale ? NUMBERS_MAY_BE_NAMES : NUMBERS_ARE_DATA;
 }
 
 status judge_first_row(const csv_row *first, line_reader below, first_row_verdict *verdict)

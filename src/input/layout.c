@@ -108,12 +108,15 @@ static status is_header_line(reading *r, bool below_names, line_reader below, co
     if (r->request->header == HEADER_TRUE && !below_names)
         verdict = NUMBERS_ARE_NAMES;
     *is_header = verdict == NUMBERS_ARE_NAMES;
+    if (r->request->header != HEADER_AUTO || r->request->kind == INPUT_VECTOR)
+        return STATUS_OK;
     r->doubts_header |= verdict == NUMBERS_MAY_BE_NAMES;
-    if (r->request->header == HEADER_AUTO && r->request->kind != INPUT_VECTOR &&
-        verdict != NUMBERS_ARE_DATA)
-        buffer_printf(&r->remarks,
-                      *is_header ? "; took line %zu for names ('header: false' keeps it as a row)"
-                                 : "; took line %zu for a row ('header: true' makes it names)",
+    if (r->doubts_header && !r->only_examines)
+        return REJECT("%s can be read in two ways. With header: true, the numbers on line %zu name "
+                      "the columns; with header: false, they are a row. Write one in the grid",
+                      r->path, row->line);
+    if (*is_header)
+        buffer_printf(&r->remarks, "; took line %zu for names ('header: false' keeps it as a row)",
                       row->line);
     return STATUS_OK;
 }
@@ -205,27 +208,21 @@ static status find_titles(reading *r, line_reader *data, csv_row *row)
 
 status layout_detect(reading *r, line_reader *data, csv_row *row)
 {
-    if (is_arff(r)) {
-        data->width = r->titles.width = r->is_nominal.count;
-        TRY(next_filled_row(data, row));
-        return take_names(r, row, 0, &r->titles.names);
-    }
     if (!strncmp(data->cursor.next, "sep=", 4)) { /* Excel's hint */
         skip_line(&data->cursor);
         data->comments++;
     }
     if (r->request->header != HEADER_FALSE)
         TRY(skip_count_line(r, data, row));
-    TRY(choose_delimiter(data, row, r->request->kind == INPUT_DATA));
-    const char *second_line = data->cursor.next + strcspn(data->cursor.next, "\r\n");
-    if (!data->width && !second_line[strspn(second_line, " \t\r\n")])
-        return REJECT("%s has no rows: it is empty, or only a header", r->path);
-    if (!(r->titles.width = data->width))
-        return REJECT(
-            "%s: there are no numbers in its first %d lines, and they are no table of words",
-            r->path, SAMPLE_ROWS);
+    TRY(choose_delimiter(r, data, row));
+    r->titles.width = data->width;
     if (r->request->header != HEADER_FALSE)
         TRY(find_titles(r, data, row));
     buffer_put_text(&r->remarks, r->titles.names ? "; a header" : "; no header");
-    return STATUS_OK;
+    line_reader rest = *data;
+    TRY(next_filled_row(&rest, row));
+    return row->line
+               ? STATUS_OK
+               : REJECT("%s has no rows: it is empty, only a header, or a column with no numbers",
+                        r->path);
 }

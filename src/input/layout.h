@@ -9,8 +9,8 @@ enum { SAMPLE_ROWS = 60 };
 /* Sets the titles, and says what it decided. `data` is left at the first row of numbers. */
 status layout_detect(reading *r, line_reader *data, csv_row *row);
 
-/* delimiter_choice.c: sets the delimiter and the width of `data`; the width is 0 if none fits. */
-status choose_delimiter(line_reader *data, csv_row *row, bool may_hold_words);
+/* delimiter_choice.c: sets the delimiter and the width of `data`. */
+status choose_delimiter(const reading *r, line_reader *data, csv_row *row);
 
 typedef enum { NUMBERS_ARE_DATA, NUMBERS_MAY_BE_NAMES, NUMBERS_ARE_NAMES } first_row_verdict;
 
@@ -23,3 +23,5 @@ status count_naming_columns(reading *r, line_reader data, csv_row *row, size_t *
 /* census.c: goes through all the rows. It marks the chosen columns that hold a few words, and says
  * if there are any. It notes the faults of the others, and the missing cells. */
 status take_census(reading *r, line_reader data, csv_row *row, bool *has_words);
+/* Looks among the columns that are left out for one whose names recur. */
+status find_subjects(reading *r, line_reader data, csv_row *row);

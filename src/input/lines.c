@@ -3,9 +3,10 @@
 #include "base/number.h"
 #include "base/text.h"
 
-#include <ctype.h>
 #include <string.h>
 #include <strings.h>
+
+#define DIGITS "0123456789"
 
 bool cell_number(csv_field field, double *value)
 {
@@ -42,22 +43,55 @@ bool cell_is_missing_word(csv_field field)
            word_is_listed(memcpy(text, field.text, field.length), marks);
 }
 
+/* Copies a short cell, with a plain space for any other kind. */
+static bool with_plain_spaces(csv_field field, char out[NUMBER_ROOM])
+{
+    size_t length = 0;
+    for (size_t i = 0; i < field.length && length + 1 < NUMBER_ROOM; length++) {
+        const size_t space = text_odd_space(field.text + i);
+        out[length] = (char)(space ? ' ' : field.text[i]);
+        i += MAX(space, 1);
+    }
+    out[length] = '\0';
+    return length + 1 < NUMBER_ROOM;
+}
+
+/* Of a cell such as 1,137.50 or 1 137; or 0 if its digits are not in groups of three. */
+static char thousands_mark(const char *text)
+{
+    const char *c = text + (*text == '+' || *text == '-');
+    const size_t digits = strspn(c, DIGITS);
+    const char mark = c[digits];
+    if (!digits || digits > 3 || *c == '0' || !mark || !strchr(",.' ", mark))
+        return '\0';
+    const char *const groups = c += digits;
+    while (*c == mark && strspn(c + 1, DIGITS) == 3)
+        c += 4;
+    const bool ends = !*c || (*c != mark && strchr(".,", *c) && !c[1 + strspn(c + 1, DIGITS)]);
+    return (char)(c > groups && ends ? mark : '\0');
+}
+
 bool cell_has_thousands(csv_field field)
 {
-    const char *c = field.text + (field.length && strchr("+-", field.text[0])),
-               *end = field.text + field.length;
-    size_t digits = 0, groups = 0;
-    while (c + digits < end && isdigit((unsigned char)c[digits]))
-        digits++;
-    if (!digits || digits > 3 || c[0] == '0' || c + digits == end || !strchr(",.' ", c[digits]))
-        return false;
+    char text[NUMBER_ROOM];
+    double value;
+    return with_plain_spaces(field, text) && thousands_mark(text) &&
+           !number_parse(field.text, field.length, '.', &value);
+}
 
-    const char mark = c[digits];
-    for (c += digits; end - c >= 4 && *c == mark && strspn(c + 1, "0123456789") == 3; c += 4)
-        groups++;
-    const bool has_decimals = c < end && *c != mark && strchr(".,", *c) &&
-                              (ptrdiff_t)strspn(c + 1, "0123456789") >= end - c - 1;
-    return groups && (has_decimals || (c == end && (mark != '.' || groups > 1)));
+bool cell_number_with(csv_field field, char decimal, double *value)
+{
+    char text[NUMBER_ROOM], mark = '\0';
+    if (decimal && with_plain_spaces(field, text))
+        mark = thousands_mark(text);
+    if (!mark || mark == decimal)
+        return cell_number(field, value) &&
+               !(decimal && memchr(field.text, decimal == '.' ? ',' : '.', field.length));
+    size_t length = 0;
+    for (const char *c = text; *c; c++)
+        if (*c != mark)
+            text[length++] = *c;
+    return number_parse(text, length, decimal, value);
 }
 
 /* Inf, #DIV/0!, a typographic minus, or (alone on its line, where no neighbour shows the row to be

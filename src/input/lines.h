@@ -6,6 +6,8 @@
 /* A decimal comma is read wherever the delimiter leaves room for one. True and false are 1 and 0.
  */
 bool cell_number(csv_field field, double *value);
+/* With a decimal mark that is not 0, any other mark may part the thousands. */
+bool cell_number_with(csv_field field, char decimal, double *value);
 bool cell_is_missing(csv_field field);
 /* Among words, fewer cells are missing: None, - and Na (sodium) are levels like any other. */
 bool cell_is_missing_word(csv_field field);

@@ -59,13 +59,19 @@ static uint64_t table_key(const input_request *request)
 {
     uint64_t key = hash_text(hash_u64(hash_u64(0, request->kind), request->length), request->name);
     const node *lists[] = {request->columns, request->response,       request->categorical,
-                           request->dropped, request->missing_values, request->test_data};
+                           request->dropped, request->missing_values, request->test_data,
+                           request->groups};
     for (size_t k = 0; k < COUNT_OF(lists); k++)
         for (size_t i = 0; i < node_length(lists[k]); i++)
             key = hash_text(hash_u64(key, 2 * k + node_item(lists[k], i)->quoted),
                             node_item(lists[k], i)->text);
-    const uint64_t choices[] = {request->header, request->missing, request->declares_classes,
-                                request->holdout > 0};
+    const uint64_t choices[] = {request->header,
+                                request->missing,
+                                request->declares_classes,
+                                request->holdout > 0,
+                                hash_text(0, request->encoding ? request->encoding : ""),
+                                (uint64_t)request->delimiter,
+                                (uint64_t)request->decimal};
     for (size_t i = 0; i < COUNT_OF(choices); i++)
         key = hash_u64(key, choices[i]);
     return key;

@@ -181,12 +181,17 @@ status read_npy(reading *r, const buffer *content)
     for (size_t i = 0; a.fields && i < r->columns.count; i++)
         if (a.fields[r->columns.items[i]].kind == '?')
             r->plans[r->columns.items[i]].fault = FAULT_NOT_REAL;
+    const bool has_groups = r->request->groups && !r->training;
+    if (has_groups && a.fields && a.fields[r->group_column].kind == '?')
+        return REJECT_AT(r->request->groups, "%s: in an array, groups must be numbers", r->path);
     if (has_faults(r) && !r->only_examines)
         return reject_with_remedy(r, "");
     for (size_t row = 0; row < a.rows; row++) {
         for (size_t i = 0; i < r->columns.count; i++)
             cells[r->columns.items[i]] =
                 r->plans[r->columns.items[i]].fault ? 0 : element(&a, row, r->columns.items[i]);
+        if (has_groups)
+            cells[r->group_column] = element(&a, row, r->group_column);
         TRY(take_row(r, cells, "row", row + 1));
     }
     return STATUS_OK;

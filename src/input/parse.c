@@ -2,21 +2,48 @@
 #include "base/text.h"
 #include "input/reading.h"
 
+#include <string.h>
+#include <strings.h>
+
+/* Gives 0 for auto. */
+static status mark_of(const node *given, const char *allowed, const char *wanted, char *mark)
+{
+    const char *text = given ? given->text : "auto";
+    text = !strcasecmp(text, "tab") ? "\t" : !strcasecmp(text, "space") ? " " : text;
+    *mark = (char)(strlen(text) == 1 ? text[0] : '\0');
+    const bool is_allowed = allowed ? strchr(allowed, *mark) != NULL : !strchr("\"\r\n", *mark);
+    return (*mark && is_allowed) || !strcasecmp(text, "auto")
+               ? STATUS_OK
+               : REJECT_AT(given, "%s, and not '%.20s'", wanted, text);
+}
+
+status input_set_notation(input_request *request, const node *encoding, const node *delimiter,
+                          const node *decimal)
+{
+    request->encoding = encoding ? encoding->text : NULL;
+    TRY(mark_of(delimiter, NULL, "delimiter is auto, tab, space or one character",
+                &request->delimiter));
+    return mark_of(decimal, ".,", "decimal is auto, \".\" or \",\"", &request->decimal);
+}
+
 static status read_any_format(reading *r, buffer *content)
 {
-    bool guessed;
+    const input_request *request = r->request;
     TRY(unpack(r, content));
     if (looks_like_npy(content))
         return read_npy(r, content);
     if (looks_like_idx(content))
         return read_idx(r, content);
-    TRY(text_decode(content, r->path, &guessed));
-    buffer_put_text(&r->remarks, guessed ? "; taken as Windows-1252" : "");
-    if (looks_like_arff(buffer_text(content))) {
-        TRY(rewrite_arff(r, content));
-        return read_delimited(r, content);
-    }
-    return (looks_like_libsvm(buffer_text(content)) ? read_libsvm : read_delimited)(r, content);
+    TRY(text_decode(content, r->path, request->encoding ? request->encoding : "utf-8",
+                    request->kind == INPUT_VECTOR
+                        ? "save it as UTF-8"
+                        : "write its encoding in the grid, or give init --encoding. Excel's CSV "
+                          "is mostly windows-1252, and its Unicode Text is utf-16"));
+    TRY(text_normalize(content));
+    if (looks_like_arff(buffer_text(content)))
+        return read_arff(r, content);
+    const bool is_libsvm = !request->delimiter && looks_like_libsvm(buffer_text(content));
+    return is_libsvm ? read_libsvm(r, content) : read_delimited(r, content);
 }
 
 static void reading_free(reading *r)
@@ -28,7 +55,9 @@ static void reading_free(reading *r)
     }
     free(r->columns.items);
     free(r->gaps.items);
-    free(r->is_nominal.items);
+    free(r->lost_classes.items);
+    free(r->group_of_row.items);
+    free(r->last_cells.items);
     index_free(&r->last_values);
     free(r->spellings.items);
     buffer_free(&r->remarks);
@@ -67,7 +96,7 @@ static status parse(reading *r, input_file files[2])
                       r->path, m->rows, m->columns);
     if (request->kind == INPUT_VECTOR)
         *m = (matrix){r->values.count, 1, .values = m->values};
-    return STATUS_OK;
+    return m->has_response ? find_bundles(r) : STATUS_OK;
 }
 
 status input_parse(input_file files[2], const input_request *request, notices *out, reading **r)
@@ -113,12 +142,10 @@ void input_close(reading *r)
     free(r);
 }
 
-status input_examine(buffer *content, const char *path, const node *response, bool classifies,
+status input_examine(buffer *content, const char *path, const input_request *request,
                      table_settings *out)
 {
-    const input_request request = {INPUT_DATA, .response = response,
-                                   .declares_classes = classifies};
-    reading r = {.path = path, .request = &request, .only_examines = true};
+    reading r = {.path = path, .request = request, .only_examines = true};
     buffer copy = {0}; /* the caller's bytes are read again, and decoding would replace them */
     status result = unpack(&r, content);
     if (result == STATUS_OK && !looks_like_npy(content) && !looks_like_idx(content))

@@ -6,6 +6,7 @@
 #include "input/decode.h"
 
 #define LARGEST_CELL 1e50
+enum { MOST_CLASSES = 1000 };
 enum { MOST_CODED_CLASSES = 30 }; /* whole numbers in a response that may be classes */
 
 /* A header has a name for each column. */
@@ -25,8 +26,9 @@ typedef enum {
     FAULT_THOUSANDS,
     FAULT_MOSTLY_EMPTY,
     FAULT_COSTS_ROWS, /* its missing cells, with those of others, would take most rows */
-    FAULT_MIXED,      /* a few values, of which only some are numbers: make it categorical */
-    FAULT_STRAY,      /* a few odd spellings among numbers: count them as missing */
+    FAULT_COSTS_CLASS,
+    FAULT_MIXED, /* a few values, of which only some are numbers: make it categorical */
+    FAULT_STRAY, /* a few odd spellings among numbers: count them as missing */
 } column_fault;
 
 /* A missing cell. */
@@ -56,13 +58,14 @@ struct reading {
     column_titles titles;
     column_plan *plans; /* by column of the file; NULL until plan_columns */
     bool is_sparse, counts_from_zero, has_images;
-    bool has_label;        /* as a last column, which only `response` can choose */
-    LIST(bool) is_nominal; /* by column, where an ARFF file declares them */
-    size_t lines_before;   /* its header, in such a file */
+    bool has_label; /* as a last column, which only `response` can choose */
     bool doubts_header;
     LIST(size_t) columns; /* that are kept, from 0; the response is last */
     LIST(double) values;
     size_t incomplete_rows;
+    LIST(double) lost_classes; /* the responses of those rows, while they are few */
+    size_t group_column;       /* if the request has groups */
+    LIST(uint64_t) group_of_row;
     buffer *warnings;
     matrix table;                   /* `values`, once all are read */
     size_t test_rows;               /* which decide nothing about the coding */
@@ -72,27 +75,21 @@ struct reading {
     /* What a census finds. Arrays and LIBSVM files count their rows and gaps as they are read. */
     bool only_examines; /* it stops at that, and keeps no values */
     size_t rows;
-    hash_index last_values; /* of the column that is likely the response, while they are few */
+    hash_index last_values;    /* of the column that is likely the response, while they are few */
+    LIST(uint64_t) last_cells; /* a hash of that column's cell in each row; 0 if it is missing */
+    bool has_subjects;         /* it has found a group_column */
     LIST(gap) gaps;
     LIST(const char *) spellings; /* of the missing and the stray cells */
 
     buffer remarks; /* on what was decided and skipped, each starting with "; " */
 };
 
-/* Such a file declares its columns and its missing cells, so those need no guess. */
-static inline bool is_arff(const reading *r)
-{
-    return r->is_nominal.count;
-}
-
 /* Each fills `titles`, `columns` and `values`. */
 status read_delimited(reading *r, const buffer *text);
 status read_libsvm(reading *r, const buffer *text);
 status read_npy(reading *r, const buffer *content);
-
 status read_idx(reading *r, const buffer *content);
-/* Leaves delimited text. */
-status rewrite_arff(reading *r, buffer *content);
+status read_arff(reading *r, const buffer *text);
 
 bool looks_like_arff(const char *text);
 bool looks_like_idx(const buffer *content);
@@ -120,14 +117,25 @@ status reserve_row(reading *r, double **row);
 /* Takes the chosen cells of a whole row, in which NaN is a missing value. `unit` is "row" or
  * "line". */
 status take_row(reading *r, const double *cells, const char *unit, size_t number);
+/* Its position among the words of its column, which it may join. */
+status number_word(reading *r, column_plan *plan, csv_field word, double *position);
+bool is_kept(const reading *r, size_t column);
+/* Counts a row that `missing: drop` leaves out. Its response is NaN if that is missing too. */
+status drop_row(reading *r, double response);
 /* As in "; skipped 2 blank lines"; nothing for none. */
 void remark_skipped(reading *r, size_t count, const char *thing);
 
 /* dummies.c: a recipe that replaces the columns of words and the categorical ones, and has room for
  * an intercept. `m` gets the shape and the names of what it makes. */
 status code_dummies(reading *r, matrix *m, table_recipe **recipe, arena *pool);
-/* Whether they differ only in case, width or spacing, or by a full stop at the end. */
-bool words_are_alike(const char *a, const char *b);
+
+/* census.c: whether so many different words, in so many cells, are too many to be levels. */
+bool are_names(size_t different, size_t cells);
+/* Of a column that is left out. If its names recur, they tell which rows belong together. */
+void note_subjects(reading *r, size_t column, size_t different, size_t cells);
+
+/* bundles.c: marks the rows of `table` that no split may part. */
+status find_bundles(reading *r);
 
 /* classes.c: sets the guess and is_sorted, and warns of what spoils a test. */
 status survey_classes(reading *r, matrix found[2]);

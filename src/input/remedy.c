@@ -13,9 +13,10 @@ static const char *const reasons[] = {
     [FAULT_NAMES] = "holds names or remarks, and not numbers or a few words",
     [FAULT_DATES] = "holds dates",
     [FAULT_NOT_REAL] = "holds no real numbers; words are read only from text files",
-    [FAULT_THOUSANDS] = "has a thousands separator; save the numbers without it to use them",
+    [FAULT_THOUSANDS] = "has a thousands separator; to use it, write decimal: \".\" or \",\"",
     [FAULT_MOSTLY_EMPTY] = "is mostly empty",
     [FAULT_COSTS_ROWS] = "has so many missing cells that most rows would be lost",
+    [FAULT_COSTS_CLASS] = "has missing cells that would take every row of a class",
     [FAULT_MIXED] = "has a few values, and not all are numbers",
     [FAULT_STRAY] = "has some text among its numbers"};
 
@@ -74,17 +75,63 @@ static column_plan *emptiest_input(const remedy *m)
     return emptiest;
 }
 
+/* `lost` gets the class of a row, if no complete row has that class; or else 0. */
+static status find_lost_class(const reading *r, uint64_t *lost)
+{
+    hash_index kept = {0};
+    status result = STATUS_OK;
+    for (size_t row = 0, next = 0; result == STATUS_OK && row < r->rows; row++) {
+        bool is_complete = true;
+        for (; next < r->gaps.count && r->gaps.items[next].row == row; next++)
+            is_complete &= must_go(&r->plans[r->gaps.items[next].column]);
+        if (is_complete)
+            result = index_set(&kept, r->last_cells.items[row], 0);
+    }
+    *lost = 0;
+    for (size_t row = 0; row < r->rows && !*lost; row++)
+        if (index_find(&kept, r->last_cells.items[row]) == NOT_FOUND)
+            *lost = r->last_cells.items[row];
+    index_free(&kept);
+    return result;
+}
+
+/* Of the columns that such a class lacks, the one that it lacks most often goes first. */
+static status save_classes(const remedy *m)
+{
+    reading *r = m->r;
+    size_t *lacks;
+    if (m->response != r->columns.items[r->columns.count - 1] ||
+        !(r->plans[m->response].holds_words || r->plans[m->response].whole_values == 2 ||
+          r->request->declares_classes))
+        return STATUS_OK;
+    for (;;) {
+        uint64_t lost;
+        size_t worst = 0;
+        TRY(find_lost_class(r, &lost));
+        TRY(ARENA_ALLOCATE(&r->pool, lacks, r->titles.width));
+        for (const gap *g = r->gaps.items; lost && g < r->gaps.items + r->gaps.count; g++)
+            if (r->last_cells.items[g->row] == lost && g->column != m->response &&
+                !must_go(&r->plans[g->column]) && ++lacks[g->column] > lacks[worst])
+                worst = g->column;
+        if (!lacks[worst])
+            return STATUS_OK;
+        r->plans[worst].fault = FAULT_COSTS_CLASS;
+    }
+}
+
 /* Columns go, the emptiest first, until at least half of the rows that have a response are left. */
-static void save_rows(remedy *m)
+static status save_rows(remedy *m)
 {
     const reading *r = m->r;
     const size_t unanswered = m->response == NOT_FOUND ? 0 : r->plans[m->response].missing;
     for (column_plan *p;
-         2 * ((m->lost_rows = count_incomplete(r)) - unanswered) > r->rows - unanswered &&
-         (p = emptiest_input(m));)
+         2 * (count_incomplete(r) - unanswered) > r->rows - unanswered && (p = emptiest_input(m));)
         p->fault = 2 * p->missing > r->rows ? FAULT_MOSTLY_EMPTY : FAULT_COSTS_ROWS;
+    TRY(save_classes(m));
+    m->lost_rows = count_incomplete(r);
     for (const column_plan *p = r->plans; p < r->plans + r->titles.width; p++)
         m->words_have_gaps |= p->holds_words && p->missing && !must_go(p);
+    return STATUS_OK;
 }
 
 static status check_response(const remedy *m)
@@ -157,7 +204,7 @@ status reject_with_remedy(reading *r, const char *first)
     remedy m = {r, r->request->response ? r->columns.items[r->columns.count - 1] : NOT_FOUND,
                 .lost_rows = 0};
     TRY(check_response(&m));
-    save_rows(&m);
+    TRY(save_rows(&m));
     const bool lacks_drop = m.lost_rows && r->request->missing == MISSING_REFUSE;
 
     buffer text = {0};
@@ -225,22 +272,28 @@ status write_settings(reading *r, table_settings *out)
     static const char comment[] = "\n  # ", line[] = "\n  ";
     remedy m = {.r = r};
     TRY(choose_response(&m));
-    save_rows(&m);
+    TRY(save_rows(&m));
     put_column_as_yaml(&out->response, r, m.response, true);
     find_rival_response(&m, out);
-    out->response_holds_words =
-        r->plans[m.response].holds_words ||
-        (m.response < r->is_nominal.count && r->is_nominal.items[m.response]);
+    out->response_holds_words = r->plans[m.response].holds_words;
     out->response_values = r->plans[m.response].whole_values;
     out->has_images = r->has_images;
     out->doubts_header = r->doubts_header;
     out->rows = r->rows - m.lost_rows;
-    for (size_t i = 0; i < r->titles.width; i++) /* the file says so itself, or the loss does */
-        r->plans[i].categorical = false;
+    r->plans[m.response].categorical = false; /* the loss says so */
+    if (r->request->groups)
+        r->plans[r->group_column].dropped = false; /* as does that key */
 
     buffer *text = &out->lines;
-    explain(text, r, FAULT_INDEX, FAULT_COSTS_ROWS, comment);
+    explain(text, r, FAULT_INDEX, FAULT_COSTS_CLASS, comment);
     put_columns(text, r, line, "drop_columns", must_go);
+    if (r->has_subjects && r->group_column != m.response) {
+        buffer_printf(text,
+                      "%sThis column's names recur, so a split keeps the rows of each together.%s"
+                      "groups: ",
+                      comment, line);
+        put_column_as_yaml(text, r, r->group_column, true);
+    }
     explain(text, r, FAULT_MIXED, FAULT_MIXED, comment);
     put_columns(text, r, line, "categorical", is_for_dummies);
     if (has_fault(r, FAULT_STRAY)) {

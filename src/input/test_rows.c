@@ -4,7 +4,6 @@
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 static const char *name_at(const reading *r, size_t column)
 {
@@ -27,7 +26,7 @@ static bool has_same_header(const reading *test)
 {
     bool same = test->titles.width == test->training->titles.width;
     for (size_t column = 0; same && column < test->titles.width; column++)
-        same = !strcasecmp(name_at(test, column), name_at(test->training, column));
+        same = !text_differs_beyond_case(name_at(test, column), name_at(test->training, column));
     return same;
 }
 
@@ -37,30 +36,55 @@ static status match_by_name(const reading *test, const char *name, size_t *match
     const reading *r = test->training;
     size_t own;
     const bool is_exact = count_named(test, name, strcmp, match);
-    const size_t count = count_named(test, name, is_exact ? strcmp : strcasecmp, match);
+    const size_t count =
+        count_named(test, name, is_exact ? strcmp : text_differs_beyond_case, match);
     if (!count)
         return REJECT("%s has no column '%.80s', which %s has", test->path, name, r->path);
-    if (count > 1 || count_named(r, name, is_exact ? strcmp : strcasecmp, &own) > 1)
+    if (count > 1 || count_named(r, name, is_exact ? strcmp : text_differs_beyond_case, &own) > 1)
         return REJECT("several columns are called '%.80s', so those of %s cannot be matched with "
                       "those of %s; give them different names, or both files the same header",
                       name, test->path, r->path);
     return STATUS_OK;
 }
 
-/* By name where both files have names, and otherwise by position. */
+static bool has_names(const reading *r)
+{
+    return r->titles.names && !r->has_label;
+}
+
+/* The label of the test file. Where only one file has names, the other must declare its label. */
+static status find_label(const reading *test, size_t own, size_t *label)
+{
+    const reading *r = test->training;
+    *label = test->has_label ? test->titles.width - 1 : own;
+    if (has_names(r) == has_names(test) || test->has_label)
+        return STATUS_OK;
+    if (r->has_label)
+        return match_by_name(test, name_at(r, own), label);
+    return REJECT("%s names its columns and %s does not, so the response cannot be found in both; "
+                  "give both files a header, or neither",
+                  has_names(r) ? r->path : test->path, has_names(r) ? test->path : r->path);
+}
+
+/* By name where both files have names, and otherwise by position among the inputs. */
 static status find_match(const reading *test, size_t column, size_t *match)
 {
     const reading *r = test->training;
     const char *name = name_at(r, column);
+    const size_t own_label = r->columns.items[r->columns.count - 1];
+    size_t label;
     *match = column;
-    if (name[0] && test->titles.names)
+    if (name[0] && has_names(r) && has_names(test))
         return has_same_header(test) && !strcmp(name, name_at(test, column))
                    ? STATUS_OK
                    : match_by_name(test, name, match);
-    if (!r->is_sparse && test->titles.width != r->titles.width)
+    if (!(r->is_sparse && test->is_sparse) && test->titles.width != r->titles.width)
         return REJECT("%s has %zu columns, but %s has %zu", test->path, test->titles.width, r->path,
                       r->titles.width);
-    return column < test->titles.width ? STATUS_OK : REJECT("%s has too few columns", test->path);
+    TRY(find_label(test, own_label, &label));
+    const size_t input = column - (column > own_label);
+    *match = column == own_label ? label : input + (input >= label);
+    return *match < test->titles.width ? STATUS_OK : REJECT("%s has too few columns", test->path);
 }
 
 status follow_training_columns(reading *test)
@@ -80,11 +104,12 @@ status follow_training_columns(reading *test)
 static size_t find_word(const column_plan *plan, size_t count, const char *word)
 {
     size_t alike = 0, found = NOT_FOUND;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++)
         if (!strcmp(word, plan->words.items[i]))
             return i;
-        found = words_are_alike(word, plan->words.items[i]) && !alike++ ? i : found;
-    }
+    const uint64_t likeness = text_likeness(word);
+    for (size_t i = 0; i < count; i++)
+        found = text_likeness(plan->words.items[i]) == likeness && !alike++ ? i : found;
     return alike == 1 ? found : NOT_FOUND;
 }
 
@@ -163,8 +188,8 @@ status mark_test_rows(reading *r)
         .seed = request->seed, .test_rows = (size_t)wanted, .stratify = request->stratify};
     TRY(choose_test_rows(&r->table, &split, r->is_test, &r->test_rows));
     if (!r->test_rows)
-        return REJECT_AT(request->place,
-                         "%s: no class can spare a row for testing; leave out holdout", r->path);
+        return REJECT_AT(request->place, "%s: no %s for testing; leave out holdout", r->path,
+                         r->table.has_groups ? "group can be spared" : "class can spare a row");
     buffer_printf(&r->remarks, "; held out %zu more for testing", r->test_rows);
     return STATUS_OK;
 }

@@ -8,6 +8,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <strings.h>
 
 enum { FRESH_TEST_SAMPLES = 2000 };
 
@@ -45,6 +46,9 @@ static status describe_table(scope *s, input_request *request)
     TRY(place_of(s, KEY_DROP_COLUMNS, &request->dropped));
     TRY(place_of(s, KEY_MISSING_VALUES, &request->missing_values));
     TRY(place_of(s, KEY_TEST_DATA, &request->test_data));
+    TRY(place_of(s, KEY_GROUPS, &request->groups));
+    if (request->groups && !request->groups->quoted && !strcasecmp(request->groups->text, "none"))
+        request->groups = NULL;
     GET(s, KEY_HOLDOUT, request->holdout);
     TRY(resolve_key(s, &c, KEY_MODEL));
     if (s->axes[KEY_LOSS])
@@ -85,8 +89,14 @@ static status describe_file(scope *s, key_id key, input_request *request)
     request->place = t->place;
     request->name = t->text;
     request->kind = key == KEY_DATA ? INPUT_DATA : key == KEY_FACTOR ? INPUT_MATRIX : INPUT_VECTOR;
-    if (request->kind != INPUT_VECTOR)
+    if (request->kind != INPUT_VECTOR) {
+        const node *encoding, *delimiter, *decimal;
         GET(s, KEY_HEADER, request->header);
+        TRY(place_of(s, KEY_ENCODING, &encoding));
+        TRY(place_of(s, KEY_DELIMITER, &delimiter));
+        TRY(place_of(s, KEY_DECIMAL, &decimal));
+        TRY(input_set_notation(request, encoding, delimiter, decimal));
+    }
     return key == KEY_DATA ? describe_table(s, request) : STATUS_OK;
 }
 

@@ -67,18 +67,17 @@ static status withhold(scope *s, config *c)
 
     size_t count = (size_t)wanted;
     const matrix *rows = NULL;
-    if (c->has_response && c->stratify) {
+    if (c->has_response && (c->stratify || cache_file(s->job->shared, c->data_file)->has_bundles)) {
         TRY(cache_hold_file(s->job->shared, c->data_file, &rows));
-        const status result = count_by_class(rows, count, &count);
+        const status result = count_rows(rows, count, c->stratify, &count);
         cache_release_file(s->job->shared, rows);
         TRY(result);
     }
     c->test_file = 0;
     c->test_samples = c->withheld = count;
     return count ? STATUS_OK
-                 : REJECT_AT(
-                       place,
-                       "no class can spare a training row for validation; leave out validation");
+                 : REJECT_AT(place, "no class or group can spare a training row for validation; "
+                                    "write validation: none");
 }
 
 /* Points that differ only in what a tuner does not see ask one question. */

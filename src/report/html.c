@@ -188,9 +188,8 @@ static void put_table_frame(buffer *out, const table *summary)
 static status put_job(buffer *out, const job *j)
 {
     buffer text = {0};
-    bool guessed;
     buffer_put(&text, j->text.bytes, j->text.size);
-    const status result = text_decode(&text, "job.yaml", &guessed);
+    const status result = yaml_decode(&text, "job.yaml");
     put_element(out, "h2", "Job");
     put_element(out, "pre", buffer_text(&text));
     buffer_free(&text);

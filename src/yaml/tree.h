@@ -48,3 +48,6 @@ static inline const node *node_item(const node *n, size_t i)
 {
     return n->kind == NODE_LIST ? n->items[i] : n;
 }
+
+/* Turns the bytes of a document into UTF-8. */
+status yaml_decode(buffer *text, const char *source);

@@ -17,7 +17,7 @@ typedef struct {
     arena *pool;
     const char *source;
     buffer text;
-    bool numbered, guessed_encoding, has_surrogates;
+    bool numbered, is_not_unicode, has_surrogates;
     double nodes_made;
     node_list anchored;
     hash_index anchors;
@@ -46,7 +46,7 @@ static bool find_odd_space(const char *text, size_t last_line, yaml_mark_t *mark
     *mark = (yaml_mark_t){0};
     for (bool comment = false; *text && mark->line <= last_line; text++) {
         comment = *text == '#' || (comment && *text != '\n');
-        if (!comment && text_starts_with_odd_space(text))
+        if (!comment && text_odd_space(text))
             return true;
         mark->line += *text == '\n';
         mark->column = *text == '\n' ? 0 : mark->column + ((*text & 0xc0) != 0x80);
@@ -101,7 +101,7 @@ static status fill_scalar(builder *b, node *n)
     const char *value = (const char *)b->event.data.scalar.value;
     if (strlen(value) != b->event.data.scalar.length)
         return REJECT_AT(n, "text may not hold a NUL character");
-    if (b->guessed_encoding && !text_is_ascii(value))
+    if (b->is_not_unicode && !text_is_ascii(value))
         return REJECT_AT(n, "the file is not UTF-8, so '%.80s' may be misread; save it as UTF-8",
                          value);
     n->quoted = b->event.data.scalar.style != YAML_PLAIN_SCALAR_STYLE;
@@ -302,10 +302,24 @@ static void join_surrogates(buffer *text)
     buffer_truncate(text, (size_t)(out - text->bytes));
 }
 
+/* YAML tells UTF-16 by its byte-order mark. Comments may hold any bytes. */
+static const char *yaml_encoding(const buffer *text)
+{
+    if ((unsigned char)buffer_text(text)[0] >= 0xfe)
+        return "utf-16";
+    return text_is_utf8(buffer_text(text), text->size) ? "utf-8" : "windows-1252";
+}
+
+status yaml_decode(buffer *text, const char *source)
+{
+    return text_decode(text, source, yaml_encoding(text), "save it as UTF-8");
+}
+
 static status build_stream(builder *b, node **root)
 {
     TRY(buffer_status(&b->text));
-    TRY(text_decode(&b->text, b->source, &b->guessed_encoding));
+    b->is_not_unicode = !strcmp(yaml_encoding(&b->text), "windows-1252");
+    TRY(yaml_decode(&b->text, b->source));
     if (b->has_surrogates)
         join_surrogates(&b->text);
     yaml_parser_set_input_string(&b->parser, (const unsigned char *)buffer_text(&b->text),

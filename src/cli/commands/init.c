@@ -195,25 +195,49 @@ static status find_test_file(draft *d, const char *given)
     file_path usual;
     if (given)
         return make_absolute(given, &d->test_path);
-    if (d->table.has_images && idx_sibling(d->path.text, "train-", "t10k-", &usual) &&
-        !access(usual.text, R_OK))
-        d->test_path = usual;
+    static const char *const names[] = {"test-", "t10k-"};
+    for (size_t i = 0; d->table.has_images && i < COUNT_OF(names); i++)
+        if (idx_sibling(d->path.text, "train-", names[i], &usual) && !access(usual.text, R_OK))
+            d->test_path = usual;
     return STATUS_OK;
+}
+
+/* The flag's value as a job would have it, or NULL. */
+static const node *as_node(const options *o, flag_id flag, node *room)
+{
+    *room = (node){.quoted = true, .text = o->texts[flag], .source = flags[flag].name};
+    return room->text ? room : NULL;
+}
+
+static status read_table(draft *d, const options *o, bool classifies)
+{
+    node room[4];
+    input_request request = {INPUT_DATA, .response = as_node(o, FLAG_RESPONSE, &room[0]),
+                             .groups = as_node(o, FLAG_GROUPS, &room[1]),
+                             .declares_classes = classifies};
+    TRY(input_set_notation(&request, as_node(o, FLAG_ENCODING, &room[2]),
+                           as_node(o, FLAG_DELIMITER, &room[3]), NULL));
+    TRY(file_read(o->operand, LIMIT_DATA_BYTES, &d->content));
+    TRY(input_examine(&d->content, o->operand, &request, &d->table));
+    for (int flag = FLAG_ENCODING; flag <= FLAG_GROUPS; flag++)
+        if (o->texts[flag]) {
+            buffer_printf(&d->table.lines, "\n  %s: ", flags[flag].name + strlen("--"));
+            yaml_put_text(&d->table.lines, o->texts[flag]);
+        }
+    buffer_put_text(&d->table.lines, d->table.doubts_header ? "\n  header: false" : "");
+    return buffer_status(&d->table.lines);
 }
 
 static status examine(draft *d, const options *o)
 {
-    const char *response = o->texts[FLAG_RESPONSE], *loss = o->texts[FLAG_LOSS];
-    const node named = {.quoted = true, .text = response, .source = flags[FLAG_RESPONSE].name};
+    const char *loss = o->texts[FLAG_LOSS];
     const table_settings *t = &d->table;
     int chosen = LOSS_SQUARED;
     if (loss)
         TRY(node_word(&(node){.text = loss, .source = flags[FLAG_LOSS].name}, "it",
                       keys[KEY_LOSS].words, &chosen));
     TRY(make_absolute(o->operand, &d->path));
-    TRY(file_read(o->operand, LIMIT_DATA_BYTES, &d->content));
-    TRY(input_examine(&d->content, o->operand, response ? &named : NULL, chosen == LOSS_LOGISTIC,
-                      &d->table));
+    TRY(read_table(d, o, chosen == LOSS_LOGISTIC));
 
     const bool has_classes = t->response_holds_words || t->response_values == 2 || t->has_images;
     d->classifies = loss ? chosen == LOSS_LOGISTIC : has_classes;
@@ -230,7 +254,7 @@ static status examine(draft *d, const options *o)
                       buffer_text(&t->response), t->rival, t->rival);
     if (t->doubts_header)
         buffer_put_text(&d->doubts, "the first line is taken for a row, but its numbers may be "
-                                    "names. If they are, add header: true to the grid\n");
+                                    "names. If they are, make header true in the grid\n");
     return find_test_file(d, o->texts[FLAG_TEST_DATA]);
 }
 
@@ -273,6 +297,7 @@ const command init_command = {
     "Columns and rows that cannot be used are left out, and a comment says why. It changes no "
     "file.\n",
     "fgdsweep init houses.csv --response price > houses.yaml",
-    TAKES(FLAG_RESPONSE) | TAKES(FLAG_LOSS) | TAKES(FLAG_TEST_DATA),
+    TAKES(FLAG_RESPONSE) | TAKES(FLAG_LOSS) | TAKES(FLAG_TEST_DATA) | TAKES(FLAG_ENCODING) |
+        TAKES(FLAG_DELIMITER) | TAKES(FLAG_GROUPS),
     false,
     carry_out};

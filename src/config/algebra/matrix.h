@@ -22,15 +22,28 @@ typedef struct {
     uint32_t classes;   /* if not 0, the response counts so many from 0 */
     test_guess guess;   /* of test rows */
     bool is_sorted;     /* by class, or nearly */
+    /* A bundle is rows that no split may part: a group, or copies. If there are any, the values end
+     * with a number for each row, the first row of its bundle. */
+    bool has_bundles, has_groups;
     /* A part of a split table has this, and values only while it is in use: see config/split.h. */
     struct table_recipe *recipe;
     size_t recipe_bytes;
 } matrix;
 
+static inline size_t matrix_numbers(const matrix *m)
+{
+    return m->rows * (m->columns + m->has_bundles);
+}
+
+static inline double *matrix_bundles(const matrix *m)
+{
+    return m->values + m->rows * m->columns;
+}
+
 /* What stands for it between ranks: its recipe if it has one, and else its values. */
 static inline void *matrix_content(const matrix *m, size_t *bytes)
 {
-    *bytes = m->recipe_bytes ? m->recipe_bytes : m->rows * m->columns * sizeof *m->values;
+    *bytes = m->recipe_bytes ? m->recipe_bytes : matrix_numbers(m) * sizeof *m->values;
     return m->recipe_bytes ? (void *)m->recipe : m->values;
 }
 
@@ -49,7 +62,8 @@ static inline size_t matrix_inputs(const matrix *m)
 static inline uint64_t matrix_hash(const matrix *m)
 {
     uint64_t hash = hash_u64(hash_u64(0, m->rows), m->columns);
-    for (size_t i = 0; i < m->rows * m->columns; i++)
+    /* Copies follow from the values, and groups do not. */
+    for (size_t i = 0; i < (m->has_groups ? matrix_numbers(m) : m->rows * m->columns); i++)
         hash = hash_double(hash, m->values[i]);
     hash = m->classes ? hash_u64(hash_text(hash, "classes"), m->classes) : hash;
     return m->has_response ? hash_text(hash, "response") : hash;

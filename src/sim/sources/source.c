@@ -61,6 +61,15 @@ void source_free(source *s)
     free(s->order);
 }
 
+/* Whole bundles make a side's size vary between pilots. Its list has one length all the same, so a
+ * few rows are then left out, or listed twice. */
+static void list_side(const bool *is_withheld, bool side, size_t size, size_t *list, size_t length)
+{
+    for (size_t row = 0, seen = 0, listed = 0; seen < size; row++)
+        for (seen += is_withheld[row] == side; listed * size < seen * length;)
+            list[listed++] = row;
+}
+
 status source_withhold(source *s, uint32_t pilot)
 {
     const config *c = s->config;
@@ -74,9 +83,10 @@ status source_withhold(source *s, uint32_t pilot)
     const status result =
         choose_rows(s->sigma->data, (stream_name){c->seed, PURPOSE_VALIDATION, 0, pilot},
                     (size_t)rows_meant(c->validation, c->rows), c->stratify, is_withheld, &count);
-    for (size_t row = 0, next[2] = {0, rows_trained_on(c)}; result == STATUS_OK && row < c->rows;
-         row++)
-        s->pilot_rows[next[is_withheld[row]]++] = row;
+    if (result == STATUS_OK) {
+        list_side(is_withheld, false, c->rows - count, s->pilot_rows, rows_trained_on(c));
+        list_side(is_withheld, true, count, s->pilot_rows + rows_trained_on(c), c->withheld);
+    }
     free(is_withheld);
     return result;
 }

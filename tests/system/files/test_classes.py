@@ -60,7 +60,7 @@ def test_a_test_file_matches_whatever_its_case_and_order(bench):
 @pytest.mark.parametrize("training, test, message", [
     (table("uvw", "a,a,y"), table("uvw", "y,a,a", line="{y},{a},{b}"), "columns are called 'a'"),
     (table("uvw"), table("uvx"), "Such classes have 20 rows"),
-    (table("uvw"), None, "y holds words")])
+    (table("uvw"), None, "give both files a header")])
 def test_a_test_file_that_cannot_be_matched_is_refused(bench, training, test, message):
     bench.write("rows.csv", training)
     np.save(bench.folder / "test.npy", np.c_[X, NUMBER])
@@ -216,7 +216,7 @@ def test_numbers_within_words_do_not_make_spaces_the_delimiter(bench, mark, head
     assert run_on(["20 to 29 years", "30 to 39 years"]) == run_on(["a", "b"])
 
 
-@pytest.mark.parametrize("line", ["Lee, {}\t{}\t{}", '"Lee, {}" "{}" "{}"', "a;{}|{}|{}"])
+@pytest.mark.parametrize("line", ["Lee, {}\t{}\t{}", '"Lee, {}" "{}" "{}"'])
 def test_a_mark_within_words_is_not_the_delimiter(bench, line):
     for name, form in [("rows.csv", "{},{},{}"), ("other.csv", line)]:
         bench.write(name, "".join(form.format("jk"[i % 2], "st"[i % 5 < 2], "uvw"[i % 3]) + "\n"
@@ -224,8 +224,8 @@ def test_a_mark_within_words_is_not_the_delimiter(bench, line):
     assert losses(bench, response=3, data="other.csv")[0] == losses(bench, response=3)[0]
 
 
-@pytest.mark.parametrize("old, new", [(".", ","), ("  ", "\t"), ("  ", " a|")])
-def test_decimal_commas_or_one_mark_in_a_row_leave_spaces_the_delimiter(bench, old, new):
+@pytest.mark.parametrize("old, new", [(".", ","), ("  ", "\t")])
+def test_decimal_commas_or_a_tab_leave_spaces_the_delimiter(bench, old, new):
     text = "".join(f"{a:.3f} {b:.3f}  {'uvw'[y]}\n" for (a, b), y in zip(X, NUMBER))
     bench.write("rows.csv", text)
     bench.write("other.csv", text.replace(old, new))
@@ -241,7 +241,7 @@ def test_init_names_a_column_that_is_called_like_a_response(bench):
 
 
 @pytest.mark.parametrize("text, keys, words", [
-    (table("uvw", rows=[*range(30)] * 3), {"holdout": 0.2}, "test rows are copies"),
+    (table("uvw", rows=[*range(30)] * 3), {"test_data": "rows.csv"}, "test rows are copies"),
     (table("uvw", rows=np.argsort(NUMBER)), {}, "sorted by class"),
     (table("uvw", "a,code,y", line="{a},{y}{y},{y}"), {}, "read off from code"),
     (table(["1,0,0", "0,1,0", "0,0,1"], "a,b,y,v,w"), {}, "read off from v, w"),

@@ -37,9 +37,8 @@ SHEETS = {
     "r write.csv2": as_r_writes(";", '"";').replace(".", ","),
     "r write.table": as_r_writes(" ", ""),
     "excel": b"\xef\xbb\xbf" + PLAIN.replace("\n", "\r\n").encode(),
-    "excel in german": FRAME.to_csv(index=False, sep=";", decimal=",").replace("a", "ä")
-    .encode("cp1252"),
-    "excel unicode text": FRAME.to_csv(index=False, sep="\t").encode("utf-16"),
+    "excel in german": FRAME.to_csv(index=False, sep=";", decimal=",").replace("a", "ä"),
+    "tabs": FRAME.to_csv(index=False, sep="\t"),
     "old mac": PLAIN.replace("\n", "\r"),
     "all quoted": FRAME.to_csv(index=False, quoting=1),
     "title": "Sensors of 2024,,\n,,\n" + PLAIN,

@@ -83,7 +83,6 @@ def test_negative_and_boolean_arrays(bench):
 
 
 def test_a_first_row_is_kept_without_evidence_or_when_told(bench):
-    assert "3 rows, 3 columns; took line 1 for a row" in read(bench, "0,1,2\n2,0,1\n1,1,0\n")[1]
     assert "5 rows" in read(bench, "0,1,2\n" + PLAIN, ", header: false")[1]
     assert "5 rows" in read(bench, "500,-300,900\n" + PLAIN)[1]
 

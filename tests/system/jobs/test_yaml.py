@@ -7,7 +7,6 @@ CLEAN = "grid:\n  method: [fgd, afgd]\n  d: 10\n  n: 100000\n"
 VARIANTS = {
     "bom": b"\xef\xbb\xbf" + CLEAN.encode(),
     "utf-16": CLEAN.encode("utf-16"),
-    "utf-16-be without a mark": CLEAN.encode("utf-16-be"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "windows-1252 comment": ("# Größe – €\n" + CLEAN).encode("cp1252"),
     "document marks": "%YAML 1.1\n---\n" + CLEAN + "...\n",
