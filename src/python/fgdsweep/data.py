@@ -16,21 +16,47 @@ RESPONSE = "y"  # the name that the second of a pair gets
 
 
 def is_pair(value: object) -> bool:
-    return isinstance(value, tuple) and len(value) == 2 and np.ndim(value[0]) == 2
+    return (isinstance(value, tuple) and len(value) == 2 and not isinstance(value[0], tuple)
+            and np.ndim(value[0]) == 2)
+
+
+def is_sparse(value: object) -> bool:
+    return hasattr(value, "toarray") and hasattr(value, "nnz")
+
+
+def has_numbered_columns(table: object) -> bool:
+    """Whether a number that names a column is its label, and not its position."""
+    frame = table[0] if isinstance(table, tuple) and is_pair(table) else table
+    return isinstance(frame, pd.DataFrame) and any(map(pd.api.types.is_number, frame.columns))
+
+
+def aligned(inputs: Any, response: Any) -> Any:
+    """The response in the order of the inputs' index, if both have one."""
+    if not (isinstance(inputs, pd.DataFrame) and isinstance(response, (pd.Series, pd.DataFrame))):
+        return response
+    if inputs.index.equals(response.index) or len(inputs) != len(response):
+        return response
+    if not (inputs.index.is_unique and inputs.index.isin(response.index).all()):
+        raise ValueError("X and y have different indexes, so their rows cannot be paired. To pair "
+                         "them by position, give y.to_numpy()")
+    return response.loc[inputs.index]
 
 
 def is_table(value: object) -> bool:
-    is_matrix = isinstance(value, np.ndarray) and value.ndim == 2
+    is_matrix = is_sparse(value) or (isinstance(value, np.ndarray) and value.ndim == 2)
     return is_matrix or isinstance(value, pd.DataFrame) or is_pair(value)
 
 
 def as_frame(table: Any) -> pd.DataFrame:
     if isinstance(table, pd.DataFrame):
         return table
+    if is_sparse(table):
+        raise ValueError("fgdsweep keeps a table dense. Give X.toarray(), or the path of a file "
+                         "from sklearn.datasets.dump_svmlight_file")
     if not is_pair(table):
         return pd.DataFrame(table).rename(columns=lambda place: f"x{place + 1}")
     inputs = as_frame(table[0]).reset_index(drop=True)
-    response = pd.DataFrame(table[1]).reset_index(drop=True)
+    response = pd.DataFrame(aligned(*table)).reset_index(drop=True)
     if response.shape != (len(inputs), 1):
         raise ValueError(f"X has {len(inputs)} rows, but y has the shape {np.shape(table[1])}")
     if RESPONSE in inputs.columns:

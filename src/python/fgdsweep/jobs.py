@@ -7,28 +7,50 @@ import os
 from pathlib import Path
 from typing import Any, Iterable, Mapping, Union
 
+import numpy as np
+
 from . import data as tables
 from .program import call, flags
 from .results import Results
 
 PathLike = Union[str, "os.PathLike[str]"]
 DATA_FOLDER = "fgdsweep-data"  # beside the results folder, or beside the job that init writes
+COLUMN_KEYS = {"response", "groups", "data_columns", "drop_columns", "categorical"}
 
 
-def plain(value: Any, data_folder: Path) -> Any:
-    """What JSON can hold. A table becomes the path of a file that has it."""
+def as_labels(columns: Any) -> Any:
+    """To the program, a number is a position and text is a name."""
+    return list(map(str, columns)) if np.ndim(columns) else str(columns)
+
+
+def plain(value: Any, data_folder: Path, has_labels: bool = False) -> Any:
+    """What JSON can hold. A table becomes the path of a file that has it. With has_labels, the
+    data is a DataFrame with numbers for labels."""
     if tables.is_table(value):
         return str(tables.write(value, data_folder).absolute())
     if isinstance(value, os.PathLike):
         return os.path.abspath(value)
     if isinstance(value, Mapping):
-        named = {"response": tables.RESPONSE} if tables.is_pair(value.get("data")) else {}
-        return {key: plain(item, data_folder) for key, item in {**named, **value}.items()}
+        keys = dict(value)
+        data = keys.get("data")
+        axis = data if isinstance(data, (list, tuple)) and not tables.is_pair(data) else [data]
+        pairs = list(map(tables.is_pair, axis))
+        if any(pairs) and not all(pairs):
+            raise ValueError("data lists pairs (X, y) beside other tables; make all of them pairs")
+        if any(pairs):
+            keys.setdefault("response", tables.RESPONSE)
+        has_labels = has_labels or any(map(tables.has_numbered_columns, axis))
+        return {key: as_labels(item) if has_labels and key in COLUMN_KEYS
+                else plain(item, data_folder, has_labels) for key, item in keys.items()}
     if hasattr(value, "tolist"):  # NumPy's and pandas' numbers and vectors
         return value.tolist()
     if isinstance(value, (list, tuple, range)):
-        return [plain(item, data_folder) for item in value]
+        return [plain(item, data_folder, has_labels) for item in value]
     return "none" if value is None else value
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
 def run(job: Mapping[str, Any] | PathLike, *, out: PathLike | None = None,
@@ -40,7 +62,7 @@ def run(job: Mapping[str, Any] | PathLike, *, out: PathLike | None = None,
     job: the path of a job file, a dict like such a file, or a dict of only its grid. Where a file
         is asked for, a DataFrame, an array or a pair (X, y) will do.
     out: the results folder. By default it is in results/, and is named after the job's file, or
-        after what the dict holds.
+        after what the dict holds, and after the keys.
     ranks, threads: the MPI processes, and the threads in each. By default one uses all cores.
     plugins: source files, libraries, or the names of shipped plug-ins.
     quiet: whether only warnings are shown.
@@ -52,28 +74,30 @@ def run(job: Mapping[str, Any] | PathLike, *, out: PathLike | None = None,
     """
     data_folder = (Path("results") if out is None else Path(out).parent) / DATA_FOLDER
     if isinstance(job, Mapping):
-        whole = plain(job if "grid" in job else {"grid": job}, data_folder)
-        operand, text = "-", json.dumps(whole, indent=1, ensure_ascii=False)
-        name = whole.get("name", "job-" + hashlib.sha256(text.encode()).hexdigest()[:8])
+        whole = job if "grid" in job else {"grid": job}
+        operand, text = "-", json.dumps(plain(whole, data_folder), indent=1, ensure_ascii=False)
+        name = whole.get("name", "job-" + digest(text))
+        has_labels = "data" not in keys and tables.has_numbered_columns(whole["grid"].get("data"))
     else:
-        operand, text, name = os.fspath(job), "", Path(job).stem
+        operand, text, name, has_labels = os.fspath(job), "", Path(job).stem, False
+    changes = [f"--set={key}={json.dumps(value, ensure_ascii=False)}"
+               for key, value in plain(keys, data_folder, has_labels).items()]
+    name += "-" + digest(" ".join(sorted(changes))) if changes else ""
     folder = Path("results", name) if out is None else Path(out)
 
     words = flags({"out": folder, "threads": threads, "quiet": quiet, "no_report": not report,
                    "time_limit": None if time_limit is None else f"{time_limit}s"})
-    words += [f"--set={key}={json.dumps(value, ensure_ascii=False)}"
-              for key, value in plain(keys, data_folder).items()]
     words += [f"--plugin={os.fspath(plugin)}"
               for plugin in ([plugins] if isinstance(plugins, (str, os.PathLike)) else plugins)]
-    call(["run", *words, "--", operand], job=text, ranks=ranks, shows_output=True)
+    call(["run", *words, *changes, "--", operand], job=text, ranks=ranks, shows_output=True)
     return Results(folder)
 
 
 def init(data: tables.Data, job: PathLike, **options: Any) -> Path:
     """Writes a first job for a table to the new file `job`, and returns its path.
 
-    The options are those of `fgdsweep init`: response, loss and test_data. Read the job before you
-    run it, since its comments tell what was left out, and why.
+    The options are those of `fgdsweep init`: response, loss, test_data, groups, encoding and
+    delimiter. Read the job before you run it, since its comments tell what was left out, and why.
     """
     path = Path(job)
     chosen = {name: value for name, value in options.items() if value is not None}

@@ -121,15 +121,21 @@ def call(words: Sequence[str], *, job: str = "", ranks: int | None = None,
         given.write(job.encode())
         given.seek(0)
         # Its own session keeps Ctrl-C from mpirun, which would kill the ranks before they save.
+        # It goes on ignoring SIGPIPE, as Python does, so that it can save with nobody listening.
         child = subprocess.Popen([*launch_words(ranks), *words], stdin=given, encoding="utf-8",
                                  errors="replace", stdout=subprocess.PIPE, stderr=subprocess.PIPE,
-                                 start_new_session=True)
+                                 start_new_session=True, restore_signals=False)
     said = Conversation(child, shows_output)
-    try:
-        said.follow()
-    except BaseException:
-        stop(child, said)
-        raise
+    # If Python is killed, this shell's input ends, and it tells the program to save and stop.
+    with subprocess.Popen(["sh", "-c", f"read -r _; kill -s USR1 {child.pid}"],
+                          stdin=subprocess.PIPE, start_new_session=True) as watchdog:
+        try:
+            said.follow()
+        except BaseException:
+            stop(child, said)
+            raise
+        finally:
+            watchdog.kill()
     code, complaint = child.wait(), "".join(said.complaint).rstrip()
     if code:
         raise EXCEPTIONS.get(code, Error)(complaint or f"fgdsweep ended with the code {code}")

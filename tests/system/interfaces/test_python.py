@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import fgdsweep
 from support import ENVIRONMENT, HANG, PROGRAM, ROOT, wait_until
@@ -82,7 +83,7 @@ def test_init_writes_a_job_that_runs_and_overwrites_none(bench):
         job = fgdsweep.init(pair, "mine.yaml", test_data=pair, loss=None)
         assert "missing" not in job.read_text()
         found = fgdsweep.run(job, seeds=2, n=200, **QUICK)
-    assert said[0].filename == __file__ and found.folder == bench.folder / "results/mine"
+    assert said[0].filename == __file__ and found.folder.name.startswith("mine-")
     assert len(found.seeds) == 2 * len(found.summary) and found.tuning.objective.min() < 1
     with pytest.raises(FileExistsError):
         fgdsweep.init(pair, "mine.yaml")
@@ -143,3 +144,44 @@ def test_ctrl_c_saves_the_work_and_the_same_call_continues(bench, monkeypatch, r
         said = python.communicate(timeout=HANG)[1]
         assert "stopped with 1 of 2" in said and said.endswith("KeyboardInterrupt\n")
         assert bench.facts()["state"] == "stopped"
+
+
+def loss_of(data, **keys):
+    job = {"data": data, "method": "ols", "n": 60, "sampling": "cycle", "test_data": data} | keys
+    return fgdsweep.run(job, **QUICK).summary.test_loss_mean[0]
+
+
+@pytest.mark.filterwarnings("ignore::fgdsweep.RunWarning")
+def test_labels_and_indexes_mean_what_they_mean_in_pandas(bench):
+    table = pd.DataFrame(np.random.default_rng(1).normal(size=(60, 4)) * [1, 2, 3, 4])
+    assert loss_of(table, response=2) == loss_of(table.add_prefix("c"), response="c2")
+    x, y = table.add_prefix("c"), table.sum(axis=1)
+    assert loss_of((x, y.sample(frac=1, random_state=1))) < 1e-20
+    with pytest.raises(ValueError, match="different indexes"):
+        loss_of((x, y.set_axis(range(1, 61))))
+
+
+def test_a_list_of_pairs_is_an_axis_and_keywords_change_the_folder(bench):
+    job = {"data": [(X, X[:, 0]), (2 * X, X[:, 1])], "method": "sgd", "n": 20}
+    first, second = (fgdsweep.run(job, n=n, **QUICK) for n in [30, 40])
+    assert list(first.summary.response) == ["y", "y"] and set(first.summary.d) == {X.shape[1] + 1}
+    assert (set(first.summary.n), set(second.summary.n)) == ({30}, {40})
+
+
+def test_what_is_sparse_or_text_is_not_taken_for_numbers(bench):
+    with pytest.raises(ValueError, match="toarray"):
+        loss_of((sparse.csr_matrix(X), X[:, 0]))
+    with pytest.raises(fgdsweep.Refusal, match='"code" holds names'):
+        loss_of((pd.DataFrame({"code": [f"{i:03}" for i in range(len(X))], "a": X[:, 0]}), X[:, 1]))
+
+
+def test_if_python_is_killed_the_run_saves_its_work_and_ends(bench, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT / "src/python"))
+    job = {"method": "sgd", "d": [2, 3], "n": "d == 2 ? 10 : 1e12", "step_rule": "auto"}
+    script = f"import fgdsweep; fgdsweep.run({job}, out='out', replicates=1, threads=2)"
+    with subprocess.Popen([sys.executable, "-Bc", script]) as python:
+        wait_until(lambda: bench.journal_size() > 32)
+        python.kill()
+    wait_until(lambda: (bench.folder / "out/run.yaml").exists()
+               and bench.facts()["state"] == "stopped")
+    assert len(bench.export()) == 1
