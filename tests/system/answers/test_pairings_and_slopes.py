@@ -1,6 +1,4 @@
 """Pairings, slopes, conditions and remarks that once misled."""
-import itertools
-import random
 import re
 
 import pytest

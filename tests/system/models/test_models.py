@@ -88,7 +88,8 @@ def test_what_only_the_test_rows_have_is_named(bench):
 @pytest.mark.parametrize("keys, named", [
     ({"method": "ols"}, "ols"), ({"method": "gd"}, "gd"), ({"engine": "reduced"}, "reduced"),
     ({"method": "fgd", "directions": "orthogonal"}, "orthogonal"),
-    ({"method": "kaczmarz"}, "kaczmarz"), ({"model": "huber", "loss": "squared"}, "response of words"),
+    ({"method": "kaczmarz"}, "kaczmarz"),
+    ({"model": "huber", "loss": "squared"}, "response of words"),
     ({"holdout": 60}, "holdout"), ({"holdout": 5, "test_data": "t.csv"}, "test_data"),
     ({"response": "a"}, "no classes"), ({"loss": "squared"}, "response of words")])
 def test_what_is_not_built_is_refused_by_name(bench, keys, named):

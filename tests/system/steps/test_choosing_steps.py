@@ -9,7 +9,7 @@ import pytest
 from sklearn import datasets
 
 from oracles import exact
-from support import HELD_PLUGIN, mpirun, numbers, parse_csv, rank_pid, wait_until
+from support import HELD_PLUGIN, mpirun, numbers, rank_pid, wait_until
 
 CANCER = "data: cancer.csv, response: y, loss: squared"
 SMALL = "{replicates: 4, grid: {%s, method: [sgd, fgd], repeats: [1, 4], n: 300, step_rule: best}}"
