@@ -25,6 +25,8 @@ typedef enum {
     FLAG_BASELINE,
     FLAG_WHEN,
     FLAG_X,
+    FLAG_OVER,
+    FLAG_COST,
     FLAG_METRIC,
     FLAG_COLUMNS,
     FLAG_WHERE,
@@ -59,6 +61,7 @@ typedef struct {
     uint64_t shard, shards; /* 0 shards: the whole sweep */
     int threads;            /* 0: as many as fit */
     double time_limit, save_seconds, task_seconds, worker_timeout;
+    bool prints_theory; /* a run on behalf of `theory --out` */
     bool given[FLAG_COUNT];
     const char *texts[FLAG_COUNT]; /* as typed; NULL if not given */
 } options;
@@ -73,7 +76,7 @@ typedef struct {
 
 extern const command init_command, run_command, plan_command, theory_command, validate_command,
     status_command, export_command, report_command, merge_command, table_command, compare_command,
-    rates_command, reach_command;
+    rates_command, reach_command, best_command;
 
 /* `words` are what follows the command's name, and end with NULL. */
 status options_parse(options *o, const command *c, char *const *words);

@@ -79,7 +79,7 @@ static status check_plots(job *j)
     return result;
 }
 
-/* The store has the spectra in instalments, numbered from 0. */
+/* The store has the spectra and the sketches in instalments, numbered from 0. */
 static uint64_t key_of_spectra(uint64_t instalment)
 {
     return hash_u64(hash_text(hash_text(0, version_numerics), "spectra"), instalment);
@@ -95,7 +95,7 @@ static status recall_spectra(experiment *s, const options *o)
     for (uint64_t i = 0; store_has(&s->store, key_of_spectra(i)); i++) {
         record r;
         TRY(store_read(&s->store, key_of_spectra(i), &r));
-        TRY(cache_adopt_spectra(s->job.shared, (reader){r.numbers, 8 * r.count, false}));
+        TRY(cache_adopt(s->job.shared, (reader){r.numbers, 8 * r.count, false}));
     }
     return STATUS_OK;
 }
@@ -104,7 +104,7 @@ status experiment_keep_spectra(experiment *s, bool *has_kept)
 {
     buffer fresh;
     uint64_t next = 0;
-    cache_export_spectra(s->job.shared, &fresh);
+    cache_export(s->job.shared, &fresh);
     while (store_has(&s->store, key_of_spectra(next)))
         next++;
     if ((*has_kept = fresh.size && !fresh.failed))

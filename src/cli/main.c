@@ -11,13 +11,10 @@
 #include <signal.h>
 #include <string.h>
 
-static const command *const commands[] = {&init_command,     &run_command,
-                                          &plan_command,     &theory_command,
-                                          &validate_command, &status_command,
-                                          &export_command,   &report_command,
-                                          &merge_command,    &table_command,
-                                          &compare_command,  &rates_command,
-                                          &reach_command,    NULL};
+static const command *const commands[] = {
+    &init_command,    &run_command,    &plan_command,   &theory_command, &validate_command,
+    &status_command,  &export_command, &report_command, &merge_command,  &table_command,
+    &compare_command, &rates_command,  &reach_command,  &best_command,   NULL};
 
 /* Under ulimit -v, this starts the program again before main is reached. */
 __attribute__((section(".preinit_array"),

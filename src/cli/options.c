@@ -30,6 +30,8 @@ const flag_spec flags[FLAG_COUNT] = {
     [FLAG_ALL] = {"--all", NULL, "list every grid point, however many"},
     [FLAG_BASELINE] = {"--baseline", "COND", "the rows to compare with, as in 'method == sgd'"},
     [FLAG_X] = {"--x", "COLUMN", "what the slope is taken against; may be step"},
+    [FLAG_OVER] = {"--over", "AXES", "the columns to choose among, as in features,n"},
+    [FLAG_COST] = {"--cost", "EXPRESSION", "what a row costs, as in 'n * repeats'"},
     [FLAG_METRIC] = {"--metric", "NAME", "such as mspe; by default the test metric, or else mse"},
     [FLAG_COLUMNS] = {"--columns", "A,B", "the columns to print"},
     [FLAG_WHERE] = {"--where", "COND",

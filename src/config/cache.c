@@ -9,9 +9,11 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <string.h>
 
 /* What may be kept while nobody uses it. A diagonal Sigma is quickly made again. */
 enum { IDLE_DIAGONAL = 32, IDLE_DENSE = 4096 };
+enum { BUCKETS = 1024 }; /* of files, by hash: each seed may have its own */
 #define LEAST_ROOM 64e6
 #define IDLE_SPLIT_BYTES 8e6 /* beyond the two parts that were used last */
 
@@ -28,20 +30,19 @@ typedef struct file_entry {
     matrix content; /* first, so that its address is the entry's */
     size_t users;   /* of the values of a split */
     uint64_t used_at;
-    struct file_entry *next;
+    struct file_entry *next, *next_in_bucket;
 } file_entry;
 
 struct problem_cache {
-    _Atomic(file_entry *) files; /* one thread adds, while any may read */
+    _Atomic(file_entry *) files, buckets[BUCKETS]; /* one thread adds, while any may read */
     pthread_mutex_t split_lock;
     uint64_t split_uses;
     pthread_mutex_t lock;
     pthread_cond_t progress; /* a covariance is built, or has failed */
     entry *newest;
-    double room, building; /* bytes */
-    LIST(spectrum) spectra;
-    hash_index spectrum_index;
-    buffer unexported; /* a key and a spectrum, for each */
+    double room, building;         /* bytes */
+    buffer remembered, unexported; /* the second has a key, a size and the bytes, for each */
+    hash_index place_by_key;
 };
 
 status cache_create(problem_cache **shared)
@@ -74,8 +75,8 @@ void cache_destroy(problem_cache *shared)
         free(file->content.recipe);
         free(file);
     }
-    free(shared->spectra.items);
-    index_free(&shared->spectrum_index);
+    buffer_free(&shared->remembered);
+    index_free(&shared->place_by_key);
     buffer_free(&shared->unexported);
     pthread_mutex_destroy(&shared->lock);
     pthread_mutex_destroy(&shared->split_lock);
@@ -140,8 +141,10 @@ status cache_add_file(problem_cache *shared, const matrix *m)
         return known ? STATUS_OK : STATUS_FAILED;
     }
     pthread_mutex_lock(&shared->split_lock);
-    *file = (file_entry){*m, .used_at = ++shared->split_uses, .next = shared->files};
+    *file = (file_entry){*m, .used_at = ++shared->split_uses, .next = shared->files,
+                         .next_in_bucket = shared->buckets[m->hash % BUCKETS]};
     shared->files = file;
+    shared->buckets[m->hash % BUCKETS] = file;
     if (m->recipe)
         evict_splits(shared);
     pthread_mutex_unlock(&shared->split_lock);
@@ -150,7 +153,8 @@ status cache_add_file(problem_cache *shared, const matrix *m)
 
 const matrix *cache_file(const problem_cache *shared, uint64_t hash)
 {
-    for (const file_entry *file = shared->files; file; file = file->next)
+    for (const file_entry *file = shared->buckets[hash % BUCKETS]; file;
+         file = file->next_in_bucket)
         if (file->content.hash == hash)
             return &file->content;
     return NULL;
@@ -264,23 +268,34 @@ void cache_release(problem_cache *shared, const covariance *sigma)
     pthread_mutex_unlock(&shared->lock);
 }
 
-static bool cache_knows_spectrum(problem_cache *shared, const config *c, spectrum *s)
+bool cache_recall(problem_cache *shared, uint64_t key, void *bytes, size_t size)
 {
     pthread_mutex_lock(&shared->lock);
-    const size_t known = index_find(&shared->spectrum_index, config_covariance_key(c));
-    if (known != NOT_FOUND)
-        *s = shared->spectra.items[known];
+    const size_t place = index_find(&shared->place_by_key, hash_u64(key, size));
+    if (place != NOT_FOUND)
+        memcpy(bytes, shared->remembered.bytes + place, size);
     pthread_mutex_unlock(&shared->lock);
-    return known != NOT_FOUND;
+    return place != NOT_FOUND;
 }
 
-static status remember_spectrum(problem_cache *shared, uint64_t key, spectrum s)
+status cache_remember(problem_cache *shared, uint64_t key, const void *bytes, size_t size,
+                      bool is_dear)
 {
-    TRY(APPEND(shared->spectra, s));
-    return index_set(&shared->spectrum_index, key, shared->spectra.count - 1);
+    pthread_mutex_lock(&shared->lock);
+    const size_t place = shared->remembered.size;
+    buffer_put(&shared->remembered, bytes, size);
+    status result = buffer_status(&shared->remembered);
+    if (result == STATUS_OK)
+        result = index_set(&shared->place_by_key, hash_u64(key, size), place);
+    if (is_dear) {
+        buffer_put(&shared->unexported, (uint64_t[]){key, size}, 2 * sizeof key);
+        buffer_put(&shared->unexported, bytes, size);
+    }
+    pthread_mutex_unlock(&shared->lock);
+    return result;
 }
 
-void cache_export_spectra(problem_cache *shared, buffer *out)
+void cache_export(problem_cache *shared, buffer *out)
 {
     pthread_mutex_lock(&shared->lock);
     *out = shared->unexported;
@@ -288,12 +303,14 @@ void cache_export_spectra(problem_cache *shared, buffer *out)
     pthread_mutex_unlock(&shared->lock);
 }
 
-status cache_adopt_spectra(problem_cache *shared, reader in)
+status cache_adopt(problem_cache *shared, reader in)
 {
-    for (spectrum s; in.left >= sizeof(uint64_t) + sizeof s;) {
-        const uint64_t key = reader_u64(&in);
-        reader_get(&in, &s, sizeof s);
-        TRY(remember_spectrum(shared, key, s));
+    while (in.left) {
+        const uint64_t key = reader_u64(&in), size = reader_u64(&in);
+        const char *bytes = reader_skip(&in, size, 1);
+        if (!bytes)
+            break;
+        TRY(cache_remember(shared, key, bytes, size, false));
     }
     return STATUS_OK;
 }
@@ -301,19 +318,12 @@ status cache_adopt_spectra(problem_cache *shared, reader in)
 status cache_spectrum(problem_cache *shared, const config *c, spectrum *s)
 {
     const covariance *sigma;
-    if (cache_knows_spectrum(shared, c, s))
+    if (cache_recall(shared, config_covariance_key(c), s, sizeof *s))
         return STATUS_OK;
     TRY(cache_acquire(shared, c, &sigma));
     *s = sigma->spectrum;
     cache_release(shared, sigma);
-    pthread_mutex_lock(&shared->lock);
-    const status result = remember_spectrum(shared, config_covariance_key(c), *s);
-    if (covariance_is_dense(c)) {
-        buffer_put_u64(&shared->unexported, config_covariance_key(c));
-        buffer_put(&shared->unexported, s, sizeof *s);
-    }
-    pthread_mutex_unlock(&shared->lock);
-    return result;
+    return cache_remember(shared, config_covariance_key(c), s, sizeof *s, covariance_is_dense(c));
 }
 
 typedef struct {

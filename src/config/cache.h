@@ -28,10 +28,13 @@ void cache_release(problem_cache *shared, const covariance *sigma);
 /* Remembered for good, unlike the covariance it comes from. */
 status cache_spectrum(problem_cache *shared, const config *c, spectrum *s);
 
-/* Those that took a factorisation, as bytes: all since the last call. Another run's cache can adopt
- * them. */
-void cache_export_spectra(problem_cache *shared, buffer *out);
-status cache_adopt_spectra(problem_cache *shared, reader in);
+/* So is anything else, by its key. What is dear to work out can be exported, each thing once, and
+ * adopted by another run's cache. */
+status cache_remember(problem_cache *shared, uint64_t key, const void *bytes, size_t size,
+                      bool is_dear);
+bool cache_recall(problem_cache *shared, uint64_t key, void *bytes, size_t size);
+void cache_export(problem_cache *shared, buffer *out);
+status cache_adopt(problem_cache *shared, reader in);
 
 /* Works out these spectra side by side. A fault is left for whoever asks next. */
 void cache_prepare(problem_cache *shared, const config *shapes, size_t count, int threads);

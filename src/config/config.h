@@ -92,6 +92,8 @@ typedef struct {
     double momentum, plugged[MOST_PLUGGED_KEYS];
     double overlap_0;
     double correlation;
+    uint32_t features; /* if not 0, the rest is the problem that config/sketch.h has made of it */
+    double floor;      /* of its mspe */
     double decay, noise_sd, step_scale, step_offset, step_power, smoothing;
     uint64_t data_file, factor_file, theta_star_file, theta_0_file;
     uint64_t spectrum_file, scale_file; /* the values of an expression in j */

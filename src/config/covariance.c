@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { SPECTRUM_DIGITS = 9 };
+enum { SPECTRUM_DIGITS = 9, TRIANGLE_BLOCK = 32 };
 
 static status build_diagonal(covariance *sigma, const config *c)
 {
@@ -148,7 +148,7 @@ static status build_toeplitz(covariance *sigma, double rho)
 static status factorise_rows(const matrix *data, size_t columns, triangle *t)
 {
     const double weight = 1 / sqrt((double)data->rows);
-    TRY(triangle_create(t, columns));
+    TRY(triangle_create(t, columns, TRIANGLE_BLOCK));
     for (size_t first = 0; first < data->rows; first += TRIANGLE_BLOCK) {
         const size_t rows = MIN(TRIANGLE_BLOCK, data->rows - first);
         for (size_t i = 0; i < rows; i++)

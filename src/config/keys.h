@@ -75,6 +75,7 @@ typedef enum {
     KEY_DELIMITER,
     KEY_DECIMAL,
     KEY_GROUPS,
+    KEY_FEATURES,
     KEY_PLUGGED, /* and the next few: plug-ins' parameters, unnamed until they are loaded */
     KEY_LABEL = KEY_PLUGGED + MOST_PLUGGED_KEYS,
     KEY_COUNT,

@@ -49,7 +49,7 @@ static void turn_to_overlap(const problem *p, double cosine, double *theta)
 
 status problem_open(problem *p, problem_cache *shared, const config *c)
 {
-    *p = (problem){.shared = shared, .link = link_of(c)};
+    *p = (problem){.shared = shared, .floor = c->floor, .link = link_of(c)};
     TRY(cache_acquire(shared, c, &p->sigma));
     TRY(ALLOCATE(p->theta_star, c->d));
     TRY(ALLOCATE(p->initial_error, c->d));
@@ -134,7 +134,8 @@ void problem_measure(const problem *p, double *error, double metrics[METRIC_COUN
 
 void problem_metrics(const problem *p, error_products e, double metrics[METRIC_COUNT])
 {
-    const double mse = e.nearest_squared, mspe = e.risk, bias = e.with_start / p->initial_mse;
+    const double mse = e.nearest_squared, mspe = p->floor + e.risk,
+                 bias = e.with_start / p->initial_mse;
     metrics_clear(metrics);
     if (!isfinite(mse) || !isfinite(mspe))
         return;

@@ -9,8 +9,8 @@ typedef struct {
     problem_cache *shared;
     const covariance *sigma;
     double *theta_star;
-    double *initial_error; /* theta_0 - theta_star */
-    double initial_mse;
+    double *initial_error;     /* theta_0 - theta_star */
+    double initial_mse, floor; /* the second is the least mspe */
     link_function link;
     double target_squared, signal_variance; /* of theta_star, and with a link of X . theta_star */
 } problem;
@@ -44,10 +44,4 @@ void problem_metrics(const problem *p, error_products e, double metrics[METRIC_C
 static inline bool problem_is_mirrored(const problem *p, double error_with_target)
 {
     return link_is_even(&p->link) && error_with_target < -p->target_squared;
-}
-
-/* The mspe beside which growth is judged. */
-static inline double problem_baseline(const problem *p, const config *c)
-{
-    return problem_initial_risk(p) + problem_noise_variance(p, c);
 }

@@ -169,8 +169,8 @@ status read_libsvm(reading *r, const buffer *text)
         MAX(s.most + !s.least, counted) + (r->request->kind == INPUT_DATA ? r->request->length : 0);
     if (r->training) { /* it may lack the first or the last features of the training file */
         s.least = r->training->counts_from_zero ? 0 : s.least;
-        features = MAX(features + 1, r->training->titles.width - 1);
-        if (!s.least && !r->training->counts_from_zero)
+        features = MAX(features + r->training->is_sparse, r->training->titles.width - 1);
+        if (!s.least && r->training->is_sparse && !r->training->counts_from_zero)
             return REJECT("%s counts its indices from 0, and %s does not", r->path,
                           r->training->path);
     }

@@ -9,11 +9,12 @@
 cell point_parameter(const point *p, key_id key)
 {
     const key_spec *k = &keys[key];
-    if (!key_applies(k, &p->config))
+    const config *c = p->before_sketch && k->purpose != FOR_STEP ? p->before_sketch : &p->config;
+    if (!key_applies(k, c))
         return (cell){NULL, NAN};
     if (p->texts[key] || !k->field.size)
         return (cell){p->texts[key], NAN};
-    const double value = key_get(k, &p->config);
+    const double value = key_get(k, c);
     if (k->may_be_none && value == k->fallback)
         return (cell){NULL, NAN};
     return k->words ? (cell){k->words[(size_t)value], NAN} : (cell){NULL, value};

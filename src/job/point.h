@@ -7,6 +7,7 @@
 
 typedef struct {
     config config;
+    const config *before_sketch; /* with features: the problem as the job states it */
     const char *label;
     const char *const *texts; /* by key: files and columns as the job spelled them, else NULL */
     const double *lets;       /* by the job's let_names; NaN where this point's case has none */

@@ -109,6 +109,7 @@ status remark_on_point(key_usage *usage, scope *s, const point *p)
         usage->used |=
             s->axes[key] &&
                     (key_applies(&keys[key], c) ||
+                     (p->before_sketch && key_applies(&keys[key], p->before_sketch)) ||
                      (keys[key].may_be_none && !strcasecmp(scope_place(s, key)->text, "none")))
                 ? KEY_BIT(key)
                 : 0;

@@ -195,9 +195,9 @@ status resolve_default(scope *s, int slot, double *value)
         return implied_dimension(s, value);
     case KEY_DESIGN:
         GET(s, KEY_LINK, *value);
-        *value = s->axes[KEY_DATA]         ? DESIGN_DATA
-                 : *value == LINK_IDENTITY ? DESIGN_UNIFORM
-                                           : DESIGN_GAUSSIAN;
+        *value = s->axes[KEY_DATA]                                   ? DESIGN_DATA
+                 : *value == LINK_IDENTITY && !s->axes[KEY_FEATURES] ? DESIGN_UNIFORM
+                                                                     : DESIGN_GAUSSIAN;
         return STATUS_OK;
     case KEY_ENGINE:
         return default_engine(s, value);
@@ -288,6 +288,11 @@ status resolve_point(scope *s, point *p)
     spectrum sigma;
     TRY(take_texts(s, p));
     TRY(resolve_setting(s, &p->config, &sigma));
+    if (p->config.features) {
+        config *stated;
+        TRY(ARENA_ALLOCATE(&s->job->pool, stated, 1));
+        p->before_sketch = memcpy(stated, &s->before_sketch, sizeof *stated);
+    }
     status result = resolve_step(s, &p->config, &sigma);
     p->doubt = has_nothing_to_tune(s, &p->config) ? DOUBT_NOTHING_FREE : s->doubt;
     p->question = s->question;

@@ -22,7 +22,8 @@ typedef struct scope {
      * or else a step or a spectrum that is still to be worked out. */
     int undecided;
 
-    key_mask named;    /* by some expression */
+    key_mask named; /* by some expression */
+    config before_sketch;
     step_doubt doubt;  /* about the step that was looked up last */
     uint64_t question; /* its key */
     double values[SLOT_COUNT];

@@ -3,6 +3,7 @@
 #include "config/ids.h"
 #include "config/method.h"
 #include "config/models.h"
+#include "config/sketch.h"
 #include "job/series.h"
 #include "sim/models/instance.h"
 
@@ -336,7 +337,29 @@ status count_parameters(scope *s, double *count)
             TRY(resolve_key(s, &c, key));
     if (!is_regression(&c))
         TRY(model_find_shape(&c));
-    *count = is_regression(&c) ? c.d : (double)parameter_count(&c);
+    GET(s, KEY_FEATURES, c.features);
+    *count = c.features ? c.features : is_regression(&c) ? c.d : (double)parameter_count(&c);
+    return STATUS_OK;
+}
+
+static status reduce_to_features(scope *s, config *c, spectrum *sigma)
+{
+    const key_id culprit = c->design != DESIGN_GAUSSIAN ? KEY_DESIGN
+                           : c->noise                   ? KEY_NOISE
+                           : c->link                    ? KEY_LINK
+                           : c->theta_0_file            ? KEY_THETA_0
+                           : !is_regression(c)          ? KEY_MODEL
+                                                        : KEY_FEATURES;
+    if (culprit != KEY_FEATURES)
+        return REJECT_AT(scope_place(s, KEY_FEATURES),
+                         "features needs linear regression with gaussian inputs and noise, and no "
+                         "file for the start; change %s",
+                         keys[culprit].name);
+    s->before_sketch = *c;
+    TRY(sketch_reduce(s->job->shared, c));
+    TRY(cache_spectrum(s->job->shared, c, sigma));
+    c->rank = sigma->rank;
+    c->has_unit_spectrum = c->is_graded = false;
     return STATUS_OK;
 }
 
@@ -369,7 +392,8 @@ status resolve_setting(scope *s, config *c, spectrum *sigma)
     c->is_graded = sigma->is_graded && (covariance_is_dense(c) || has_trait(c, TRAIT_SOLVED));
     TRY(resolve_losses(s, c));
     TRY(bind_file(s, KEY_THETA_STAR, c->d, &c->theta_star_file));
-    return bind_file(s, KEY_THETA_0, c->d, &c->theta_0_file);
+    TRY(bind_file(s, KEY_THETA_0, c->d, &c->theta_0_file));
+    return c->features ? reduce_to_features(s, c, sigma) : STATUS_OK;
 }
 
 status check_point(const scope *s, const config *c, const spectrum *sigma)

@@ -27,6 +27,7 @@ typedef enum {
     PURPOSE_MODEL_START = 12,
     PURPOSE_HOLDOUT = 13,
     PURPOSE_VALIDATION = 14,
+    PURPOSE_SKETCH = 15,
 } stream_purpose;
 
 typedef struct {

@@ -12,6 +12,7 @@ typedef struct {
 typedef struct {
     arena pool;
     metric which;
+    bool skips_even;
     const contrast_term *terms;
     uint64_t *steps; /* by term; so is `means` */
     row_mean *means;
@@ -26,7 +27,8 @@ static status add_to_mean(void *context, uint64_t replicate, size_t step_index,
     const estimation *e = context;
     row_mean *m = &e->means[e->first_term + step_index];
     const double value = counted_value(metrics, e->which);
-    (void)replicate;
+    if (e->skips_even && replicate % 2 == 0)
+        return STATUS_OK;
     m->count++;
     m->sum += value;
     m->largest = fmax(m->largest, value);
@@ -43,7 +45,8 @@ static status add_influence(void *context, uint64_t replicate, size_t step_index
 {
     const estimation *e = context;
     const size_t term = e->first_term + step_index;
-    e->influence[replicate] += e->terms[term].weight * influence_of(e, term, metrics);
+    if (!e->skips_even || replicate % 2)
+        e->influence[replicate] += e->terms[term].weight * influence_of(e, term, metrics);
     return STATUS_OK;
 }
 
@@ -123,7 +126,7 @@ status contrast_find(raw_values *raw, const table *t, const term_set *terms, met
 status contrast_with_residuals(raw_values *raw, const table *t, const term_set *terms, metric which,
                                contrast *out, double *residual_se)
 {
-    estimation e = {.which = which, .terms = terms->items};
+    estimation e = {.which = which, .skips_even = raw->skips_even, .terms = terms->items};
     e.residual_se = residual_se;
     *out = (contrast){0};
     const status result = estimate(&e, raw, t, terms->count, out);

@@ -200,9 +200,32 @@ static status draw_levels_across(figure *f)
     return STATUS_OK;
 }
 
+/* The means of a panel that no mean further left lies below. */
+static status add_frontier(figure *f, size_t panel)
+{
+    const placed_row *rows = f->arrangement.rows.items;
+    TRY(begin_trace(f, ROLE_FRONTIER, panel, 0));
+    for (double least = INFINITY;;) {
+        mark next = {.x = INFINITY};
+        for (const placed_row *p = rows; p < rows + f->arrangement.rows.count; p++) {
+            const double y = quantity_of(&f->plot->y.value, f->table, p->row, centre_suffix(f));
+            if (p->panel == panel && y < least && (p->x < next.x || (p->x == next.x && y < next.y)))
+                next = (mark){p->x, .y = y};
+        }
+        if (isinf(next.x))
+            return STATUS_OK;
+        TRY(add_mark(f, next.x, least = next.y, 0));
+    }
+}
+
 status figure_build(figure *f, plot *p, const table *t, raw_values *raw)
 {
     *f = (figure){.plot = p, .table = t};
+    if (t->is_predicted) { /* the means are the theory, and have no spread */
+        p->band = BAND_NONE;
+        p->lines = LINES_MEAN;
+        p->theory = false;
+    }
     TRY(arrange(&f->arrangement, p, t));
     const placed_row *rows = f->arrangement.rows.items;
     const size_t count = f->arrangement.rows.count;
@@ -220,6 +243,8 @@ status figure_build(figure *f, plot *p, const table *t, raw_values *raw)
     }
     index_free(&drawn_guides);
     TRY(result);
+    for (size_t panel = 0; p->frontier && panel < MAX(f->arrangement.panels.count, 1); panel++)
+        TRY(add_frontier(f, panel));
     colour_guides(f);
     TRY(draw_levels_across(f));
     figure_frame(f);
@@ -251,7 +276,9 @@ static void note_thinning(buffer *out, const grouping *g, const char *things)
 void figure_caption(const figure *f, buffer *out)
 {
     const char *unit = is_pooled(f) ? "seed" : "replicate";
-    if (f->plot->band == BAND_QUANTILES)
+    if (f->table->is_predicted)
+        buffer_put_text(out, "Predicted means. ");
+    else if (f->plot->band == BAND_QUANTILES)
         buffer_printf(out, "Median over %ss, with the 10%% and 90%% quantiles%s. ", unit,
                       figure_has(f, ROLE_THEORY) ? "; theory is of the mean" : "");
     else if (figure_has(f, ROLE_BAND))

@@ -7,6 +7,7 @@
 /* In the order of drawing. */
 typedef enum {
     ROLE_BAND,
+    ROLE_FRONTIER,
     ROLE_REPLICATES,
     ROLE_GUIDE,
     ROLE_BOUND,

@@ -9,10 +9,10 @@
 #include <math.h>
 #include <string.h>
 
-static const char *const plot_keys[] = {"x",      "y",      "by",     "panels",       "scale",
-                                        "guides", "theory", "bounds", "lines",        "band",
-                                        "where",  "name",   "title",  "xlabel",       "ylabel",
-                                        "xrange", "yrange", "size",   "panel_titles", NULL};
+static const char *const plot_keys[] = {
+    "x",      "y",      "by",     "panels", "scale",        "guides",   "theory",
+    "bounds", "lines",  "band",   "where",  "name",         "title",    "xlabel",
+    "ylabel", "xrange", "yrange", "size",   "panel_titles", "frontier", NULL};
 static const char *const scale_names[] = {"auto",    "linear",     "log-x", "log-y",
                                           "log-log", "auto-log-y", NULL};
 static const char *const band_names[] = {"sd", "se", "none", "quantiles", "interval", NULL};
@@ -116,6 +116,7 @@ static status parse_style(plot *p, const node *given)
     p->band = (band_kind)band;
     p->lines = (lines_kind)lines;
     TRY(optional_flag(given, "theory", &p->theory));
+    TRY(optional_flag(given, "frontier", &p->frontier));
     TRY(optional_flag(given, "bounds", &p->bounds));
     return optional_text(given, "title", &p->title);
 }

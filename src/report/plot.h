@@ -34,7 +34,7 @@ typedef struct {
     scale_kind scale;
     band_kind band;
     lines_kind lines;
-    bool theory, bounds;
+    bool theory, bounds, frontier;
     double size[2]; /* in points; 0 to suit the content */
 } plot;
 

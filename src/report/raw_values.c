@@ -20,8 +20,9 @@ static status open_journal(raw_values *r)
     manifest *m = &r->stored.manifest;
     r->seeds = table_seed_count(&m->table);
     r->places = m->table.row_count / r->seeds;
-    for (size_t place = 0; r->seeds > 1 && place < r->places; place++)
-        r->checkpoints += m->entries[place].step_count;
+    TRY(ARENA_ALLOCATE(&m->table.pool, r->first_checkpoint, r->places));
+    for (size_t place = 0; place < r->places; r->checkpoints += m->entries[place++].step_count)
+        r->first_checkpoint[place] = r->checkpoints;
     TRY(ARENA_ALLOCATE(&m->table.pool, r->place_by_checkpoint, r->checkpoints));
     for (size_t place = 0, row = 0; place < r->places; place++) {
         for (size_t k = 0; r->seeds > 1 && k < m->entries[place].step_count; k++)
@@ -47,6 +48,10 @@ static size_t place_of(const raw_values *r, const table *t, size_t row)
 status raw_point(raw_values *r, const table *t, size_t row, raw_request *point)
 {
     TRY(open_journal(r));
+    if (t->is_predicted && !r->predictions.is_predicted) {
+        TRY(results_table_load(&r->predictions, r->folder, "curves.csv"));
+        TRY(table_use_predictions(&r->predictions));
+    }
     if ((point->place = place_of(r, t, row)) == NOT_FOUND)
         return FAIL("%s is older than grid.csv; let the run finish, or run the job again",
                     t->path.text);
@@ -94,8 +99,29 @@ static status visit_seeds(const raw_values *r, raw_request request, seed_mean *m
     return STATUS_OK;
 }
 
+static status visit_predictions(const raw_values *r, raw_request request, value_visitor visit,
+                                void *context)
+{
+    const value_request *all = &r->stored.manifest.entries[request.place];
+    for (size_t k = 0; k < request.values.step_count; k++) {
+        const size_t at = find_step(all->steps, all->step_count, request.values.steps[k]),
+                     row = r->first_checkpoint[request.place] + at;
+        double metrics[METRIC_COUNT];
+        if (at == NOT_FOUND || row >= r->predictions.row_count)
+            break;
+        for (metric m = 0; m < METRIC_COUNT; m++)
+            metrics[m] =
+                table_number(&r->predictions, row, metric_column(&r->predictions, m, "_mean"));
+        if (!isnan(metrics[METRIC_MSPE]))
+            TRY(visit(context, 0, k, metrics));
+    }
+    return STATUS_OK;
+}
+
 status raw_visit(const raw_values *r, raw_request request, value_visitor visit, void *context)
 {
+    if (r->predictions.is_predicted)
+        return visit_predictions(r, request, visit, context);
     if (r->seeds == 1)
         return values_visit(&r->stored.values, request.values, visit, context);
     size_t most_steps = 0;
@@ -142,6 +168,41 @@ status raw_pool(raw_values *r, const table *t, size_t row, metric which, sample 
     return result;
 }
 
+typedef struct {
+    metric which;
+    uint64_t parity;
+    double count, sum, squares;
+} half_sums;
+
+static status add_to_half(void *context, uint64_t observation, size_t step_index,
+                          const double metrics[METRIC_COUNT])
+{
+    half_sums *h = context;
+    const double value = counted_value(metrics, h->which);
+    (void)step_index;
+    if (observation % 2 == h->parity) {
+        h->squares +=
+            h->count > 0 ? pow(value - h->sum / h->count, 2) * h->count / (h->count + 1) : 0;
+        h->count++;
+        h->sum += value;
+    }
+    return STATUS_OK;
+}
+
+status raw_half(raw_values *r, const table *t, size_t row, metric which, int parity,
+                half_mean *found)
+{
+    raw_request point;
+    half_sums h = {which, .parity = t->is_predicted ? 0 : (uint64_t)parity};
+    const uint64_t step = (uint64_t)table_number(t, row, table_column(t, "step"));
+    TRY(raw_point(r, t, row, &point));
+    point.values.steps = &step;
+    point.values.step_count = 1;
+    TRY(raw_visit(r, point, add_to_half, &h));
+    *found = (half_mean){h.count, h.sum / h.count, sqrt(h.squares / h.count / (h.count - 1))};
+    return STATUS_OK;
+}
+
 static uint64_t key_of(size_t place, uint64_t observation, double step)
 {
     return hash_double(hash_u64(hash_u64(0, place), observation), step);
@@ -180,6 +241,7 @@ void raw_values_free(raw_values *r)
 {
     if (r->opened)
         stored_close(&r->stored);
+    table_free(&r->predictions);
     index_free(&r->row_by_id);
     index_free(&r->loaded);
     index_free(&r->by_observation);

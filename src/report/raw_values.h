@@ -21,7 +21,10 @@ typedef struct {
     size_t seeds, places;
     size_t *place_by_checkpoint; /* with several seeds: by row of curves.csv */
     size_t checkpoints;
-    raw_request request; /* being read */
+    table predictions; /* curves.csv, if the folder has only those. Each is one observation */
+    size_t *first_checkpoint; /* by place */
+    bool skips_even;          /* observations, in a contrast */
+    raw_request request;      /* being read */
     hash_index row_by_id, loaded, by_observation;
     LIST(double) values;
 } raw_values;
@@ -35,4 +38,12 @@ status raw_value(raw_values *r, const table *t, size_t row, uint64_t observation
                  double *value);
 /* The replicates of all the row's seeds, as one sample. */
 status raw_pool(raw_values *r, const table *t, size_t row, metric which, sample *pooled);
+
+typedef struct {
+    double count, mean, se;
+} half_mean;
+
+/* Of the row's even observations, or with a `parity` of 1 of its odd ones. */
+status raw_half(raw_values *r, const table *t, size_t row, metric which, int parity,
+                half_mean *found);
 void raw_values_free(raw_values *r);

@@ -210,6 +210,9 @@ static status make(report *r, const char *folder)
         buffer_printf(&r->page.cautions, "the claims are not judged: %s\n", error_message());
         r->page.claims = NULL;
     }
+    TRY(table_use_predictions(&r->summary.table));
+    TRY(table_use_predictions(&r->curves.table));
+    buffer_put_text(&r->page.cautions, r->summary.table.is_predicted ? ONLY_PREDICTIONS "\n" : "");
     node *plots;
     TRY(find_plots(r, &plots));
     TRY(path_join(&r->figures, folder, "figures"));

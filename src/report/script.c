@@ -19,8 +19,8 @@ static const int symbols[MOST_SERIES] = {7, 4, 9, 12, 11, 6, 5, 8, 13, 10, 2, 1}
 /* Theory has even dashes, and bounds have dots, so every guide mixes the two. */
 static const char *const guide_dashes[MOST_GUIDES] = {
     "12,4,2,4", "12,4,2,4,2,4", "24,4,2,4", "12,4,12,4,2,4", "6,4,2,4,2,4,2,4", "24,4,8,4"};
-static const char *const role_names[ROLE_COUNT] = {"band", "replicates", "guide",   "bound",
-                                                   "mean", "theory",     "diverged"};
+static const char *const role_names[ROLE_COUNT] = {"band",  "frontier", "replicates", "guide",
+                                                   "bound", "mean",     "theory",     "diverged"};
 
 /* gnuplot runs what stands in backquotes, and copies "&#x" into SVG as it is. */
 static void put_string(buffer *out, const char *text, size_t longest)
@@ -228,6 +228,8 @@ static void put_look(buffer *out, const figure *f, const trace *t)
     else if (t->role == ROLE_GUIDE)
         buffer_printf(out, "with %s ls %zu", joined ? "lines" : "points",
                       FIRST_GUIDE_STYLE + t->style);
+    else if (t->role == ROLE_FRONTIER)
+        buffer_put_text(out, "with lines lc rgb '#b0b0b0' lw 6");
     else if (t->role == ROLE_DIVERGED)
         buffer_printf(out, "with points lc rgb '#%s' pt 8 ps %.2f lw 1.4", colour,
                       1.1 + 0.15 * (double)(t->style % 4));
@@ -266,7 +268,10 @@ static size_t put_legend(buffer *out, const figure *f)
     size_t widest = strlen(figure_has(f, ROLE_THEORY) ? theory : "simulated");
     for (size_t i = 0; i < series->count; i++) {
         const title t = title_of(out, series, i, LONGEST_ENTRY);
-        put_entry(out, f, (trace){ROLE_MEAN, .style = i}, t.text[0] ? t.text : "simulated");
+        put_entry(out, f, (trace){ROLE_MEAN, .style = i},
+                  t.text[0]                ? t.text
+                  : f->table->is_predicted ? "predicted"
+                                           : "simulated");
         widest = MAX(widest, text_width(t.text));
     }
     if (figure_has(f, ROLE_THEORY))
@@ -274,6 +279,8 @@ static size_t put_legend(buffer *out, const figure *f)
             out, f,
             (trace){ROLE_THEORY, .style = series->count > 1 ? MOST_SERIES - 1 : 0, .count = 2},
             theory);
+    if (figure_has(f, ROLE_FRONTIER))
+        put_entry(out, f, (trace){.role = ROLE_FRONTIER}, "frontier");
     if (figure_has(f, ROLE_DIVERGED))
         put_entry(out, f, (trace){ROLE_DIVERGED, .style = MOST_SERIES - 1}, "diverged");
     if (figure_has(f, ROLE_BOUND))

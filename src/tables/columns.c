@@ -26,7 +26,8 @@ static const char *const fixed_names[FIXED_COLUMNS] = {"step",
                                                        "mse_z_se",
                                                        "test_error_guess",
                                                        "test_loss_guess",
-                                                       "queries"};
+                                                       "queries",
+                                                       "mspe_floor"};
 
 column_title result_name(result_column column)
 {
@@ -50,7 +51,7 @@ const char *other_result_name(result_column column)
 static bool needs_simulation(result_column c)
 {
     return c == COLUMN_REPLICATES || c == COLUMN_DIVERGED || c == COLUMN_Z || c == COLUMN_VERDICT ||
-           c == COLUMN_BIAS_Z || c >= COLUMN_MSPE_Z;
+           c == COLUMN_BIAS_Z || (c >= COLUMN_MSPE_Z && c != COLUMN_FLOOR);
 }
 
 static void add_fixed(result_layout *layout, result_column first, result_column end,
@@ -88,7 +89,8 @@ result_layout layout_for(metric_set metrics, bool theory_only)
 
 point_facts facts_of_point(const point *p)
 {
-    return (point_facts){metrics_of(&p->config), p->guess, queries_per_sample(&p->config)};
+    return (point_facts){metrics_of(&p->config), p->guess, queries_per_sample(&p->config),
+                         p->config.features ? p->config.floor : NAN};
 }
 
 static void fill_statistics(result_row *row, metric m, metric_set own, const tally *t,
@@ -159,6 +161,7 @@ void result_row_fill(result_row *row, point_facts facts, metric_set metrics, uin
         isnan(facts.sample_queries) && metrics & BIT(counted)
             ? row->cells[statistic_column(counted, STAT_MEAN)].number
             : facts.sample_queries * row->cells[COLUMN_STEP].number;
+    row->cells[COLUMN_FLOOR].number = facts.floor;
     row->cells[COLUMN_ERROR_GUESS].number = facts.guess.error;
     row->cells[COLUMN_LOSS_GUESS].number = facts.guess.loss;
 }

@@ -30,6 +30,7 @@ typedef enum {
     COLUMN_ERROR_GUESS,
     COLUMN_LOSS_GUESS,
     COLUMN_QUERIES,
+    COLUMN_FLOOR,
     FIXED_COLUMNS,
     RESULT_CELLS = FIXED_COLUMNS + METRIC_COUNT * STAT_COUNT,
 } result_column;
@@ -69,6 +70,7 @@ typedef struct {
     metric_set metrics; /* that apply to it; 0 if a stored folder does not tell */
     test_guess guess;
     double sample_queries;
+    double floor; /* NaN without features */
 } point_facts;
 
 point_facts facts_of_point(const point *p);

@@ -103,3 +103,18 @@ judgement curves_judge(const curves *c, size_t row, double threshold)
     const observation o = curves_observation(c, row);
     return judge(&o, &p, threshold);
 }
+
+status table_use_predictions(table *t)
+{
+    bool has_theory = false;
+    for (size_t row = 0; row < t->row_count; row++) {
+        if (table_number(t, row, table_result_column(t, "replicates")) > 0)
+            return STATUS_OK;
+        has_theory |= table_text(t, row, table_result_column(t, "theory"))[0] != '\0';
+    }
+    EACH_METRIC (m, (t->is_predicted = has_theory) ? FIRST_METRICS : 0)
+        for (size_t row = 0; row < t->row_count; row++)
+            TRY(table_replace(t, row, metric_column(t, m, "_mean"),
+                              table_text(t, row, metric_column(t, m, "_theory"))));
+    return STATUS_OK;
+}

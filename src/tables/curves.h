@@ -37,3 +37,8 @@ static inline size_t table_seeds_column(const table *t)
 {
     return table_result_column(t, "seeds");
 }
+
+#define ONLY_PREDICTIONS "these are predictions, without intervals: nothing has been simulated yet"
+
+/* In a table without a replicate, the predictions take the place of the means. */
+status table_use_predictions(table *t);

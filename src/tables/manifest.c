@@ -46,6 +46,8 @@ static void put_defaults(buffer *out, const job *j, const point *p)
         buffer_printf(out, " rows=%" PRIu64, p->config.rows);
     if (!isnan(queries_per_sample(&p->config)))
         buffer_printf(out, " sample_queries=%.0f", queries_per_sample(&p->config));
+    if (p->config.features)
+        buffer_printf(out, " floor=%s", number_shortest(p->config.floor).text);
     if (!isnan(p->guess.loss))
         buffer_printf(out, " guess_error=%s guess_loss=%s", number_shortest(p->guess.error).text,
                       number_shortest(p->guess.loss).text);
@@ -185,7 +187,8 @@ point_facts manifest_facts(const manifest *m, size_t row)
     point_facts facts = {
         0,
         {manifest_default(m, row, "guess_error"), manifest_default(m, row, "guess_loss")},
-        manifest_default(m, row, "sample_queries")};
+        manifest_default(m, row, "sample_queries"),
+        manifest_default(m, row, "floor")};
     const char *list = find_default(
         table_text(&m->table, row, table_result_column(&m->table, "defaults")), "measured");
     for (size_t length; list && (length = strcspn(list, "+ "));

@@ -100,7 +100,7 @@ static void pool_judgement(const pooling *p, result_row *row)
 {
     static const result_column means[] = {COLUMN_MSE_THEORY, COLUMN_MSPE_THEORY, COLUMN_BIAS_THEORY,
                                           COLUMN_MSE_BOUND,  COLUMN_MSPE_BOUND,  COLUMN_ERROR_GUESS,
-                                          COLUMN_LOSS_GUESS, COLUMN_QUERIES};
+                                          COLUMN_LOSS_GUESS, COLUMN_QUERIES,     COLUMN_FLOOR};
     static const result_column scores[] = {COLUMN_Z, COLUMN_MSPE_Z, COLUMN_BIAS_Z};
     const char *const kinds[] = {"", theory_kind_name(THEORY_EXACT),
                                  theory_kind_name(THEORY_APPROXIMATE), NULL};

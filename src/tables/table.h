@@ -13,6 +13,7 @@ typedef struct {
     arena pool;
     size_t row_count, column_count;
     LIST(const char *) cells; /* the header, then the rows */
+    bool is_predicted;        /* its means are the theory's */
     const char *varied;       /* as in grid.csv; NULL for a folder that is too old to tell */
 } table;
 

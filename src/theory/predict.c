@@ -234,6 +234,10 @@ status predict(problem_cache *shared, const config *c, const uint64_t *steps, si
     if (result == STATUS_OK)
         result = predict_problem(c, &p, steps, count, out);
     problem_close(&p);
+    for (prediction *each = out; each < out + count; each++) {
+        each->mspe += c->floor;
+        each->start += c->floor;
+    }
     return result;
 }
 

@@ -15,7 +15,8 @@ hazard hazard_of(const config *c, const prediction *last, uint64_t replicates)
 {
     if (has_trait(c, TRAIT_SOLVED))
         return HAZARD_NONE;
-    if (blows_up(last))
+    /* A tuner has weighed the mspe alone, and has no remedy for the mse. */
+    if (is_tuned(c->step_rule) ? last->growth > BLOW_UP : blows_up(last))
         return HAZARD_BLOWS_UP;
     const double ratio = last->mse_sd / last->mse;
     if (ratio > HEAVY_TAIL && 4 * ratio > sqrt((double)replicates))

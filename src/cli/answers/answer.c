@@ -42,15 +42,15 @@ static status load_table(answer *a, const char *file)
     for (column_title name; list && next_name(&list, &name);)
         if (key_find(name.text) >= 0 && table_column(&a->table, name.text) == NOT_FOUND)
             TRY(manifest_add_default(&a->table, folder, (key_id)key_find(name.text)));
-    return STATUS_OK;
+    return table_use_predictions(&a->table);
 }
 
-status answer_named_columns(answer *a, column_set *columns)
+status answer_named_columns(answer *a, flag_id flag, column_set *columns)
 {
     const table *t = &a->table;
     const node *place;
-    TRY(answer_node(a, FLAG_COLUMNS, &place));
-    const char *list = a->options->texts[FLAG_COLUMNS];
+    TRY(answer_node(a, flag, &place));
+    const char *list = a->options->texts[flag];
     for (column_title name; next_name(&list, &name);) {
         char mean[sizeof name + 8];
         snprintf(mean, sizeof mean, "%s_mean", name.text);
@@ -115,7 +115,8 @@ static status open_answer(answer *a)
     a->format = (format_kind)format;
 
     TRY(load_rows(a));
-    a->is_unfinished = !provenance_origin(a->options->operand).is_finished;
+    a->is_unfinished =
+        !a->table.is_predicted && !provenance_origin(a->options->operand).is_finished;
     return choose_metric(a);
 }
 
@@ -251,7 +252,9 @@ void answer_diverged(answer *a, double replicates)
 void answer_observations(answer *a, const contrast *c)
 {
     a->dominated += c->dominated;
-    answer_count(a, a->is_unfinished || a->format == FORMAT_CSV ? c->observations : NAN);
+    answer_count(a, (a->is_unfinished || a->format == FORMAT_CSV) && !a->table.is_predicted
+                        ? c->observations
+                        : NAN);
 }
 
 const char *answer_unit(const answer *a)
@@ -331,6 +334,8 @@ static status print(answer *a)
     tell(&of_the_run);
     TRY(read);
 
+    if (a->table.is_predicted)
+        warn(ONLY_PREDICTIONS);
     if (a->is_unfinished)
         warn_of_unfinished_run(a);
     if (a->with_diverged)

@@ -36,8 +36,8 @@ status answer_with(const options *o, status (*fill)(answer *a));
 /* A flag's value, as a place for errors and expressions. */
 status answer_node(answer *a, flag_id flag, const node **place);
 
-/* Those of --columns, in which a metric's bare name stands for its mean. */
-status answer_named_columns(answer *a, column_set *columns);
+/* Those that the flag lists. A metric's bare name stands for its mean. */
+status answer_named_columns(answer *a, flag_id flag, column_set *columns);
 
 /* These put a cell. The first row holds the titles. */
 void answer_text(answer *a, const char *text);

@@ -129,7 +129,7 @@ static status fill(answer *a)
         return REJECT("compare needs a baseline, as in --baseline 'method == sgd'");
     TRY(quantity_parse(&condition, &a->pool, given, "where", t));
     column_set columns = {0};
-    TRY(a->options->given[FLAG_COLUMNS] ? answer_named_columns(a, &columns)
+    TRY(a->options->given[FLAG_COLUMNS] ? answer_named_columns(a, FLAG_COLUMNS, &columns)
                                         : name_rows(a, &columns));
     for (size_t i = 0; i < a->rows.count; i++)
         if (quantity_of(&condition, t, a->rows.items[i], "_mean") == 0)

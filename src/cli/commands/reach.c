@@ -73,7 +73,7 @@ static status find_arrivals(reaching *r, size_t row)
     const double median = own->found.at[0], ratio = median / (own->before + 1);
     r->lost += median == INFINITY;
     r->cut_short += isfinite(median) && own->found.at[2] == INFINITY;
-    r->few += own->count < FEWEST_REPLICATES;
+    r->few += own->count < FEWEST_REPLICATES && !a->table.is_predicted;
     r->coarse += ratio > COARSE;
     r->coarsest = fmax(r->coarsest, isfinite(ratio) ? ratio : 0);
     return STATUS_OK;
@@ -135,10 +135,10 @@ static status put_rows(reaching *r)
         const arrivals *own = &r->by_row[a->rows.items[i]];
         for (size_t k = 0; k < columns.count; k++)
             answer_copy(a, a->rows.items[i], columns.items[k]);
-        answer_count(a, (double)own->count);
+        answer_count(a, a->table.is_predicted ? NAN : (double)own->count);
         answer_count(a, (double)own->reached);
         for (size_t q = 0; q < QUANTILE_COUNT; q++)
-            answer_count(a, own->found.at[q]);
+            answer_count(a, q && a->table.is_predicted ? NAN : own->found.at[q]);
         answer_count(a, queries_at(r, a->rows.items[i], own->found.at[0]));
         answer_diverged(
             a, table_number(&a->table, a->rows.items[i], table_column(&a->table, "diverged")));

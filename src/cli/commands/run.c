@@ -233,6 +233,11 @@ static status conclude_tuning(run *r)
 
 static status print_steps(const run *r)
 {
+    if (r->options->prints_theory) {
+        output out;
+        output_to_stdout(&out);
+        return output_close(&out, results_write_theory(&r->experiment.results, &out));
+    }
     table head;
     status result = results_preview(&r->experiment.results, LISTED_ROWS, &head);
     say_blank();
@@ -344,7 +349,7 @@ static status carry_out(const options *o)
         placement_free(&r.placement);
     }
     if (result == STATUS_OK && comm_rank() == 0 && !o->given[FLAG_NO_REPORT] && !o->shards &&
-        r.sweep.simulates)
+        (r.sweep.simulates || o->prints_theory))
         draw_report(r.folder.text);
     if (r.sweep.must_abandon) {
         terminal_unmute();

@@ -54,7 +54,7 @@ static status fill(answer *a)
     for (size_t i = 0, diverged = table_column(&a->table, "diverged"); i < a->rows.count; i++)
         a->with_diverged += table_number(&a->table, a->rows.items[i], diverged) > 0;
     TRY(answer_node(a, FLAG_COLUMNS, &list));
-    TRY(list ? answer_named_columns(a, &columns) : default_columns(a, &columns));
+    TRY(list ? answer_named_columns(a, FLAG_COLUMNS, &columns) : default_columns(a, &columns));
     answer_titles(a, &columns, (const char *[]){NULL});
     for (size_t i = 0; i < a->rows.count; i++)
         for (size_t k = 0; k < columns.count; k++)

@@ -2,6 +2,7 @@
 #include "cli/experiment.h"
 #include "cli/output/terminal.h"
 #include "cli/output/warnings.h"
+#include "sweep/launcher.h"
 
 static status print_theory(experiment *s, const options *o)
 {
@@ -19,8 +20,14 @@ static status print_theory(experiment *s, const options *o)
 
 static status carry_out(const options *o)
 {
+    if (o->out) {
+        options for_run = *o;
+        for_run.prints_theory = for_run.given[FLAG_TUNE_ONLY] = for_run.given[FLAG_QUIET] = true;
+        return run_command.carry_out(&for_run);
+    }
+    if (launcher_facts().rank)
+        return STATUS_OK;
     experiment s;
-
     const status result = print_theory(&s, o);
     experiment_free(&s);
     return result;
@@ -31,8 +38,10 @@ const command theory_command = {
     "JOB",
     "print predictions as CSV, without simulating",
     "Prints the predicted mean, spread and bias of the error, and the paper's bounds, as CSV with\n"
-    "the column names of summary.csv: a row for each grid point and checkpoint.\n",
+    "the column names of summary.csv: a row for each grid point and checkpoint.\n"
+    "With --out it also leaves a results folder, on which the answers and the report work.\n",
     "fgdsweep theory jobs/paper/dimension.yaml --set n=1e8",
-    TAKES(FLAG_OUT) | TAKES(FLAG_SET) | TAKES(FLAG_PLUGIN) | TAKES(FLAG_THREADS),
-    false,
+    TAKES(FLAG_OUT) | TAKES(FLAG_SET) | TAKES(FLAG_PLUGIN) | TAKES(FLAG_THREADS) |
+        TAKES(FLAG_NO_REPORT),
+    true,
     carry_out};

@@ -8,8 +8,6 @@
 #include <math.h>
 #include <string.h>
 
-enum { PANEL = 8 };
-
 #define LAPACK(routine, ...)                                                                       \
     (blas_enter(), leave_with(LAPACKE_##routine##_work(LAPACK_COL_MAJOR, __VA_ARGS__), #routine))
 
@@ -116,19 +114,20 @@ status largest_eigenvalue(double *a, size_t n, double *value)
     return result;
 }
 
-status triangle_create(triangle *t, size_t size)
+status triangle_create(triangle *t, size_t size, size_t block_rows)
 {
-    *t = (triangle){.size = size};
+    *t = (triangle){.size = size, .block_rows = block_rows};
     TRY(ALLOCATE_ALIGNED(t->r, size * size));
-    TRY(ALLOCATE_ALIGNED(t->block, TRIANGLE_BLOCK * size));
-    return ALLOCATE_ALIGNED(t->work, 2 * size * PANEL);
+    TRY(ALLOCATE_ALIGNED(t->block, block_rows * size));
+    return ALLOCATE_ALIGNED(t->work, size * block_rows / 2);
 }
 
 status triangle_absorb(triangle *t, size_t rows)
 {
-    const lapack_int size = (lapack_int)t->size, panel = MIN(size, PANEL);
-    return LAPACK(dtpqrt, (lapack_int)rows, size, 0, panel, t->r, size, t->block, TRIANGLE_BLOCK,
-                  t->work, PANEL, t->work + PANEL * t->size);
+    const lapack_int size = (lapack_int)t->size, block = (lapack_int)t->block_rows,
+                     panel = block / 4;
+    return LAPACK(dtpqrt, (lapack_int)rows, size, 0, MIN(size, panel), t->r, size, t->block, block,
+                  t->work, panel, t->work + (size_t)panel * t->size);
 }
 
 status solve_least_squares(double *a, size_t m, size_t n, size_t column_stride, double *y)

@@ -35,16 +35,14 @@ status solve_least_squares(double *a, size_t m, size_t n, size_t column_stride, 
 
 /* The R of a QR factorisation that takes its rows a block at a time. Unlike a Gram matrix, it
  * does not square the condition number. */
-enum { TRIANGLE_BLOCK = 32 };
-
 typedef struct {
-    size_t size;
+    size_t size, block_rows;
     double *r;     /* column-major, size x size */
-    double *block; /* column-major, TRIANGLE_BLOCK x size: the caller's next rows */
+    double *block; /* column-major, block_rows x size: the caller's next rows */
     double *work;
 } triangle;
 
-status triangle_create(triangle *t, size_t size);
+status triangle_create(triangle *t, size_t size, size_t block_rows);
 status triangle_absorb(triangle *t, size_t rows);
 
 void triangle_free(triangle *t);

@@ -72,6 +72,22 @@ def run(job: Mapping[str, Any] | PathLike, *, out: PathLike | None = None,
 
     Ctrl-C stops the run once it has saved its work. The same call continues it.
     """
+    options = {"threads": threads, "quiet": quiet, "no_report": not report,
+               "time_limit": None if time_limit is None else f"{time_limit}s"}
+    return carry_out("run", job, out, ranks, plugins, options, keys)
+
+
+def theory(job: Mapping[str, Any] | PathLike, *, out: PathLike | None = None,
+           ranks: int | None = None, threads: int | None = None, report: bool = True,
+           **keys: Any) -> Results:
+    """Like run, but its results are predictions. A later run adds replicates to their folder."""
+    return carry_out("theory", job, out, ranks, (), {"threads": threads, "no_report": not report},
+                     keys)
+
+
+def carry_out(command: str, job: Mapping[str, Any] | PathLike, out: PathLike | None,
+              ranks: int | None, plugins: PathLike | Iterable[PathLike],
+              options: dict[str, Any], keys: dict[str, Any]) -> Results:
     data_folder = (Path("results") if out is None else Path(out).parent) / DATA_FOLDER
     if isinstance(job, Mapping):
         whole = job if "grid" in job else {"grid": job}
@@ -85,11 +101,11 @@ def run(job: Mapping[str, Any] | PathLike, *, out: PathLike | None = None,
     name += "-" + digest(" ".join(sorted(changes))) if changes else ""
     folder = Path("results", name) if out is None else Path(out)
 
-    words = flags({"out": folder, "threads": threads, "quiet": quiet, "no_report": not report,
-                   "time_limit": None if time_limit is None else f"{time_limit}s"})
+    words = flags({"out": folder, **options})
     words += [f"--plugin={os.fspath(plugin)}"
               for plugin in ([plugins] if isinstance(plugins, (str, os.PathLike)) else plugins)]
-    call(["run", *words, *changes, "--", operand], job=text, ranks=ranks, shows_output=True)
+    call([command, *words, *changes, "--", operand], job=text, ranks=ranks,
+         shows_output=command == "run")
     return Results(folder)
 
 

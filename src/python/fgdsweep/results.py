@@ -76,6 +76,10 @@ class Results:
         """The samples that it takes to meet a condition."""
         return self._ask("reach", when=when, **options)
 
+    def best(self, over: str | list[str], **options: Any) -> pd.DataFrame:
+        """The best row over these axes; with cost=, the frontier and its exponents."""
+        return self._ask("best", over=over, **options)
+
     def export(self, **options: Any) -> pd.DataFrame:
         """A row for each replicate and checkpoint."""
         return self._ask("export", **options)

@@ -9,8 +9,6 @@
 
 #include <string.h>
 
-_Static_assert((int)TRIANGLE_BLOCK == (int)TILE, "a tile is absorbed as one block");
-
 typedef struct {
     triangle fit, trial; /* the state is the R of `fit` */
     double *error;
@@ -33,10 +31,10 @@ static status create(simulation *sim)
     sim->part_size[PART_TRIANGLE] = 1;
     if (least_squares_is_wide(&sim->config, sim->config.n))
         return STATUS_OK;
-    TRY(triangle_create(&s->fit, size));
+    TRY(triangle_create(&s->fit, size, TILE));
     sim->state = s->fit.r;
     sim->part_size[PART_TRIANGLE] = size * size;
-    return triangle_create(&s->trial, size);
+    return triangle_create(&s->trial, size, TILE);
 }
 
 static void destroy(simulation *sim)

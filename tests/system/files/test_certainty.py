@@ -137,7 +137,7 @@ def test_the_files_of_emnist_and_qmnist_are_found(bench):
 
 
 def test_missing_cells_never_cost_a_class(bench):
-    text = "height,leaf,species\n" + lines("{x},{},{}", [1.5, 2, "", 7], ["oak", "elm", "fir", "ash"])
+    text = "height,leaf,species\n" + lines("{x},{},{}", [1.5, "", 7], ["oak", "fir", "ash"])
     assert "class 'fir'" in refusal(bench, text, response="species", missing="drop")
     grid = yaml.safe_load(bench.call("init", "t.csv").stdout)["grid"]
     assert grid["drop_columns"] == ["leaf"] and "missing" not in grid

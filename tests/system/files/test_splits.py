@@ -34,7 +34,8 @@ def test_copies_stay_together_unasked(bench):
     assert error(bench, drop_columns=["who"]) > 0.3
 
 
-@pytest.mark.parametrize("jitter, keys", [(0, {"drop_columns": ["who"]}), (0.05, {"groups": "who"})])
+@pytest.mark.parametrize("jitter, keys",
+                         [(0, {"drop_columns": ["who"]}), (0.05, {"groups": "who"})])
 def test_validation_does_not_leak(bench, jitter, keys):
     """Where it does, the tuned step is huge, and the test loss is above 10."""
     subjects(bench, jitter)

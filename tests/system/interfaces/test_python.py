@@ -185,3 +185,9 @@ def test_if_python_is_killed_the_run_saves_its_work_and_ends(bench, monkeypatch)
     wait_until(lambda: (bench.folder / "out/run.yaml").exists()
                and bench.facts()["state"] == "stopped")
     assert len(bench.export()) == 1
+
+
+def test_theory_gives_results_that_answer(bench):
+    with pytest.warns(fgdsweep.RunWarning, match="predictions|edge"):
+        found = fgdsweep.theory(LINEAR, report=False).best("method")
+    assert list(found.label) == ["SGD"] and found.mspe_mean[0] == found.mspe_theory[0]
