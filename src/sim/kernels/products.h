@@ -24,7 +24,7 @@ INLINE void multiply_tile(const product *p, size_t top, size_t rows, size_t left
     const size_t a_row = p->a_row, a_term = p->a_term, b_term = p->b_term, c_row = p->c_row;
     const double *a = p->a + top * a_row, *b = p->b + left;
     double *c = p->c + top * c_row + left;
-    vd sum[TILE_ROWS][TILE_VECTORS];
+    vd sum[TILE_ROWS][TILE_VECTORS] = {0};
     UNROLLED (r, rows)
         UNROLLED (v, vectors)
             sum[r][v] =
@@ -71,32 +71,20 @@ INLINE void multiply_doubles(const product *p)
         multiply_panel(p, left -= wide, TILE_VECTORS);
 }
 
-#ifdef KERNELS_AVX2
-/* The sums leave four registers, so each half of the lanes goes by itself. The empty asm keeps the
- * compiler from loading the weights anew for each sample. */
-#define ADD_DOT_TERMS_IN(half, at)                                                                 \
-    UNROLLED (k, DOT_ROWS) {                                                                       \
-        __m256d weights = _mm256_loadu_pd(w[k] + (at));                                            \
-        __asm__("" : "+x"(weights));                                                               \
-        UNROLLED (i, samples)                                                                      \
-            sum[i][k].half =                                                                       \
-                _mm256_fmadd_pd(weights, _mm256_loadu_pd(x + i * a_row + (at)), sum[i][k].half);   \
-    }
-#endif
-
+/* The sums leave few registers, so each part of the lanes goes by itself. */
 INLINE void add_dot_terms(vd sum[][DOT_ROWS], const double *const *w, const double *x, size_t a_row,
                           size_t samples, size_t t)
 {
+    EACH_PART (p)
+        UNROLLED (k, DOT_ROWS) {
+            doubles weights = vd_load(w[k] + t).part[p];
 #ifdef KERNELS_AVX2
-    ADD_DOT_TERMS_IN(low, t);
-    ADD_DOT_TERMS_IN(high, t + LANES / 2);
-#else
-    UNROLLED (k, DOT_ROWS) {
-        const vd weights = vd_load(w[k] + t);
-        UNROLLED (i, samples)
-            sum[i][k] = vd_fma(weights, vd_load(x + i * a_row + t), sum[i][k]);
-    }
+            __asm__("" : "+x"(weights)); /* or the compiler loads them anew for each sample */
 #endif
+            UNROLLED (i, samples)
+                sum[i][k].part[p] =
+                    PART_FMA(weights, vd_load(x + i * a_row + t).part[p], sum[i][k].part[p]);
+        }
 }
 
 /* So many terms of a tile's operands fit in the first-level cache together. Longer rows go in
