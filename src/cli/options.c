@@ -32,7 +32,7 @@ const flag_spec flags[FLAG_COUNT] = {
     [FLAG_X] = {"--x", "COLUMN", "what the slope is taken against; may be step"},
     [FLAG_OVER] = {"--over", "AXES", "the columns to choose among, as in features,n"},
     [FLAG_COST] = {"--cost", "EXPRESSION", "what a row costs, as in 'n * repeats'"},
-    [FLAG_METRIC] = {"--metric", "NAME", "such as mspe; by default the test metric, or else mse"},
+    [FLAG_METRIC] = {"--metric", "NAME", "such as mspe; by default the one that was tuned"},
     [FLAG_COLUMNS] = {"--columns", "A,B", "the columns to print"},
     [FLAG_WHERE] = {"--where", "COND",
                     "keep the rows that meet it; if it names step, rows are checkpoints"},

@@ -43,8 +43,8 @@ static word_list other_columns = {"id",
 
 bool is_column_of_metric(const char *name, metric m)
 {
-    static word_list endings = {"",      "_theory", "_theory_sd", "_theory_note", "_bound", "_z",
-                                "_z_se", "_guess",  NULL};
+    static word_list endings = {"",   "_theory", "_theory_sd", "_theory_note", "_bound",
+                                "_z", "_z_se",   "_guess",     "_floor",       NULL};
     const size_t length = strlen(metric_name(m));
     if (strncmp(name, metric_name(m), length) != 0)
         return false;

@@ -37,7 +37,9 @@ static const char *why_vague(const sample *s, const ruling *f, hypothesis h, dou
         return "the predicted spread is infinite";
     if (!isnan(s->geomean) && f->se > size / 4 && h.relation == CLAIM_EQUAL)
         return "the standard error is above a quarter of the mean";
-    return resolution_of(plausible_means(s, FAR_OFF_THRESHOLD, h.noise_share), h) >= h.most_off - 1
+    const double likely = resolution_of(plausible_means(s, FAR_OFF_THRESHOLD, h.noise_share), h);
+    return likely >= h.most_off - 1 ||
+                   (!isnan(s->geomean) && f->resolution >= PREDICTION_MOST_OFF - 1)
                ? "a value that is far off would pass too"
                : NULL;
 }

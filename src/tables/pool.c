@@ -147,9 +147,11 @@ static void put_row(buffer *out, const pooling *p, const result_layout *layout)
     }
 
     put_parameters(out, p);
-    for (size_t i = 0; i < layout->count; i++)
+    for (size_t i = 0; i < layout->count; i++) {
         put_cell(out, row.cells[layout->columns[i]]);
-    csv_put_number(out, (double)finished);
+        if (layout->columns[i] == COLUMN_QUERIES)
+            csv_put_number(out, (double)finished);
+    }
     csv_end_row(out);
 }
 
@@ -163,9 +165,11 @@ status pool_seeds(buffer *out, const table *each)
     if (result == STATUS_OK)
         result = tallies_create(&p.tallies, layout.metrics, 1);
 
-    for (size_t column = 0; column < each->column_count; column++)
+    for (size_t column = 0; column < each->column_count; column++) {
         csv_put_text(out, table_name(each, column));
-    csv_put_text(out, "seeds");
+        if (column == queries_column(each))
+            csv_put_text(out, "seeds");
+    }
     csv_end_row(out);
     for (; result == STATUS_OK && p.place < p.places; p.place++)
         put_row(out, &p, &layout);

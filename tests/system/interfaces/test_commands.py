@@ -10,7 +10,7 @@ import pytest
 from support import ENVIRONMENT, HANG, HELD_PLUGIN, PROGRAM, ROOT, Process, mpirun
 
 COMMANDS = ["init", "run", "plan", "theory", "validate", "status", "export", "report", "table",
-            "compare", "rates", "reach", "merge"]
+            "compare", "rates", "reach", "best", "merge"]
 KEYS = (ROOT / "docs/jobs.md").read_text() + (ROOT / "docs/data.md").read_text()
 JOB = "grid: {method: fgd, d: [3, 4], n: 100}"
 

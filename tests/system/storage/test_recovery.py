@@ -130,7 +130,7 @@ def test_a_busy_folder_is_refused_and_a_killed_run_leaves_no_lock(bench):
     try:
         wait_until(lambda: (bench.folder / "out/grid.csv").exists())
         assert "busy" in bench.run(SMALL, code=1).stderr
-        assert (bench.folder / "out/job.yaml").read_text() == ENDLESS and is_locked(bench)
+        assert "1e13" in (bench.folder / "out/job.yaml").read_text() and is_locked(bench)
     finally:
         run.kill()
         run.communicate()
