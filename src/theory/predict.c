@@ -2,12 +2,12 @@
 
 #include "config/method.h"
 #include "config/step_sizes/theorem.h"
-#include "theory/closed_forms.h"
-#include "theory/moments/cubature.h"
-#include "theory/moments/resolution.h"
-#include "theory/moments/row_sums.h"
-#include "theory/moments/selection.h"
-#include "theory/solver/closure.h"
+#include "theory/linear/linear.h"
+#include "theory/linear/moments/cubature.h"
+#include "theory/linear/moments/resolution.h"
+#include "theory/linear/moments/row_sums.h"
+#include "theory/linear/moments/selection.h"
+#include "theory/linear/solver/closure.h"
 
 #define INDEPENDENT_SAMPLES                                                                        \
     [KEY_DESIGN] = BOUNDED_DESIGNS | BIT(DESIGN_GAUSSIAN), [KEY_NOISE] = SYMMETRIC_NOISES

@@ -1,9 +1,9 @@
 #include "tuning/best.h"
 
 #include "config/ids.h"
+#include "theory/linear/solver/closure.h"
+#include "theory/linear/stability.h"
 #include "theory/predict.h"
-#include "theory/solver/closure.h"
-#include "theory/stability.h"
 #include "tuning/walk.h"
 
 /* In rows x rank^2. Up to the first, the whole second moment always has the last word. */

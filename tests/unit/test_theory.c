@@ -1,8 +1,8 @@
 #include "support.h"
 
-#include "theory/closed_forms.h"
+#include "theory/linear/linear.h"
+#include "theory/linear/solver/closure.h"
 #include "theory/predict.h"
-#include "theory/solver/closure.h"
 
 static prediction predict_last(job *j)
 {

@@ -2,9 +2,10 @@
  * products of the error matter. It is kept on two axes within the span and two outside: along its
  * start, and along whatever is left. docs/proofs.md has the proof, and kernels/reduced.h the step.
  *
- * For fgd with many repeats, only s = sum z^2 is drawn, and D and T of theory/moments/repeats.h are
- * replaced by their means given s. As z / sqrt(s) is uniform on a sphere, the term in t^j of such a
- * mean is that of the plain mean, times s^j / E s^j. This file sets up those two series. */
+ * For fgd with many repeats, only s = sum z^2 is drawn, and D and T of
+ * theory/linear/moments/repeats.h are replaced by their means given s. As z / sqrt(s) is uniform on
+ * a sphere, the term in t^j of such a mean is that of the plain mean, times s^j / E s^j. This file
+ * sets up those two series. */
 #include "sim/engines/reduced.h"
 
 #include "base/memory.h"

@@ -1,4 +1,4 @@
-#include "theory/solver/segment.h"
+#include "theory/linear/solver/segment.h"
 
 #include <math.h>
 #include <string.h>

@@ -18,7 +18,7 @@
 #include "base/memory.h"
 #include "config/problem.h"
 #include "config/step_sizes/schedule.h"
-#include "theory/solver/recursion.h"
+#include "theory/linear/solver/recursion.h"
 
 /* A block's increment is linear in itself, plus a forcing from the blocks before it. */
 typedef enum {

@@ -10,10 +10,10 @@
  * Increments and variances are carried as such; factors near 1 and raw fourth moments would
  * cancel when n or d is large. */
 #include "base/memory.h"
-#include "theory/closed_forms.h"
-#include "theory/moments/quadrature.h"
-#include "theory/moments/repeats.h"
-#include "theory/solver/recursion.h"
+#include "theory/linear/linear.h"
+#include "theory/linear/moments/quadrature.h"
+#include "theory/linear/moments/repeats.h"
+#include "theory/linear/solver/recursion.h"
 
 typedef struct {
     double growth, noise, shrink, v_mm, v_m, v_1, w_w, w_m, w_1;

@@ -11,7 +11,7 @@
 
 #include "base/memory.h"
 #include "config/covariance.h"
-#include "theory/moments/quadrature.h"
+#include "theory/linear/moments/quadrature.h"
 
 enum { MOST_Q_NODES = 64, MOST_KNOTS = 32, MOST_SERIES_NODES = 26 };
 

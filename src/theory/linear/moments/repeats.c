@@ -1,4 +1,4 @@
-#include "theory/moments/repeats.h"
+#include "theory/linear/moments/repeats.h"
 
 #include <math.h>
 

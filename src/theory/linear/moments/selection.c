@@ -1,4 +1,4 @@
-#include "theory/moments/selection.h"
+#include "theory/linear/moments/selection.h"
 
 #include "config/method.h"
 

@@ -1,8 +1,8 @@
-#include "theory/stability.h"
+#include "theory/linear/stability.h"
 
 #include "base/stop.h"
 #include "config/algebra/linalg.h"
-#include "theory/moments/repeats.h"
+#include "theory/linear/moments/repeats.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "theory/solver/recursion.h"
+#include "theory/linear/solver/recursion.h"
 
 #include "base/stop.h"
 

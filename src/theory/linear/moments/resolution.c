@@ -1,6 +1,6 @@
-#include "theory/moments/resolution.h"
+#include "theory/linear/moments/resolution.h"
 
-#include "theory/moments/repeats.h"
+#include "theory/linear/moments/repeats.h"
 
 static const size_t resolution_nodes[RESOLUTIONS] = {
     2, 3, 4, 6, 8, 11, 14, 18, 22, MOST_SERIES_NODES, 32, 40, 50, MOST_Q_NODES};

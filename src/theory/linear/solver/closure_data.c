@@ -4,9 +4,9 @@
  * column. For a large file, its diagonal alone is an approximation. Each block ends with an entry
  * for the null space, as in closure_design.c. */
 #include "config/algebra/linalg.h"
-#include "theory/moments/repeats.h"
-#include "theory/moments/row_sums.h"
-#include "theory/solver/closure.h"
+#include "theory/linear/moments/repeats.h"
+#include "theory/linear/moments/row_sums.h"
+#include "theory/linear/solver/closure.h"
 
 #include <string.h>
 

@@ -5,7 +5,7 @@
  *
  * On the span of the inputs the error is a multivariate t with the scale matrix Sigma^+, which
  * gives the deviations. Off it, the minimum-norm solution is zero and the error is -theta_star. */
-#include "theory/closed_forms.h"
+#include "theory/linear/linear.h"
 
 void predict_least_squares(const config *c, const problem *p, const uint64_t *steps, size_t count,
                            prediction *out)

@@ -8,10 +8,10 @@
  * A mode is an eigenspace: its entry in the mean is the length of the mean error there, and in the
  * second moment the squared length. The last mode is the null space. The expectations are known at
  * the knots of design_moments.h, and interpolated, so the coupling costs O(modes knots). */
-#include "theory/moments/repeats.h"
-#include "theory/moments/resolution.h"
-#include "theory/moments/selection.h"
-#include "theory/solver/closure.h"
+#include "theory/linear/moments/repeats.h"
+#include "theory/linear/moments/resolution.h"
+#include "theory/linear/moments/selection.h"
+#include "theory/linear/solver/closure.h"
 
 /* A rough closure merges eigenvalues that lie this close, except the first few. */
 #define ROUGH_RATIO 0.87

@@ -9,9 +9,9 @@
  *
  * a system near the identity, which GMRES solves in a few iterations. Entries are scaled by their
  * own sizes first, so that small modes keep their digits. */
-#include "theory/solver/closure.h"
-#include "theory/solver/krylov.h"
-#include "theory/solver/momentum.h"
+#include "theory/linear/solver/closure.h"
+#include "theory/linear/solver/krylov.h"
+#include "theory/linear/solver/momentum.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "theory/moments/quadrature.h"
+#include "theory/linear/moments/quadrature.h"
 
 #include "base/memory.h"
 

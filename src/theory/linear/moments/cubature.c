@@ -1,8 +1,8 @@
-#include "theory/moments/cubature.h"
+#include "theory/linear/moments/cubature.h"
 
 #include "config/algebra/linalg.h"
-#include "theory/moments/quadrature.h"
-#include "theory/moments/repeats.h"
+#include "theory/linear/moments/quadrature.h"
+#include "theory/linear/moments/repeats.h"
 
 #include <math.h>
 

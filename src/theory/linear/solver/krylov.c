@@ -1,4 +1,4 @@
-#include "theory/solver/krylov.h"
+#include "theory/linear/solver/krylov.h"
 
 #include "config/algebra/linalg.h"
 

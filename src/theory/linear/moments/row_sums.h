@@ -13,7 +13,7 @@
 #include "base/memory.h"
 #include "config/covariance.h"
 #include "sim/kernels.h"
-#include "theory/solver/closure.h"
+#include "theory/linear/solver/closure.h"
 
 typedef struct {
     double *gamma, *own_along; /* the means of the gain times each feature */

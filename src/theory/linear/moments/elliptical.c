@@ -2,7 +2,7 @@
  * q = R^2 sum lambda_j y_j^2. Weighting by y_j^2 adds 1 to shape j, which is the same as mixing
  * lambda_j into the sum with a Beta share. So all the laws needed come from that of the plain sum,
  * by positive mixtures, and nothing cancels however large the step. */
-#include "theory/moments/design_moments.h"
+#include "theory/linear/moments/design_moments.h"
 
 #include <float.h>
 #include <math.h>

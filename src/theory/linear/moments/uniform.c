@@ -2,7 +2,7 @@
  * terms share_j y_j, with y = (z^2 - 3/2) / (3/2). The generating function of v is a product over
  * the coordinates, and weighting by z_j^2 or z_j^4 replaces one factor. Its Taylor coefficients are
  * turned into weights at Chebyshev nodes; that loses 0.4 digits a node, hence long double. */
-#include "theory/moments/design_moments.h"
+#include "theory/linear/moments/design_moments.h"
 
 #include <float.h>
 #include <math.h>

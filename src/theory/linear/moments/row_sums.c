@@ -1,9 +1,9 @@
-#include "theory/moments/row_sums.h"
+#include "theory/linear/moments/row_sums.h"
 
 #include "base/stop.h"
 #include "config/algebra/linalg.h"
-#include "theory/moments/quadrature.h"
-#include "theory/moments/repeats.h"
+#include "theory/linear/moments/quadrature.h"
+#include "theory/linear/moments/repeats.h"
 
 #include <float.h>
 #include <string.h>

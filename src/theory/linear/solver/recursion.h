@@ -9,8 +9,8 @@
 
 #include "base/status.h"
 #include "config/step_sizes/schedule.h"
+#include "theory/linear/solver/segment.h"
 #include "theory/prediction.h"
-#include "theory/solver/segment.h"
 
 #include <stdbool.h>
 #include <stdint.h>

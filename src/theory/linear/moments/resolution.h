@@ -5,7 +5,7 @@
  * needed, until one is exact for that degree, or agrees with the one before. */
 #pragma once
 
-#include "theory/moments/design_moments.h"
+#include "theory/linear/moments/design_moments.h"
 #include "theory/prediction.h"
 
 enum { RESOLUTIONS = 14 };
