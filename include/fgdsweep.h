@@ -33,7 +33,7 @@ typedef struct {
 typedef enum {
     FGDSWEEP_NO_THEORY = 0,
     FGDSWEEP_EXACT = 1,
-    FGDSWEEP_APPROXIMATE = 2
+    FGDSWEEP_APPROXIMATE = 2 /* or a limit */
 } fgdsweep_theory;
 
 /* NaN marks what theory does not say. */

@@ -152,8 +152,10 @@ static status predict_into(const fgdsweep_config *self, const uint64_t *steps, s
         result = predict(self->job.shared, &self->point->config, steps, count, p);
     for (size_t i = 0; result == STATUS_OK && i < count; i++)
         out[i] = (fgdsweep_prediction){
-            p[i].mse,     p[i].mse_sd,    p[i].mspe,       p[i].bias,
-            p[i].bias_sd, p[i].mse_bound, p[i].mspe_bound, (fgdsweep_theory)p[i].kind};
+            p[i].mean[METRIC_MSE],  p[i].mse_sd,
+            p[i].mean[METRIC_MSPE], p[i].mean[METRIC_BIAS],
+            p[i].bias_sd,           p[i].mse_bound,
+            p[i].mspe_bound,        (fgdsweep_theory)MIN(p[i].kind, THEORY_APPROXIMATE)};
     free(p);
     host_leave(&saved);
     return result;

@@ -9,7 +9,6 @@
 
 static atomic_bool requested;
 static _Atomic double deadline = INFINITY;
-static _Thread_local double own_deadline = INFINITY;
 
 void stop_request(void)
 {
@@ -18,7 +17,7 @@ void stop_request(void)
 
 bool stop_requested(void)
 {
-    const double end = fmin(deadline, own_deadline);
+    const double end = deadline;
     return atomic_load_explicit(&requested, memory_order_relaxed) ||
            (isfinite(end) && clock_seconds() >= end);
 }
@@ -26,11 +25,6 @@ bool stop_requested(void)
 void stop_at(double clock_time)
 {
     deadline = clock_time;
-}
-
-void stop_this_thread_at(double clock_time)
-{
-    own_deadline = clock_time;
 }
 
 double deadline_after(double seconds)

@@ -7,9 +7,7 @@ void stop_request(void);
 bool stop_requested(void);
 /* A request that comes by itself, at this value of clock_seconds(). */
 void stop_at(double clock_time);
-/* The same for the calling thread alone; INFINITY withdraws it. */
-void stop_this_thread_at(double clock_time);
-/* Withdraws the first two, once no other thread runs. */
+/* Withdraws both, once no other thread runs. */
 void stop_forget(void);
 /* From now on SIGUSR1, SIGTERM and SIGINT only request a stop. */
 void stop_on_signals(void);

@@ -246,8 +246,7 @@ static status judge_row(const claim *c, claim_row *r, raw_values *raw, double no
     const observation o = curves_observation(c->source, r->row);
     /* A fitted constant is as uncertain as the samples make it, whatever spread theory predicts. */
     const bool has_theory = !c->text.fit && c->metric <= METRIC_BIAS;
-    const sample s = has_theory ? (sample[]){o.mse, o.mspe, o.bias}[c->metric]
-                                : curves_sample(c->source, r->row, c->metric);
+    const sample s = has_theory ? o.of[c->metric] : curves_sample(c->source, r->row, c->metric);
     const hypothesis h = {
         c->relation, r->claimed, c->tolerance,
         noise_share, MOST_OFF,   curves_prediction(c->source, r->row).note == NOTE_HEAVY_TAILS};

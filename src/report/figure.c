@@ -145,7 +145,7 @@ static status add_line(figure *f, line l, raw_values *raw, hash_index *drawn_gui
     for (size_t i = 0; i < l.count; i++) {
         const char *theory = table_text(t, l.rows[i].row, table_column(t, "theory"));
         f->diverged += table_number(t, l.rows[i].row, table_column(t, "diverged")) > 0;
-        f->approximate |= !strcmp(theory, theory_kind_name(THEORY_APPROXIMATE));
+        f->roughest_theory = MAX(f->roughest_theory, word_position(theory, theory_kind_names));
     }
     if (p->lines == LINES_REPLICATES)
         TRY(add_replicates(f, l, raw));

@@ -48,7 +48,7 @@ typedef struct {
     figure_axis x, y;
     size_t hidden, diverged; /* means that cannot be drawn; rows with diverged replicates */
     bool cut;                /* the y axis ends below some diverging lines */
-    bool approximate;        /* some of the theory is */
+    int roughest_theory;     /* a theory_kind */
 } figure;
 
 /* Free it even on failure. */

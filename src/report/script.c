@@ -264,7 +264,9 @@ static void put_entry(buffer *out, const figure *f, trace sample, const char *te
 static size_t put_legend(buffer *out, const figure *f)
 {
     const grouping *series = &f->arrangement.series;
-    const char *theory = f->approximate ? "theory (approx.)" : "theory";
+    const char *theory = f->roughest_theory == THEORY_LIMIT         ? "theory (limit)"
+                         : f->roughest_theory == THEORY_APPROXIMATE ? "theory (approx.)"
+                                                                    : "theory";
     size_t widest = strlen(figure_has(f, ROLE_THEORY) ? theory : "simulated");
     for (size_t i = 0; i < series->count; i++) {
         const title t = title_of(out, series, i, LONGEST_ENTRY);

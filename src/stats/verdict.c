@@ -99,16 +99,29 @@ ruling judge_seeds(const sample *seeds, const sample *replicates, double diverge
     return within;
 }
 
+static bool claims_its_means(const prediction *p)
+{
+    return p->kind == THEORY_EXACT || (p->kind == THEORY_LIMIT && !p->note);
+}
+
 bool is_judged(const prediction *p)
 {
-    return p->kind == THEORY_EXACT || !isnan(p->mse_bound) || !isnan(p->mspe_bound);
+    return claims_its_means(p) || !isnan(p->mse_bound) || !isnan(p->mspe_bound);
+}
+
+metric leading_prediction(const prediction *p)
+{
+    return p->kind != THEORY_LIMIT || !isnan(p->mean[METRIC_MSE]) ? METRIC_MSE
+           : !isnan(p->mean[METRIC_MSPE])                         ? METRIC_MSPE
+                                                                  : METRIC_TEST_LOSS;
 }
 
 void observation_learn(observation *o, const prediction *p)
 {
-    o->mse.predicted_sd = p->mse_sd;
-    o->mspe.predicted_sd = o->mspe.mean == o->mse.mean ? p->mse_sd : NAN;
-    o->bias.predicted_sd = p->bias_sd;
+    o->of[METRIC_MSE].predicted_sd = p->mse_sd;
+    o->of[METRIC_MSPE].predicted_sd =
+        o->of[METRIC_MSPE].mean == o->of[METRIC_MSE].mean ? p->mse_sd : NAN;
+    o->of[METRIC_BIAS].predicted_sd = p->bias_sd;
 }
 
 /* Keeps the worse verdict, and returns the z. A ruling that may not be vague only counts if it
@@ -129,9 +142,14 @@ static ruling judge_error(const observation *o, const sample *s, const predictio
 {
     if (isnan(value))
         return (ruling){VERDICT_NONE, NAN, NAN, NAN, NULL, NAN};
-    const hypothesis h = {claimed, value, 0, 1, PREDICTION_MOST_OFF, p->note == NOTE_HEAVY_TAILS};
+    const hypothesis h = {claimed,
+                          value,
+                          p->kind == THEORY_LIMIT ? LIMIT_TOLERANCE : 0,
+                          1,
+                          PREDICTION_MOST_OFF,
+                          p->note == NOTE_HEAVY_TAILS};
     ruling f = judge_mean(s, o->diverged, h, threshold);
-    if (s != &o->bias && value < VANISHING_ERROR && s->mean < 1e-16)
+    if (s != &o->of[METRIC_BIAS] && value < VANISHING_ERROR && s->mean < 1e-16)
         f = (ruling){
             VERDICT_INCONCLUSIVE, 0, NAN, NAN, "the predicted error is below rounding", NAN};
     return f;
@@ -139,23 +157,28 @@ static ruling judge_error(const observation *o, const sample *s, const predictio
 
 judgement judge(const observation *o, const prediction *p, double threshold)
 {
-    judgement j = {{VERDICT_NONE, NAN, NAN, NAN, NULL, NAN}, "mse", NAN, NAN};
-    const bool exact = p->kind == THEORY_EXACT;
+    const metric lead = leading_prediction(p);
+    judgement j = {{VERDICT_NONE, NAN, NAN, NAN, NULL, NAN}, metric_name(lead), NAN, NAN};
+    const bool exact = claims_its_means(p);
     if (exact) {
-        const ruling mspe = judge_error(o, &o->mspe, p, CLAIM_EQUAL,
-                                        p->mspe < HIDDEN_SHARE * p->mse ? NAN : p->mspe, threshold);
-        j.worst = judge_error(o, &o->mse, p, CLAIM_EQUAL, p->mse, threshold);
+        const ruling mspe = judge_error(
+            o, &o->of[METRIC_MSPE], p, CLAIM_EQUAL,
+            p->mean[METRIC_MSPE] < HIDDEN_SHARE * p->mean[METRIC_MSE] ? NAN : p->mean[METRIC_MSPE],
+            threshold);
+        j.worst = judge_error(o, &o->of[lead], p, CLAIM_EQUAL, p->mean[lead], threshold);
         j.worst.resolution = fmax(j.worst.resolution, mspe.resolution);
         j.mspe_z = add_ruling(&j, "mspe", mspe, true);
-        j.bias_z = add_ruling(
-            &j, "bias",
-            judge_error(o, &o->bias, p, CLAIM_EQUAL, isinf(p->mse) ? NAN : p->bias, threshold),
-            false);
+        j.bias_z = add_ruling(&j, "bias",
+                              judge_error(o, &o->of[METRIC_BIAS], p, CLAIM_EQUAL,
+                                          isinf(p->mean[METRIC_MSE]) ? NAN : p->mean[METRIC_BIAS],
+                                          threshold),
+                              false);
     }
-    const ruling bound = judge_error(o, &o->mspe, p, CLAIM_AT_MOST, p->mspe_bound, threshold);
+    const ruling bound =
+        judge_error(o, &o->of[METRIC_MSPE], p, CLAIM_AT_MOST, p->mspe_bound, threshold);
     add_ruling(&j, "mspe against the paper's bound", bound, !exact);
     add_ruling(&j, "mse against the paper's bound",
-               judge_error(o, &o->mse, p, CLAIM_AT_MOST, p->mse_bound, threshold),
+               judge_error(o, &o->of[METRIC_MSE], p, CLAIM_AT_MOST, p->mse_bound, threshold),
                !exact && isnan(p->mspe_bound));
     if (!exact)
         j.worst.resolution = bound.resolution;

@@ -37,16 +37,20 @@ ruling judge_mean(const sample *s, double diverged, hypothesis h, double thresho
 
 typedef struct {
     double diverged;
-    sample mse, mspe, bias;
+    sample of[METRIC_ADDED];
 } observation;
 
 typedef struct {
-    ruling worst; /* of the mse, the mspe, the bias and the bounds; its z and se are the mse's */
+    ruling worst;        /* of the metrics and the bounds; its z and se are the leading metric's */
     const char *subject; /* which of those gave the cause */
     double mspe_z, bias_z;
 } judgement;
 
+#define LIMIT_TOLERANCE 0.15 /* the share by which the limit theory may be off */
+
 bool is_judged(const prediction *p);
+/* The mse, or else the mspe, or else the test loss. */
+metric leading_prediction(const prediction *p);
 /* Takes the predicted deviations into the samples that they are of. */
 void observation_learn(observation *o, const prediction *p);
 judgement judge(const observation *o, const prediction *p, double threshold);

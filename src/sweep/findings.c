@@ -28,7 +28,7 @@ static status predict_if_it_fits(execution *x, prediction *out)
             return result;
     }
     for (size_t k = 0; k < s->step_count; k++) {
-        out[k] = NO_PREDICTION;
+        out[k] = no_prediction();
         out[k].note = NOTE_NO_MEMORY;
     }
     return STATUS_OK;
@@ -58,7 +58,7 @@ static status note_start(execution *x, prediction *out)
     TRY(try_step(x, (pilot_plan){0, COUNT_OF(starts), 0, scored}, starts));
     const double start = (starts[0].end + starts[1].end + starts[2].end) / 3;
     for (size_t k = 0; k < x->slice.step_count; k++) {
-        out[k] = NO_PREDICTION;
+        out[k] = no_prediction();
         out[k].start = out[k].baseline = start > 0 ? start : NAN;
     }
     return STATUS_OK;

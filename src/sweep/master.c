@@ -114,9 +114,7 @@ static void announce_theory(master *m)
         return;
     m->theory_announced = true;
     if (m->sweep->on_theory)
-        m->sweep->on_theory(m->sweep->observer,
-                            (m->dispatcher.backlog.total_cost - m->tuning_cost) /
-                                m->dispatcher.backlog.threads);
+        m->sweep->on_theory(m->sweep->observer);
 }
 
 static void do_chores(master *m)

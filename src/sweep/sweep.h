@@ -31,8 +31,7 @@ typedef struct {
     void (*on_tuning)(void *observer); /* before steps are chosen that were not stored */
     status (*on_grid)(void *observer); /* when the points are final, and the journal is read */
     status (*on_progress)(void *observer, sweep_progress now);
-    void (*on_theory)(void *observer,
-                      double seconds); /* when all predictions are in; the work in all */
+    void (*on_theory)(void *observer); /* when all predictions are in */
     void (*on_silence)(void *observer, int rank, double seconds);
 
     /* On return. */

@@ -6,28 +6,40 @@
 #include <stdio.h>
 #include <string.h>
 
-static const char *const fixed_names[FIXED_COLUMNS] = {"step",
-                                                       "replicates",
-                                                       "diverged",
-                                                       "theory",
-                                                       "mse_theory",
-                                                       "mse_theory_sd",
-                                                       "mspe_theory",
-                                                       "bias_theory",
-                                                       "mse_bound",
-                                                       "mspe_bound",
-                                                       "z",
-                                                       "verdict",
-                                                       "bias_theory_sd",
-                                                       "bias_z",
-                                                       "mse_theory_note",
-                                                       "mspe_z",
-                                                       "resolution",
-                                                       "mse_z_se",
-                                                       "test_error_guess",
-                                                       "test_loss_guess",
-                                                       "queries",
-                                                       "mspe_floor"};
+static const char *const fixed_names[FIXED_COLUMNS] = {
+    "step",
+    "replicates",
+    "diverged",
+    "theory",
+    "mse_theory",
+    "mse_theory_sd",
+    "mspe_theory",
+    "bias_theory",
+    "mse_bound",
+    "mspe_bound",
+    "z",
+    "verdict",
+    "bias_theory_sd",
+    "bias_z",
+    "mse_theory_note",
+    "mspe_z",
+    "resolution",
+    "mse_z_se",
+    "test_error_guess",
+    "test_loss_guess",
+    "queries",
+    "mspe_floor",
+    "overlap_theory",
+    "test_loss_theory",
+    "test_error_theory",
+};
+
+const result_column theory_columns[METRIC_ADDED] = {COLUMN_MSE_THEORY,
+                                                    COLUMN_MSPE_THEORY,
+                                                    COLUMN_BIAS_THEORY,
+                                                    COLUMN_OVERLAP_THEORY,
+                                                    [METRIC_TEST_LOSS] = COLUMN_LOSS_THEORY,
+                                                    COLUMN_ERROR_THEORY};
 
 column_title result_name(result_column column)
 {
@@ -51,7 +63,7 @@ const char *other_result_name(result_column column)
 static bool needs_simulation(result_column c)
 {
     return c == COLUMN_REPLICATES || c == COLUMN_DIVERGED || c == COLUMN_Z || c == COLUMN_VERDICT ||
-           c == COLUMN_BIAS_Z || (c >= COLUMN_MSPE_Z && c != COLUMN_FLOOR);
+           c == COLUMN_BIAS_Z || (c >= COLUMN_MSPE_Z && c < COLUMN_FLOOR);
 }
 
 static void add_fixed(result_layout *layout, result_column first, result_column end,
@@ -83,7 +95,10 @@ result_layout layout_for(metric_set metrics, bool theory_only)
     add_fixed(&layout, COLUMN_MSPE_Z, COLUMN_ERROR_GUESS, theory_only);
     if (metrics & BIT(METRIC_TEST_ERROR))
         add_fixed(&layout, COLUMN_ERROR_GUESS, COLUMN_QUERIES, theory_only);
-    add_fixed(&layout, COLUMN_QUERIES, FIXED_COLUMNS, theory_only);
+    add_fixed(&layout, COLUMN_QUERIES, COLUMN_OVERLAP_THEORY, theory_only);
+    EACH_METRIC (m,
+                 metrics & (BIT(METRIC_OVERLAP) | BIT(METRIC_TEST_LOSS) | BIT(METRIC_TEST_ERROR)))
+        layout.columns[layout.count++] = theory_columns[m];
     return layout;
 }
 
@@ -126,22 +141,20 @@ static sample sample_in(const result_row *row, metric m, const tally *t, uint64_
 void result_row_fill(result_row *row, point_facts facts, metric_set metrics, uint64_t step,
                      const tally *t, const spread *s, const prediction *p, double threshold)
 {
-    EACH_METRIC (m, metrics | FIRST_METRICS)
+    observation o = {.diverged = (double)t->diverged};
+    EACH_METRIC (m, metrics | FIRST_METRICS) {
         fill_statistics(row, m, facts.metrics, t, s);
-
-    observation o = {(double)t->diverged, sample_in(row, METRIC_MSE, t, step),
-                     sample_in(row, METRIC_MSPE, t, step), sample_in(row, METRIC_BIAS, t, step)};
+        if (m < METRIC_ADDED)
+            o.of[m] = sample_in(row, m, t, step);
+    }
     observation_learn(&o, p);
     const judgement j = judge(&o, p, threshold);
     const double numbers[FIXED_COLUMNS] = {
         [COLUMN_STEP] = (double)step,
         (double)t->replicates,
         o.diverged,
-        [COLUMN_MSE_THEORY] = p->mse,
-        p->mse_sd,
-        p->mspe,
-        p->bias,
-        p->mse_bound,
+        [COLUMN_MSE_THEORY_SD] = p->mse_sd,
+        [COLUMN_MSE_BOUND] = p->mse_bound,
         p->mspe_bound,
         [COLUMN_Z] = j.worst.z,
         [COLUMN_BIAS_THEORY_SD] = p->bias_sd,
@@ -152,7 +165,10 @@ void result_row_fill(result_row *row, point_facts facts, metric_set metrics, uin
     };
     for (result_column c = 0; c < FIXED_COLUMNS; c++)
         row->cells[c] = (cell){NULL, numbers[c]};
-    row->cells[COLUMN_THEORY].text = theory_kind_name(p->kind);
+    for (metric m = 0; m < METRIC_ADDED; m++)
+        if (theory_columns[m])
+            row->cells[theory_columns[m]].number = p->mean[m];
+    row->cells[COLUMN_THEORY].text = theory_kind_names[p->kind];
     row->cells[COLUMN_THEORY_NOTE].text = theory_notes[p->note];
     row->cells[COLUMN_VERDICT].text = verdict_names[j.worst.verdict];
 

@@ -31,6 +31,9 @@ typedef enum {
     COLUMN_LOSS_GUESS,
     COLUMN_QUERIES,
     COLUMN_FLOOR,
+    COLUMN_OVERLAP_THEORY,
+    COLUMN_LOSS_THEORY,
+    COLUMN_ERROR_THEORY,
     FIXED_COLUMNS,
     RESULT_CELLS = FIXED_COLUMNS + METRIC_COUNT * STAT_COUNT,
 } result_column;
@@ -47,6 +50,9 @@ static inline result_column statistic_column(metric m, statistic s)
 typedef struct {
     char text[2 * LONGEST_METRIC_NAME];
 } column_title;
+
+/* By metric, where its predicted mean stands; 0 if nowhere. */
+extern const result_column theory_columns[METRIC_ADDED];
 
 column_title result_name(result_column column);
 

@@ -50,17 +50,16 @@ static double number(const curves *c, size_t row, result_column column)
 
 prediction curves_prediction(const curves *c, size_t row)
 {
-    prediction p = NO_PREDICTION;
-    for (theory_kind kind = THEORY_EXACT; kind <= THEORY_APPROXIMATE; kind++)
-        if (!strcmp(table_text(&c->table, row, c->columns[COLUMN_THEORY]), theory_kind_name(kind)))
-            p.kind = kind;
+    prediction p = no_prediction();
+    const int kind =
+        word_position(table_text(&c->table, row, c->columns[COLUMN_THEORY]), theory_kind_names);
     const int note =
         word_position(table_text(&c->table, row, c->columns[COLUMN_THEORY_NOTE]), theory_notes);
+    p.kind = (theory_kind)MAX(kind, 0);
     p.note = (theory_note)MAX(note, 0);
-    p.mse = number(c, row, COLUMN_MSE_THEORY);
-    p.mspe = number(c, row, COLUMN_MSPE_THEORY);
+    for (metric m = 0; m < METRIC_ADDED; m++)
+        p.mean[m] = theory_columns[m] ? number(c, row, theory_columns[m]) : NAN;
     p.mse_sd = number(c, row, COLUMN_MSE_THEORY_SD);
-    p.bias = number(c, row, COLUMN_BIAS_THEORY);
     p.bias_sd = number(c, row, COLUMN_BIAS_THEORY_SD);
     p.mse_bound = number(c, row, COLUMN_MSE_BOUND);
     p.mspe_bound = number(c, row, COLUMN_MSPE_BOUND);
@@ -81,8 +80,9 @@ sample curves_sample(const curves *c, size_t row, metric m)
 observation curves_observation(const curves *c, size_t row)
 {
     const prediction p = curves_prediction(c, row);
-    observation o = {number(c, row, COLUMN_DIVERGED), curves_sample(c, row, METRIC_MSE),
-                     curves_sample(c, row, METRIC_MSPE), curves_sample(c, row, METRIC_BIAS)};
+    observation o = {.diverged = number(c, row, COLUMN_DIVERGED)};
+    for (metric m = 0; m < METRIC_ADDED; m++)
+        o.of[m] = curves_sample(c, row, m);
     observation_learn(&o, &p);
     return o;
 }
@@ -112,7 +112,7 @@ status table_use_predictions(table *t)
             return STATUS_OK;
         has_theory |= table_text(t, row, table_result_column(t, "theory"))[0] != '\0';
     }
-    EACH_METRIC (m, (t->is_predicted = has_theory) ? FIRST_METRICS : 0)
+    EACH_METRIC (m, (t->is_predicted = has_theory) ? table_metrics(t) : 0)
         for (size_t row = 0; row < t->row_count; row++)
             TRY(table_replace(t, row, metric_column(t, m, "_mean"),
                               table_text(t, row, metric_column(t, m, "_theory"))));

@@ -98,12 +98,11 @@ static const char *worst_word(const pooling *p, result_column c, const char *con
 /* Each seed has its own theory and its own verdict. */
 static void pool_judgement(const pooling *p, result_row *row)
 {
-    static const result_column means[] = {COLUMN_MSE_THEORY, COLUMN_MSPE_THEORY, COLUMN_BIAS_THEORY,
-                                          COLUMN_MSE_BOUND,  COLUMN_MSPE_BOUND,  COLUMN_ERROR_GUESS,
-                                          COLUMN_LOSS_GUESS, COLUMN_QUERIES,     COLUMN_FLOOR};
+    static const result_column means[] = {
+        COLUMN_MSE_THEORY, COLUMN_MSPE_THEORY,    COLUMN_BIAS_THEORY, COLUMN_MSE_BOUND,
+        COLUMN_MSPE_BOUND, COLUMN_ERROR_GUESS,    COLUMN_LOSS_GUESS,  COLUMN_QUERIES,
+        COLUMN_FLOOR,      COLUMN_OVERLAP_THEORY, COLUMN_LOSS_THEORY, COLUMN_ERROR_THEORY};
     static const result_column scores[] = {COLUMN_Z, COLUMN_MSPE_Z, COLUMN_BIAS_Z};
-    const char *const kinds[] = {"", theory_kind_name(THEORY_EXACT),
-                                 theory_kind_name(THEORY_APPROXIMATE), NULL};
     for (size_t i = 0; i < COUNT_OF(means); i++)
         row->cells[means[i]].number = total(p, means[i], 1);
     for (size_t i = 0; i < COUNT_OF(scores); i++)
@@ -111,8 +110,8 @@ static void pool_judgement(const pooling *p, result_row *row)
     for (size_t i = gather(p, p->each.columns[COLUMN_RESOLUTION]); i--;)
         row->cells[COLUMN_RESOLUTION].number =
             fmax(row->cells[COLUMN_RESOLUTION].number, p->values[i]);
-    if (!isnan(row->cells[COLUMN_MSE_THEORY].number))
-        row->cells[COLUMN_THEORY].text = worst_word(p, COLUMN_THEORY, kinds);
+    if (!isnan(fmax(row->cells[COLUMN_MSPE_THEORY].number, row->cells[COLUMN_LOSS_THEORY].number)))
+        row->cells[COLUMN_THEORY].text = worst_word(p, COLUMN_THEORY, theory_kind_names);
     row->cells[COLUMN_VERDICT].text = worst_word(p, COLUMN_VERDICT, verdict_names);
     row->cells[COLUMN_THEORY_NOTE].text = worst_word(p, COLUMN_THEORY_NOTE, theory_notes);
 }

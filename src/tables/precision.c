@@ -53,8 +53,8 @@ void precision_estimate(results *r)
         return;
     for (point *p = j->points.items; p < j->points.items + j->points.count; p++) {
         const prediction *last = results_last_prediction(r, p);
-        const double spread_ratio =
-            isnan(last->mse_sd) ? sqrt(2.0 / p->config.rank) : last->mse_sd / last->mse;
+        const double spread_ratio = isnan(last->mse_sd) ? sqrt(2.0 / p->config.rank)
+                                                        : last->mse_sd / last->mean[METRIC_MSE];
         while (p->replicates < j->max_replicates &&
                spread_ratio > j->precision * sqrt((double)p->replicates))
             p->replicates = MIN(2 * p->replicates, j->max_replicates);

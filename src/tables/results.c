@@ -47,7 +47,7 @@ static status make_room(results *r, metric_set metrics)
     prefer_huge_pages(r->tallies.bytes, r->tallies.count * tally_bytes(metrics));
     prefer_huge_pages(r->predictions, r->progress.checkpoint_count * sizeof *r->predictions);
     for (size_t i = 0; i < r->progress.checkpoint_count; i++)
-        r->predictions[i] = NO_PREDICTION;
+        r->predictions[i] = no_prediction();
     return STATUS_OK;
 }
 

@@ -1,10 +1,13 @@
 /* What theory says about one configuration at one step. NaN marks what it does not say. */
 #pragma once
 
+#include "config/metrics.h"
+
 #include <math.h>
 #include <stdbool.h>
 
-typedef enum { THEORY_NONE, THEORY_EXACT, THEORY_APPROXIMATE } theory_kind;
+typedef enum { THEORY_NONE, THEORY_EXACT, THEORY_APPROXIMATE, THEORY_LIMIT } theory_kind;
+extern const char *const theory_kind_names[];
 
 /* What a reader of the prediction should know. From NOTE_STEEP on, it is why there is none. */
 typedef enum {
@@ -12,9 +15,12 @@ typedef enum {
     NOTE_HEAVY_TAILS,
     NOTE_UNEVEN_DIRECTIONS,
     NOTE_OUTLYING_ROWS,
+    NOTE_LIMIT_IN_DOUBT,
     NOTE_STEEP,
     NOTE_RARE_INPUTS,
     NOTE_TOO_LARGE,
+    NOTE_FEW_DIMENSIONS,
+    NOTE_LIMIT_UNSOLVED,
     NOTE_NO_MEMORY,
     NOTE_NO_TIME
 } theory_note;
@@ -30,7 +36,8 @@ extern const char *const theory_notes[];
 typedef struct {
     theory_kind kind;
     theory_note note;
-    double mse, mse_sd, mspe, bias, bias_sd;
+    double mean[METRIC_ADDED];
+    double mse_sd, bias_sd;
     double mse_bound, mspe_bound;
     double start;    /* the initial objective; known even without a theory */
     double baseline; /* that, plus the noise variance */
@@ -41,17 +48,11 @@ typedef struct {
 } prediction;
 
 /* As it is sent and stored. */
-enum { PREDICTION_NUMBERS = 13 };
+enum { PREDICTION_NUMBERS = 10 + METRIC_ADDED };
 void prediction_pack(const prediction *p, double out[PREDICTION_NUMBERS]);
 prediction prediction_unpack(const double in[PREDICTION_NUMBERS]);
 
-#define NO_PREDICTION                                                                              \
-    ((prediction){THEORY_NONE, NOTE_NONE, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN})
-
-static inline const char *theory_kind_name(theory_kind kind)
-{
-    return kind == THEORY_EXACT ? "exact" : kind == THEORY_APPROXIMATE ? "approximate" : "";
-}
+prediction no_prediction(void);
 
 /* How many replicates bring the standard error down to a quarter of the mean; NaN if none do. */
 double replicates_to_measure(double mean, double sd);

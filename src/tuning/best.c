@@ -1,6 +1,7 @@
 #include "tuning/best.h"
 
 #include "config/ids.h"
+#include "theory/linear/linear.h"
 #include "theory/linear/solver/closure.h"
 #include "theory/linear/stability.h"
 #include "theory/predict.h"
@@ -64,7 +65,7 @@ static status open_closure(tuner *s, bool rough, bool whole_matrix, closure **op
 
 static status predict_last(tuner *s, prediction *out)
 {
-    *out = NO_PREDICTION;
+    *out = no_prediction();
     return evolve(s->closure, &s->walk.config.n, 1, out);
 }
 
@@ -89,8 +90,8 @@ static status judge(step_walk *walk, double *mspe)
     if (memo_find(&s->verdicts, key, mspe))
         return STATUS_OK;
     TRY(predict_last(s, &p));
-    if (p.growth <= BLOW_UP || (isnan(p.growth) && p.mspe == 0))
-        *mspe = p.mspe;
+    if (p.growth <= BLOW_UP || (isnan(p.growth) && p.mean[METRIC_MSPE] == 0))
+        *mspe = p.mean[METRIC_MSPE];
     return memo_keep(&s->verdicts, key, *mspe);
 }
 

@@ -28,9 +28,9 @@ static void check_against_plain_recursion(int d, double n, double offset)
         mse += mse * (b - 2 * alpha) + b;
     }
     const prediction p = predict_last(&j);
-    assert_close(p.mse, (double)mse, 1e-7);
-    assert_close(p.bias, offset / (offset + n), 1e-7);
-    assert_true(p.mse_sd > 0 && p.mse_sd < 3 * p.mse / sqrt(d));
+    assert_close(p.mean[METRIC_MSE], (double)mse, 1e-7);
+    assert_close(p.mean[METRIC_BIAS], offset / (offset + n), 1e-7);
+    assert_true(p.mse_sd > 0 && p.mse_sd < 3 * p.mean[METRIC_MSE] / sqrt(d));
 }
 
 TEST(accuracy_holds_at_1e8_samples_and_10000_dimensions)
@@ -50,7 +50,7 @@ TEST(the_spread_tends_to_that_of_a_chi_square)
                     "step_rule: auto",
                     d);
         const prediction p = predict_last(&j);
-        assert_close(p.mse_sd / p.mse, sqrt(2.0 / d), 1e-3);
+        assert_close(p.mse_sd / p.mean[METRIC_MSE], sqrt(2.0 / d), 1e-3);
     }
 }
 
@@ -66,10 +66,11 @@ TEST(overflow_is_infinite_and_never_nan)
                     method_names[i % 3], design_names[i / 3 % 4], i / 12 % 2 ? "decay" : "identity",
                     1 + i % 7 * 9, i >= 48, pow(10, next_between(&counter, 0, i % 5 ? 3 : 90)));
         const prediction p = predict_last(&j);
-        assert_true(p.note >= NOTE_STEEP ? isnan(p.mse)
-                                         : p.mse > 0 && p.mspe > 0 && !isnan(p.bias));
+        assert_true(p.note >= NOTE_STEEP ? isnan(p.mean[METRIC_MSE])
+                                         : p.mean[METRIC_MSE] > 0 && p.mean[METRIC_MSPE] > 0 &&
+                                               !isnan(p.mean[METRIC_BIAS]));
         assert_true(i / 12 % 2 || p.mse_sd > 0);
-        overflows += isinf(p.mse) != 0;
+        overflows += isinf(p.mean[METRIC_MSE]) != 0;
     }
     assert_true(overflows > 48);
 }
@@ -93,7 +94,8 @@ TEST(the_exact_value_never_exceeds_a_bound)
         prediction p[COUNT_OF(steps)];
         assert_ok(predict(j.shared, &c, steps, COUNT_OF(steps), p));
         for (size_t k = 0; k < COUNT_OF(steps); k++)
-            assert_true(p[k].mse <= p[k].mse_bound && p[k].mspe <= p[k].mspe_bound);
+            assert_true(p[k].mean[METRIC_MSE] <= p[k].mse_bound &&
+                        p[k].mean[METRIC_MSPE] <= p[k].mspe_bound);
         c.step_offset = 0.99 * j.points.items->config.step_offset;
         assert_ok(predict(j.shared, &c, steps, 1, p));
         assert_true(isnan(p->mse_bound) && isnan(p->mspe_bound));
@@ -111,7 +113,8 @@ TEST(a_prediction_does_not_depend_on_the_other_steps)
         prediction all[COUNT_OF(steps)], alone;
         assert_ok(predict(j.shared, c, steps, COUNT_OF(steps), all));
         assert_ok(predict(j.shared, c, steps + i / 2, 1, &alone));
-        assert_true(alone.mse == all[i / 2].mse && alone.bias == all[i / 2].bias);
+        assert_true(alone.mean[METRIC_MSE] == all[i / 2].mean[METRIC_MSE] &&
+                    alone.mean[METRIC_BIAS] == all[i / 2].mean[METRIC_BIAS]);
         job_free(&j);
     }
 }
@@ -129,14 +132,14 @@ TEST(the_closure_agrees_with_the_isotropic_theory)
         job j;
         problem p;
         arena pool = {0};
-        prediction exact = NO_PREDICTION, general = NO_PREDICTION;
+        prediction exact = no_prediction(), general = no_prediction();
         const config *c = open_config(&j, "method: %s, design: %s, d: 12, repeats: 7, n: 1e8",
                                       method_names[i % 3], design_names[i / 3]);
         assert_ok(problem_open(&p, j.shared, c));
         assert_ok(predict_isotropic(c, &p, &c->n, 1, &exact));
         assert_ok(evolve(open_closure(&pool, c, &p), &c->n, 1, &general));
-        assert_close(general.mse, exact.mse, 1e-7);
-        assert_close(general.bias, exact.bias, 1e-7);
+        assert_close(general.mean[METRIC_MSE], exact.mean[METRIC_MSE], 1e-7);
+        assert_close(general.mean[METRIC_BIAS], exact.mean[METRIC_BIAS], 1e-7);
         arena_free(&pool);
         problem_close(&p);
         job_free(&j);
@@ -160,8 +163,8 @@ TEST(accuracy_holds_at_1e8_samples_and_a_condition_number_of_1e12)
     }
     problem_close(&p);
     const prediction last = predict_last(&j);
-    assert_close(last.mse, (double)(first + second), 1e-7);
-    assert_close(last.mspe, (double)(first + small * second), 1e-7);
+    assert_close(last.mean[METRIC_MSE], (double)(first + second), 1e-7);
+    assert_close(last.mean[METRIC_MSPE], (double)(first + small * second), 1e-7);
 }
 
 int run_theory_tests(void)

@@ -3,14 +3,15 @@
 #include "stats/student.h"
 #include "stats/verdict.h"
 
-static const prediction exact = {THEORY_EXACT, .mse = 1,       .mse_sd = 0.5,    .mspe = 1,
-                                 .bias = 0.2,  .bias_sd = 0.1, .mse_bound = NAN, .mspe_bound = NAN};
+static const prediction exact = {THEORY_EXACT,           .mean[METRIC_MSE] = 1,    .mse_sd = 0.5,
+                                 .mean[METRIC_MSPE] = 1, .mean[METRIC_BIAS] = 0.2, .bias_sd = 0.1,
+                                 .mse_bound = NAN,       .mspe_bound = NAN};
 
 /* Of 100 replicates after 1000 steps, with the shape of a chi-square. */
 static observation observed(double mean, double sd, const prediction *p)
 {
     const sample error = {100, mean, sd, 0.3 * mean, 2.5 * mean, 0.92 * mean, NAN, 1000};
-    observation o = {0, error, error, {100, 0.2, 0.1, NAN, NAN, NAN, NAN, 1000}};
+    observation o = {0, {error, error, {100, 0.2, 0.1, NAN, NAN, NAN, NAN, 1000}}};
     observation_learn(&o, p);
     return o;
 }
@@ -41,7 +42,7 @@ TEST(z_uses_the_larger_of_the_two_spreads)
     observation o = observed(1.1, 0.4, &exact);
     assert_close(judge(&o, &exact, 4).worst.z, 2, 1e-12);
     assert_int_equal(verdict_of(o, exact), VERDICT_PASS);
-    o.mse.sd = 2;
+    o.of[METRIC_MSE].sd = 2;
     assert_close(judge(&o, &exact, 4).worst.z, 0.5, 1e-12);
     assert_close(judge(&o, &exact, 4).worst.se, 0.2, 1e-12);
 }
@@ -50,13 +51,13 @@ TEST(the_mean_the_bias_and_a_bound_can_each_fail)
 {
     assert_int_equal(verdict_of(observed(0.6, 0.3, &exact), exact), VERDICT_FAIL);
     observation o = observed(1.1, 0.4, &exact);
-    o.mspe.mean = 2;
+    o.of[METRIC_MSPE].mean = 2;
     assert_int_equal(verdict_of(o, exact), VERDICT_FAIL);
     o = observed(1.1, 0.4, &exact);
-    o.bias.mean = 0.25;
+    o.of[METRIC_BIAS].mean = 0.25;
     assert_int_equal(verdict_of(o, exact), VERDICT_FAIL);
 
-    prediction bound = NO_PREDICTION;
+    prediction bound = no_prediction();
     o = observed(1.1, 0.4, &bound);
     assert_int_equal(verdict_of(o, bound), VERDICT_NONE);
     bound.mspe_bound = 1;
@@ -71,12 +72,12 @@ TEST(a_prediction_fails_from_its_resolution_on_however_far_off_it_is)
     p.mse_sd = p.bias_sd = NAN;
     const observation o = observed(1, 0.4, &p);
     const double resolution = judge(&o, &p, 4).worst.resolution;
-    p.mse = 1 + 0.99 * resolution;
+    p.mean[METRIC_MSE] = 1 + 0.99 * resolution;
     assert_int_equal(verdict_of(o, p), VERDICT_PASS);
     for (int power = 0; power < 30; power++) {
-        p.mse = (1 + 1.01 * resolution) * pow(3, power);
+        p.mean[METRIC_MSE] = (1 + 1.01 * resolution) * pow(3, power);
         assert_int_equal(verdict_of(o, p), VERDICT_FAIL);
-        p.mse = (1 - resolution) / pow(3, power);
+        p.mean[METRIC_MSE] = (1 - resolution) / pow(3, power);
         assert_int_equal(verdict_of(o, p), VERDICT_FAIL);
     }
 }
@@ -87,7 +88,7 @@ TEST(too_little_evidence_is_inconclusive)
     o.diverged = 1;
     assert_int_equal(verdict_of(o, exact), VERDICT_INCONCLUSIVE);
     o.diverged = 0;
-    o.mse.count = o.mspe.count = o.bias.count = 4;
+    o.of[METRIC_MSE].count = o.of[METRIC_MSPE].count = o.of[METRIC_BIAS].count = 4;
     assert_int_equal(verdict_of(o, exact), VERDICT_INCONCLUSIVE);
     prediction wide = exact;
     wide.mse_sd = 5;

@@ -43,7 +43,7 @@ static double exact_ratio(const answer *a, size_t row, size_t baseline)
     const table *t = &a->table;
     const size_t kind = table_result_column(t, "theory"),
                  mean = metric_column(t, a->metric, "_theory");
-    const char *exact = theory_kind_name(THEORY_EXACT);
+    const char *exact = theory_kind_names[THEORY_EXACT];
     if (strcmp(table_text(t, row, kind), exact) != 0 ||
         strcmp(table_text(t, baseline, kind), exact) != 0)
         return NAN;

@@ -15,7 +15,6 @@
 
 /* A plan comes at once, however large the grid. */
 #define THEORY_SECONDS 1.3
-#define ADVICE_SECONDS 0.6
 #define TABLE_ROW_BYTES 570
 #define TABLE_ROW_SECONDS 4e-6
 #define QUANTILE_SECONDS 2e-7 /* for each value */
@@ -210,9 +209,8 @@ static status plan(experiment *s, table *t, const options *o)
     if (s->job.open_questions || s->results.predicted < s->results.progress.trajectories.count)
         say("Some steps or predictions would take longer than a plan; --full waits for them, and "
             "run --tune-only stores them.");
-    const double seconds = o->given[FLAG_FULL] ? INFINITY : ADVICE_SECONDS;
     warn_of_tuning(s);
-    warn_of_predictions(s, seconds);
+    warn_of_predictions(s);
     return STATUS_OK;
 }
 

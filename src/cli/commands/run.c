@@ -24,10 +24,6 @@
 #include <string.h>
 
 #define RECORD_SECONDS 0.5 /* between updates of run.yaml, for `status` */
-/* Advice may take as long as the work does, within these seconds. Meanwhile no task is handed out.
- */
-#define LEAST_ADVICE 0.15
-#define MOST_ADVICE 2
 
 typedef struct {
     const options *options;
@@ -145,14 +141,13 @@ static status on_progress(void *observer, sweep_progress now)
     return record_state(r, "running");
 }
 
-static void on_theory(void *observer, double seconds)
+static void on_theory(void *observer)
 {
     experiment *s = &((run *)observer)->experiment;
-    const double allowed = fmin(fmax(seconds, LEAST_ADVICE), MOST_ADVICE);
     keep_warnings(&s->cautions);
     warn_of_tuning(s);
     keep_warnings(NULL);
-    warn_of_predictions(s, allowed);
+    warn_of_predictions(s);
 }
 
 static void on_silence(void *observer, int rank, double seconds)

@@ -44,7 +44,7 @@ static obstacle why_unjudged(const curves *c, size_t row, const prediction *p)
         why = (obstacle){KEY_MODEL, "only the linear model has a theory"};
     if (!why.text[0])
         snprintf(why.text, sizeof why.text, "%s",
-                 p->note >= NOTE_STEEP           ? theory_notes[p->note]
+                 p->note >= NOTE_LIMIT_IN_DOUBT  ? theory_notes[p->note]
                  : p->kind == THEORY_APPROXIMATE ? "the prediction is approximate"
                  : has_trait(&setting, TRAIT_SOLVED)
                      ? "ols has a finite mean error only past rank + 1 samples"
@@ -68,22 +68,26 @@ static void put_judgement(listing *l, validation *v, size_t row, double threshol
     const prediction p = curves_prediction(c, row);
     const observation o = curves_observation(c, row);
     const judgement j = judge(&o, &p, threshold);
-    const bool shows_mspe = is_judged(&p) && (o.mspe.mean != o.mse.mean || p.mspe != p.mse);
-    const double own_se = o.mse.sd / sqrt(o.mse.count);
+    const metric lead = leading_prediction(&p);
+    const bool shows_mspe =
+        is_judged(&p) && lead == METRIC_MSE &&
+        (o.of[METRIC_MSPE].mean != o.of[lead].mean || p.mean[METRIC_MSPE] != p.mean[lead]);
+    const double own_se = o.of[lead].sd / sqrt(o.of[lead].count);
 
-    listing_put_number(l, o.mse.mean, 4);
-    listing_put_number(l, p.mse, 4);
+    listing_put_number(l, o.of[lead].mean, 4);
+    listing_put_number(l, p.mean[lead], 4);
     listing_put_z(l, j.worst.z);
     listing_put_number(l, j.worst.se > 1.001 * own_se ? j.worst.se : NAN, 2);
     listing_put_z(l, j.bias_z);
     listing_put_number(l, p.mse_bound, 4);
-    listing_put_number(l, shows_mspe ? o.mspe.mean : NAN, 4);
-    listing_put_number(l, shows_mspe ? p.mspe : NAN, 4);
+    listing_put_number(l, shows_mspe ? o.of[METRIC_MSPE].mean : NAN, 4);
+    listing_put_number(l, shows_mspe ? p.mean[METRIC_MSPE] : NAN, 4);
     listing_put_z(l, shows_mspe ? j.mspe_z : NAN);
     listing_put_number(l, isnan(p.mse_bound) ? p.mspe_bound : NAN, 4);
     listing_put_ruling(l, &j.worst, j.worst.verdict == VERDICT_FAIL || shows_mspe ? j.subject : "",
                        !j.worst.verdict         ? why_unjudged(c, row, &p).text
                        : p.kind == THEORY_EXACT ? ""
+                       : p.kind == THEORY_LIMIT ? "a limit, which may be 15% off"
                                                 : "judged against the bound alone");
     v->of_theory[j.worst.verdict]++;
     if (j.worst.verdict == VERDICT_PASS && p.kind == THEORY_EXACT)
@@ -188,7 +192,7 @@ const command validate_command = {
     "validate",
     "DIR",
     "judge simulation against theory, or against your formula",
-    "Compares mse, mspe and bias in each row of curves.csv with their exact values and with the\n"
+    "Compares the metrics in each row of curves.csv with their predicted values and with the\n"
     "paper's bounds, and judges the job's claims. With --claim it judges only that. The exit code\n"
     "is 1 if any row fails.\n",
     "fgdsweep validate results/dimension --claim 'mse == C * d^2 / (repeats * n)' --fit C",

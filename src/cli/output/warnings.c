@@ -3,7 +3,7 @@
 #include "base/number.h"
 #include "cli/output/terminal.h"
 #include "config/ids.h"
-#include "tuning/advice.h"
+#include "config/method.h"
 
 enum { MOST_WARNINGS = 5 };
 #define CLEAR_RISE 1.2 /* over the start, beyond the noise of the mean */
@@ -60,11 +60,44 @@ void warn_of_tuning(experiment *s)
     end_warnings(&w, &text, "see their steps in grid.csv");
 }
 
+/* Even a chi-square with one degree of freedom has a deviation of only 1.4 means. */
+#define HEAVY_TAIL 3
+
+typedef enum { HAZARD_NONE, HAZARD_UNMEASURABLE, HAZARD_BLOWS_UP } hazard;
+
 static hazard hazard_at(const experiment *s, const point *p)
 {
-    return p->awaits_step
-               ? HAZARD_NONE
-               : hazard_of(&p->config, results_last_prediction(&s->results, p), s->job.replicates);
+    const config *c = &p->config;
+    const prediction *last = results_last_prediction(&s->results, p);
+    if (p->awaits_step || has_trait(c, TRAIT_SOLVED))
+        return HAZARD_NONE;
+    /* A tuner has weighed the mspe alone, and has no remedy for the mse. */
+    if (is_tuned(c->step_rule) ? last->growth > BLOW_UP : blows_up(last))
+        return HAZARD_BLOWS_UP;
+    const double ratio = last->mse_sd / last->mean[METRIC_MSE];
+    if (ratio > HEAVY_TAIL && 4 * ratio > sqrt((double)s->job.replicates))
+        return HAZARD_UNMEASURABLE;
+    return HAZARD_NONE;
+}
+
+static void describe_hazard(buffer *out, hazard found, const prediction *last)
+{
+    const double needed = replicates_to_measure(last->mean[METRIC_MSE], last->mse_sd);
+    if (last->note == NOTE_RARE_INPUTS)
+        buffer_put_text(out, "the step size lets rare large inputs blow the mean error up.");
+    else if (isinf(last->mean[METRIC_MSE]))
+        buffer_put_text(out, "the step size blows the error up until it overflows.");
+    else if (found == HAZARD_BLOWS_UP)
+        buffer_printf(
+            out, "the step size blows the error up %s-fold, and it ends at mse %s.",
+            number_brief(round_to_digits(fmax(last->growth, last->span_growth), 2), 2).text,
+            number_brief(last->mean[METRIC_MSE], 3).text);
+    else if (isnan(needed))
+        buffer_put_text(out, "the step size makes the mean error unmeasurable.");
+    else
+        buffer_printf(out,
+                      "the step size makes the mean error unmeasurable: it takes %s replicates.",
+                      number_brief(round_to_digits(needed, 2), 2).text);
 }
 
 static void warn_of_memory(const experiment *s)
@@ -79,19 +112,20 @@ static void warn_of_memory(const experiment *s)
              count, plural((double)count));
 }
 
-void warn_of_predictions(const experiment *s, double seconds)
+void warn_of_predictions(const experiment *s)
 {
     warn_of_memory(s);
-    const patience limit = patience_for(seconds);
     warned w = {0};
     buffer text = {0};
     for (size_t i = 0; i < s->job.points.count; i++) {
         const point *p = &s->job.points.items[i];
         if (hazard_at(s, p) == HAZARD_NONE || !begin_warning(&w, &s->job, i, &text))
             continue;
-        (void)describe_hazard(&text, s->job.shared, &p->config,
-                              results_last_prediction(&s->results, p), s->job.replicates, limit);
-        warn("%s", buffer_text(&text));
+        describe_hazard(&text, hazard_at(s, p), results_last_prediction(&s->results, p));
+        warn("%s %s", buffer_text(&text),
+             p->question && !(p->written & KEY_BIT(KEY_STEP_SCALE))
+                 ? "Give a smaller step_scale."
+                 : "Leave out step_rule, step_scale and step_offset, and the step is tuned.");
     }
     end_warnings(&w, &text, "fgdsweep theory predicts each");
 }

@@ -6,7 +6,7 @@
 /* Of tuned steps that are in doubt. */
 void warn_of_tuning(experiment *s);
 /* Of steps that the predictions expect to waste the run. Better ones are sought for `seconds`. */
-void warn_of_predictions(const experiment *s, double seconds);
+void warn_of_predictions(const experiment *s);
 /* Of points that ended clearly above their start, and were not foreseen to. */
 void warn_of_rises(experiment *s);
 void warn_of_poor_fits(experiment *s);

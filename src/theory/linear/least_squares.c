@@ -7,8 +7,8 @@
  * gives the deviations. Off it, the minimum-norm solution is zero and the error is -theta_star. */
 #include "theory/linear/linear.h"
 
-void predict_least_squares(const config *c, const problem *p, const uint64_t *steps, size_t count,
-                           prediction *out)
+static status predict_least_squares(const config *c, const problem *p, const uint64_t *steps,
+                                    size_t count, prediction *out)
 {
     const covariance *sigma = p->sigma;
     const double rank = sigma->spectrum.rank, variance = c->noise_sd * c->noise_sd;
@@ -35,12 +35,15 @@ void predict_least_squares(const config *c, const problem *p, const uint64_t *st
                                lighter * (trace * trace + 2 * trace_of_square)) /
                               (slack * (slack - 2));
         out[i].kind = THEORY_EXACT;
-        out[i].mse = unseen + variance * trace / slack;
-        out[i].mspe = variance * rank / slack;
+        out[i].mean[METRIC_MSE] = unseen + variance * trace / slack;
+        out[i].mean[METRIC_MSPE] = variance * rank / slack;
         out[i].mse_sd = variance == 0 ? 0 : slack > 2 ? variance * sqrt(spread) : INFINITY;
         if (p->initial_mse > 0) {
-            out[i].bias = rank < c->d ? unseen_overlap / p->initial_mse : 0;
+            out[i].mean[METRIC_BIAS] = rank < c->d ? unseen_overlap / p->initial_mse : 0;
             out[i].bias_sd = sqrt(variance * start_form / slack) / p->initial_mse;
         }
     }
+    return STATUS_OK;
 }
+
+const theory least_squares_theory = {.predict = predict_least_squares};

@@ -122,8 +122,8 @@ def test_the_default_is_stable_where_the_formula_blows_up(bench, grid):
 @pytest.mark.stating()
 def test_the_remedy_of_a_warning_helps(bench):
     job = "grid: {method: fgd, d: 3, rank: 2, n: 200, step_rule: auto}"
-    offset = re.search(r"With step_offset: (\S+) it is stable", bench.run(job).stderr)[1]
-    assert bench.run(None, f"--set=step_offset={offset}", out="cured").stderr == ""
+    assert "Leave out step_rule" in bench.run(job).stderr
+    assert bench.run(job.replace(", step_rule: auto", ""), out="cured").stderr == ""
     assert float(bench.rows(out="cured")[0]["mspe_mean"]) < float(bench.rows()[0]["mspe_mean"]) / 10
 
 

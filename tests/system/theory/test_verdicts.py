@@ -86,7 +86,7 @@ def test_heavy_tails_are_inconclusive_and_foretold(bench):
 def test_an_unstable_step_is_warned_of_with_a_stable_offset(bench, command):
     job = "grid: {method: fgd, d: 30, n: 1000, step_offset: %d}"
     warning = bench.on_job(command, job % 30).stderr
-    assert "blows the error up" in warning and "step_offset: 900" in warning
+    assert "blows the error up" in warning and "the step is tuned" in warning
     assert bench.on_job(command, job % 900).stderr == ""
 
 

@@ -47,12 +47,13 @@ static double root(double variance)
 static void emit(walk *w, const double moments[MOMENT_COUNT])
 {
     prediction *p = w->out++;
-    p->mse = fabs(moments[MOMENT_MSE]);
-    p->mspe = fabs(moments[MOMENT_MSPE]);
-    p->bias = moments[MOMENT_BIAS];
+    p->mean[METRIC_MSE] = fabs(moments[MOMENT_MSE]);
+    p->mean[METRIC_MSPE] = fabs(moments[MOMENT_MSPE]);
+    p->mean[METRIC_BIAS] = moments[MOMENT_BIAS];
     p->mse_sd = root(moments[MOMENT_MSE_VARIANCE]);
     p->bias_sd = root(moments[MOMENT_BIAS_VARIANCE]);
-    p->growth = fmax(w->peak_mspe, p->mspe) / (w->r->start[MOMENT_MSPE] + w->r->noise_variance);
+    p->growth = fmax(w->peak_mspe, p->mean[METRIC_MSPE]) /
+                (w->r->start[MOMENT_MSPE] + w->r->noise_variance);
 
     p->span_growth = fabs(moments[MOMENT_SPAN_MSE]) /
                      (w->r->start[MOMENT_SPAN_MSE] + w->r->noise_variance / w->r->lambda_max);
