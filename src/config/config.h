@@ -49,13 +49,14 @@ typedef enum {
 typedef enum { ORDER_SAME, ORDER_SHUFFLE, ORDER_REPLACE } order_kind;
 
 typedef enum { LOSS_SQUARED, LOSS_LOGISTIC } loss_kind;
-typedef enum { ACTIVATION_RELU, ACTIVATION_TANH } activation_kind;
+typedef enum { ACTIVATION_RELU, ACTIVATION_TANH, ACTIVATION_ERF } activation_kind;
+typedef enum { OUTPUT_TRAINED, OUTPUT_MEAN } output_kind;
 typedef enum { PERTURB_WEIGHTS, PERTURB_ACTIVITIES } perturb_kind;
 typedef enum { OPTIMIZER_PLAIN, OPTIMIZER_ADAM } optimizer_kind;
 typedef enum { DIFFERENCE_FORWARD, DIFFERENCE_CENTRAL } difference_kind;
 typedef enum { ARITHMETIC_DOUBLE, ARITHMETIC_SINGLE } arithmetic_kind;
 
-enum { MOST_PLUGGED_KEYS = 8 };
+enum { MOST_PLUGGED_KEYS = 8, MOST_TEACHERS = 256 };
 
 /* A parameter that does not apply is zero (one, for repeats and batch). */
 typedef struct {
@@ -80,7 +81,8 @@ typedef struct {
     optimizer_kind optimizer;
     difference_kind difference;
     arithmetic_kind arithmetic;
-    uint32_t hidden, depth;
+    output_kind output_layer;
+    uint32_t hidden, depth, teacher;
     double taper, weight_decay, cooldown_to;
     uint32_t model; /* a position in `model_names`; 0 for none */
     double holdout;

@@ -52,7 +52,8 @@ static inline key_id first_key(key_mask mask)
 #define EVERY_MODEL                                                                                \
     [KEY_MODEL] = ANY_VALUE, [KEY_LOSS] = ANY_VALUE, [KEY_HIDDEN] = ANY_VALUE,                     \
     [KEY_DEPTH] = ANY_VALUE, [KEY_TAPER] = ANY_VALUE, [KEY_OPTIMIZER] = ANY_VALUE,                 \
-    [KEY_WEIGHT_DECAY] = ANY_VALUE, [KEY_ARITHMETIC] = ANY_VALUE
+    [KEY_WEIGHT_DECAY] = ANY_VALUE, [KEY_ARITHMETIC] = ANY_VALUE, [KEY_TEACHER] = ANY_VALUE,       \
+    [KEY_OUTPUT_LAYER] = ANY_VALUE
 
 /* The keys whose values are not handled. */
 key_mask unclaimed_keys(const coverage claims, const config *c);

@@ -28,8 +28,8 @@ static word_list link_names = {"identity", "relu", "power", "hermite", NULL};
 static word_list select_names = {"next", "hardest", "easiest", "aligned", NULL};
 
 static word_list loss_names = {"squared", "logistic", NULL};
-static word_list activation_names = {"relu", "tanh", NULL};
-
+static word_list activation_names = {"relu", "tanh", "erf", NULL};
+static word_list output_names = {"trained", "mean", NULL};
 static word_list perturb_names = {"weights", "activities", NULL};
 static word_list optimizer_names = {"plain", "adam", NULL};
 static word_list difference_names = {"forward", "central", NULL};
@@ -53,6 +53,11 @@ static bool has_own_layers(const config *c)
 static bool has_hidden_layer(const config *c)
 {
     return c->hidden > 0;
+}
+
+static bool has_units(const config *c)
+{
+    return c->hidden || c->teacher;
 }
 
 static bool has_noise(const config *c)
@@ -92,7 +97,7 @@ static bool has_table(const config *c)
 
 static bool has_chosen_target(const config *c)
 {
-    return !c->has_response;
+    return !c->has_response && !c->teacher;
 }
 
 static bool is_drawn(const config *c)
@@ -165,7 +170,8 @@ static const key_condition stepped = {takes_steps, "a method other than ols"};
 static const key_condition smoothed = {is_smoothed, "method: zo"};
 static const key_condition with_data = {has_data, "a data file"};
 static const key_condition with_table = {has_table, "a data or factor file"};
-static const key_condition without_response = {has_chosen_target, "a job without a response"};
+static const key_condition without_response = {has_chosen_target,
+                                               "a job without a response or a teacher"};
 static const key_condition drawn = {is_drawn, "a design other than data"};
 static const key_condition factored = {has_factor, "a design other than data, and no spectrum"};
 static const key_condition cooling = {cools, "a schedule"};
@@ -183,6 +189,8 @@ static const key_condition with_directions = {draws_directions,
 
 static const key_condition built_in = {has_own_layers, "a job without model"};
 static const key_condition layered = {has_hidden_layer, "a hidden layer, as in hidden: 32"};
+static const key_condition with_units = {has_units,
+                                         "a hidden layer, as in hidden: 32, or a teacher"};
 static const key_condition deep = {is_deep, "a depth above 1"};
 static const key_condition exponential = {cools_exponentially, "schedule: exponential"};
 static const key_condition with_classes = {has_class_column, "a response that is a class"};
@@ -327,8 +335,8 @@ key_spec keys[KEY_COUNT] = {
     [KEY_HIDDEN] = {"hidden", TYPE_WHOLE, 0, LIMIT_WIDTH, FIELD(hidden), .applies = &built_in,
                     .purpose = FOR_MODEL, .help = "the width of the first hidden layer (0)"},
     [KEY_ACTIVATION] = {"activation", TYPE_WORD, .words = activation_names, FIELD(activation),
-                        .applies = &layered, .needs_no_claim = true, .purpose = FOR_MODEL,
-                        .help = "of the hidden layers"},
+                        .applies = &with_units, .needs_no_claim = true, .purpose = FOR_MODEL,
+                        .help = "of the hidden layers, and of a teacher"},
     [KEY_HOLDOUT] = {"holdout", TYPE_REAL, 0, 1e9, FIELD(holdout), .may_be_none = true,
                      .needs_no_claim = true, .purpose = FOR_MODEL,
                      .help = "a share or a count of rows to test on (none)"},
@@ -379,6 +387,12 @@ key_spec keys[KEY_COUNT] = {
     [KEY_FEATURES] = {"features", TYPE_WHOLE, 0, LIMIT_DENSE_DIMENSION, FIELD(features),
                       .may_be_none = true, .needs_no_claim = true, .purpose = FOR_PROBLEM,
                       .help = "the model sees so many random combinations of X (none)"},
+    [KEY_TEACHER] = {"teacher", TYPE_WHOLE, 0, MOST_TEACHERS, FIELD(teacher),
+                     .purpose = FOR_PROBLEM,
+                     .help = "Y is the mean of so many orthonormal units (0)"},
+    [KEY_OUTPUT_LAYER] = {"output_layer", TYPE_WORD, .words = output_names, FIELD(output_layer),
+                          .applies = &layered, .purpose = FOR_MODEL,
+                          .help = "the second has no weights"},
     [KEY_PLUGGED... KEY_LABEL - 1] = {"", TYPE_REAL, -LARGEST, LARGEST, .applies = &declared,
                                       .outside_id = true, .needs_no_claim = true},
     [KEY_LABEL] = {"label", TYPE_TEXT, .help = "free text, like FGD(30) by default"},

@@ -76,6 +76,8 @@ typedef enum {
     KEY_DECIMAL,
     KEY_GROUPS,
     KEY_FEATURES,
+    KEY_TEACHER,
+    KEY_OUTPUT_LAYER,
     KEY_PLUGGED, /* and the next few: plug-ins' parameters, unnamed until they are loaded */
     KEY_LABEL = KEY_PLUGGED + MOST_PLUGGED_KEYS,
     KEY_COUNT,

@@ -16,8 +16,7 @@ link_function link_of(const config *c)
                            c->link == LINK_HERMITE ? 1 / sqrt(factorial(c->degree)) : 1};
 }
 
-/* Of the normalised Hermite polynomial k, in f(sd z). */
-static double coefficient(const link_function *f, uint32_t k, double sd)
+double link_coefficient(const link_function *f, uint32_t k, double sd)
 {
     const uint32_t rest = f->degree - k;
     double value =
@@ -39,7 +38,7 @@ double link_gaussian_risk(const link_function *f, double b_variance, double cova
     const double one_less_cosine = 2 * sin(angle / 2) * sin(angle / 2);
     double risk = 0, unshared = 0; /* 1 - cos^k */
     for (uint32_t k = 0; k <= f->degree; k++) {
-        const double in_a = coefficient(f, k, a), in_b = coefficient(f, k, b);
+        const double in_a = link_coefficient(f, k, a), in_b = link_coefficient(f, k, b);
         risk += (in_a - in_b) * (in_a - in_b) + 2 * in_a * in_b * unshared;
         unshared += (1 - unshared) * one_less_cosine;
     }
@@ -51,6 +50,6 @@ double link_gaussian_curvature(const link_function *f, double b_variance)
     const double sd = fmax(sqrt(b_variance), 1e-10);
     double sum = f->kind == LINK_RELU ? 0.5 : 0;
     for (uint32_t k = 1; k <= f->degree; k++)
-        sum += k * pow(coefficient(f, k, sd) / sd, 2);
+        sum += k * pow(link_coefficient(f, k, sd) / sd, 2);
     return sum;
 }

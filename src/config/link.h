@@ -44,6 +44,8 @@ static inline bool link_is_even(const link_function *f)
     return f->degree && f->degree % 2 == 0;
 }
 
+/* Of the normalised Hermite polynomial k, in a polynomial f(sd z). */
+double link_coefficient(const link_function *f, uint32_t k, double sd);
 /* E (f(b + delta) - f(b))^2 for centred, jointly Gaussian b and delta. */
 double link_gaussian_risk(const link_function *f, double b_variance, double covariance,
                           double delta_variance);

@@ -25,6 +25,24 @@ static void make_theta_star(double *theta, const problem_cache *shared, const co
         theta[j] /= sqrt(squares);
 }
 
+/* Orthonormal rows, by Gram and Schmidt. */
+static void make_teacher(double *rows, const config *c)
+{
+    for (uint32_t unit = 0; unit < c->teacher; unit++) {
+        double *row = rows + (size_t)unit * c->d;
+        for (uint32_t j = 0; j < c->d; j++)
+            row[j] = random_normal((stream_name){c->seed, PURPOSE_TEACHER, c->d, unit}, j);
+        for (const double *other = rows; other < row; other += c->d) {
+            const double along = dot_product(row, other, c->d);
+            for (uint32_t j = 0; j < c->d; j++)
+                row[j] -= along * other[j];
+        }
+        const double length = sqrt(dot_product(row, row, c->d));
+        for (uint32_t j = 0; j < c->d; j++)
+            row[j] /= length;
+    }
+}
+
 static void make_theta_0(double *theta, const problem_cache *shared, const config *c)
 {
     if (c->theta_0 == START_FILE)
@@ -51,10 +69,12 @@ status problem_open(problem *p, problem_cache *shared, const config *c)
 {
     *p = (problem){.shared = shared, .floor = c->floor, .link = link_of(c)};
     TRY(cache_acquire(shared, c, &p->sigma));
-    TRY(ALLOCATE(p->theta_star, c->d));
+    TRY(ALLOCATE(p->theta_star, teacher_rows(c) * c->d));
     TRY(ALLOCATE(p->initial_error, c->d));
     if (p->sigma->fit)
         memcpy(p->theta_star, p->sigma->fit, c->d * sizeof *p->theta_star);
+    else if (c->teacher)
+        make_teacher(p->theta_star, c);
     else
         make_theta_star(p->theta_star, shared, c);
     const matrix *scale = c->scale_file ? cache_file(shared, c->scale_file) : NULL;

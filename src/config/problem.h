@@ -8,12 +8,17 @@
 typedef struct {
     problem_cache *shared;
     const covariance *sigma;
-    double *theta_star;
+    double *theta_star;        /* with a teacher, a row for each of its units */
     double *initial_error;     /* theta_0 - theta_star */
     double initial_mse, floor; /* the second is the least mspe */
     link_function link;
     double target_squared, signal_variance; /* of theta_star, and with a link of X . theta_star */
 } problem;
+
+static inline size_t teacher_rows(const config *c)
+{
+    return c->teacher ? c->teacher : 1;
+}
 
 /* Close it even if opening fails. */
 status problem_open(problem *p, problem_cache *shared, const config *c);

@@ -150,6 +150,20 @@ static status check_test(const config *c, key_id *culprit)
     return STATUS_OK;
 }
 
+static status check_units(const config *c, key_id *culprit)
+{
+    if (c->teacher && (knows_target(c) || c->link || c->has_response))
+        return REFUSE(KEY_TEACHER, "a teacher makes Y for a network or your own model; give hidden "
+                                   "or model, and neither link nor response");
+    if (c->teacher > c->d)
+        return REFUSE(KEY_TEACHER, "only d units can be orthonormal; lower teacher");
+    if (c->output_layer && (c->classes > 2 || method_of(c)->plugged))
+        return REFUSE(KEY_OUTPUT_LAYER,
+                      "output_layer: mean has one output and no weights, so it takes "
+                      "neither more than two classes nor a plug-in's method");
+    return STATUS_OK;
+}
+
 static status check_estimate(const config *c, key_id *culprit)
 {
     if (c->engine == ENGINE_REDUCED && (method_of(c)->law != REPEAT_AVERAGED || c->directions))
@@ -277,6 +291,7 @@ status check_combination(const config *c, const spectrum *sigma, key_id *culprit
 {
     TRY(check_sizes(c, culprit));
     TRY(check_test(c, culprit));
+    TRY(check_units(c, culprit));
     if (runs_as_model(c))
         TRY(check_model(c, culprit));
     TRY(check_updates(c, culprit));

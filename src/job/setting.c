@@ -376,6 +376,7 @@ status resolve_setting(scope *s, config *c, spectrum *sigma)
     if (c->has_overlap_0 && s->axes[KEY_THETA_0])
         return REJECT_AT(scope_place(s, KEY_OVERLAP_0),
                          "overlap_0 and theta_0 both set the start; leave out one of the two");
+    TRY(resolve_key(s, c, KEY_TEACHER)); /* it gives a user's model an activation */
     for (int key = 0; key < PARAMETER_COUNT; key++)
         if (!key_sets_step(key))
             TRY(resolve_key(s, c, key));
@@ -386,7 +387,7 @@ status resolve_setting(scope *s, config *c, spectrum *sigma)
                          "rank is %" PRIu32 ", but the %s has rank %" PRIu32, c->rank,
                          has_spectrum ? "spectrum" : "file", sigma->rank);
     c->has_unit_spectrum = spectrum_is_flat(sigma) && sigma->lambda_max == 1;
-    if (!c->has_response)
+    if (!c->has_response && !c->teacher)
         TRY(series_bind(s, KEY_THETA_STAR_SCALE, c->d, &c->scale_file));
     c->rank = sigma->rank;
     c->is_graded = sigma->is_graded && (covariance_is_dense(c) || has_trait(c, TRAIT_SOLVED));

@@ -28,6 +28,8 @@ typedef enum {
     PURPOSE_HOLDOUT = 13,
     PURPOSE_VALIDATION = 14,
     PURPOSE_SKETCH = 15,
+    PURPOSE_TEACHER = 16,
+    PURPOSE_LIMIT = 17,
 } stream_purpose;
 
 typedef struct {

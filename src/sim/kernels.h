@@ -173,12 +173,14 @@ typedef struct {
 typedef struct {
     size_t count; /* of the samples */
     size_t depth, outputs, classes;
+    size_t trained_depth; /* the last layer that has weights in theta */
+    double *mean_layer;   /* those of the one after it, if there is one */
     activation_kind activation;
     bool is_single;
     shared_loop *loop;
-    layer *layers;        /* [depth + 1] */
-    const double *y;      /* [count] */
-    double *activations;  /* a block for each layer */
+    layer *layers;                /* [depth + 1] */
+    const double *y;              /* [count] */
+    double *activations, *slopes; /* a block for each layer */
     double *first_class;  /* a single 1 amid zeros; the row of class y begins y places earlier */
     double *exponentials; /* room for one sample's outputs */
 } network;
@@ -246,6 +248,8 @@ typedef struct {
     void (*clear_padding)(double *rows, size_t count, size_t width);
     void (*adam_update)(const adam_step *step, double *theta, double *mean, double *square,
                         const double *estimate, size_t stride);
+    void (*activate)(activation_kind kind, const double *p, double *a, double *slopes,
+                     size_t count);
     /* Returns the outputs. The nudge may be NULL. */
     const double *(*network_losses)(const network *net, const double *p, const double *v,
                                     const double *nudge, double *losses);

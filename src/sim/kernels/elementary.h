@@ -1,5 +1,5 @@
-/* exp, tanh and log by our own series, since libm's last bits differ from CPU to CPU. Each is good
- * to about 3e-14. */
+/* exp, tanh, erf and log by our own series, since libm's last bits differ from CPU to CPU. Each is
+ * good to about 3e-14. */
 #pragma once
 
 #include "sim/kernels/vector.h"
@@ -34,6 +34,24 @@ INLINE vd vd_tanh(vd x)
 {
     const vd one = vd_set(1);
     return vd_sub(one, vd_div(vd_set(2), vd_add(vd_exp(vd_add(x, x)), one)));
+}
+
+/* erf(x / sqrt 2) and its slope. For x > 0 it is 1 - exp(-x^2 / 2) times a polynomial in
+ * 1 / (1 + x / 4) - 0.7, which was fitted by least squares. */
+INLINE vd vd_erf(vd x, vd *slope)
+{
+    static const double terms[] = {0.37587541448648687, 1.2532792440613172,    1.9642624121449321,
+                                   2.1547040061561558,  1.5161758910394945,    0.45442889648250673,
+                                   -0.2247261714727213, -0.21015337564490752,  0.04920582128306154,
+                                   0.08437828015232977, -0.026441505950744543, -0.03311856659780575,
+                                   0.021853115293139835};
+    const vd size = vd_abs(x), bell = vd_exp(vd_mul(vd_mul(x, x), vd_set(-0.5)));
+    const vd t = vd_sub(vd_div(vd_set(4), vd_add(size, vd_set(4))), vd_set(0.7));
+    vd tail = vd_set(0);
+    for (size_t i = sizeof terms / sizeof *terms; i--;)
+        tail = vd_fma(tail, t, vd_set(terms[i]));
+    *slope = vd_mul(bell, vd_set(M_2_SQRTPI * M_SQRT1_2));
+    return vd_if_positive(size, vd_times_sign(vd_fnma(bell, tail, vd_set(1)), x), x);
 }
 
 /* For x >= 0: log(1 + x) = n log 2 + 2 atanh s, with s = (m - 1) / (m + 1) and m near 1. */

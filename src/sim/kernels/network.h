@@ -67,11 +67,26 @@ INLINE double output_loss(const network *net, const double *o, double y, double 
     return (y - *o) * (y - *o) / 2;
 }
 
-INLINE void activate(const network *net, const double *p, double *a, size_t count)
+/* Only erf sets the slopes; the others' follow from what they put out. */
+static inline void activate(activation_kind kind, const double *p, double *a, double *slopes,
+                            size_t count)
 {
-    for (size_t j = 0; j < count; j += LANES)
-        vd_store(a + j, net->activation == ACTIVATION_TANH ? vd_tanh(vd_load(p + j))
-                                                           : vd_max(vd_set(0), vd_load(p + j)));
+    for (size_t j = 0; j < count; j += LANES) {
+        vd value = vd_load(p + j), slope;
+        if (kind == ACTIVATION_ERF) {
+            value = vd_erf(value, &slope);
+            vd_store(slopes + j, slope);
+        } else {
+            value = kind == ACTIVATION_TANH ? vd_tanh(value) : vd_max(vd_set(0), value);
+        }
+        vd_store(a + j, value);
+    }
+}
+
+/* Where a layer's weights and biases are counted from. */
+INLINE const double *parameters_of(const network *net, const layer *l, const double *v)
+{
+    return l > net->layers + net->trained_depth ? net->mean_layer : v;
 }
 
 /* p = A a + c */
@@ -102,8 +117,9 @@ INLINE const double *forward(const network *net, const double *p, const double *
         }
         if (l == net->layers + net->depth)
             return p;
-        activate(net, p, a, net->count * l->lanes);
-        apply_weights(net, l + 1, v, a, net->activations + l[1].block_at);
+        activate(net->activation, p, a, net->slopes + l->block_at, net->count * l->lanes);
+        apply_weights(net, l + 1, parameters_of(net, l + 1, v), a,
+                      net->activations + l[1].block_at);
         p = net->activations + l[1].block_at;
     }
 }
@@ -129,7 +145,7 @@ static inline void send_back(const network *net, const layer *l, const double *v
                           above,
                           l->lanes,
                           1,
-                          v + l->weights_at,
+                          parameters_of(net, l, v) + l->weights_at,
                           l->inputs,
                           .c = below,
                           .c_row = l[-1].lanes,
@@ -142,11 +158,13 @@ static inline void send_back(const network *net, const layer *l, const double *v
         multiply(&back);
     for (size_t j = 0; j < net->count * l[-1].lanes; j += LANES) {
         const vd active = vd_load(a + j), sum = vd_load(below + j);
-        vd_store(below + j, net->activation == ACTIVATION_TANH
+        vd_store(below + j, net->activation == ACTIVATION_ERF
+                                ? vd_mul(sum, vd_load(net->slopes + l[-1].block_at + j))
+                            : net->activation == ACTIVATION_TANH
                                 ? vd_mul(sum, vd_fnma(active, active, vd_set(1)))
                                 : vd_if_positive(active, sum, vd_set(0)));
     }
-    if (net->activation == ACTIVATION_TANH)
+    if (net->activation != ACTIVATION_RELU)
         clear_padding(below, net->count, l->inputs);
 }
 
@@ -163,7 +181,7 @@ static void network_deltas(const network *net, const double *p, const double *v,
 /* In the order of v, so that each part overwrites what the one before has spilt. */
 static void network_gradient(const network *net, const double *deltas, double *g_v)
 {
-    for (const layer *l = net->layers + 1; l <= net->layers + net->depth; l++) {
+    for (const layer *l = net->layers + 1; l <= net->layers + net->trained_depth; l++) {
         const double *delta = deltas + l->block_at, *a = net->activations + l[-1].block_at;
         if (net->count == 1 && !net->is_single)
             for (size_t k = 0; k < l->units; k++)

@@ -47,6 +47,7 @@ const kernel_table TABLE = {
     .apply_layer = apply_layer,
     .clear_padding = clear_padding,
     .adam_update = adam_update,
+    .activate = activate,
     .network_losses = network_losses,
     .network_deltas = network_deltas,
     .network_gradient = network_gradient,

@@ -7,6 +7,7 @@ static status open_network(model_batch *b, const config *c)
     network *net = &b->network;
     *net = (network){.count = b->count,
                      .depth = hidden_layers(c),
+                     .trained_depth = hidden_layers(c) - (c->output_layer == OUTPUT_MEAN),
                      .outputs = layer_units(c, hidden_layers(c)),
                      .classes = c->classes,
                      .activation = c->activation,
@@ -17,13 +18,21 @@ static status open_network(model_batch *b, const config *c)
     b->unit_numbers = b->count * b->lanes;
     for (size_t k = 1, at = 0; k <= net->depth; k++) {
         const size_t inputs = net->layers[k - 1].units, units = layer_units(c, (uint32_t)k);
+        at = k > net->trained_depth ? 0 : at;
         net->layers[k] =
             (layer){inputs, units, in_lanes(units), at, at + units * inputs, b->unit_numbers};
         at += units * (inputs + 1);
         b->unit_numbers += b->count * in_lanes(units);
     }
 
+    const size_t averaged = c->output_layer ? net->layers[net->depth].inputs : 0;
+    TRY(arena_doubles(&b->pool, &net->mean_layer, averaged + LANES));
+    for (size_t k = 0; k < averaged; k++)
+        net->mean_layer[k] = 1 / (double)averaged;
     TRY(arena_doubles(&b->pool, &net->activations, b->unit_numbers));
+    net->slopes = net->activations;
+    if (c->activation == ACTIVATION_ERF)
+        TRY(arena_doubles(&b->pool, &net->slopes, b->unit_numbers));
     TRY(arena_doubles(&b->pool, &net->exponentials, in_lanes(net->outputs)));
     TRY(arena_doubles(&b->pool, &net->first_class, 2 * in_lanes(net->outputs)));
     net->first_class += in_lanes(net->outputs);
@@ -67,9 +76,26 @@ double model_batch_doubles(const config *c)
     return (double)padded(c->d) + 3 * (unit_count(c) + LANES * (hidden_layers(c) + 1.0));
 }
 
+double teacher_signal(const simulation *sim, const double *p)
+{
+    const size_t units = sim->config.teacher;
+    if (!units)
+        return link_at(&sim->problem.link, *p).value;
+    double values[MOST_TEACHERS], slopes[MOST_TEACHERS], sum = 0;
+    memset(values, 0, in_lanes(units) * sizeof *p);
+    sim->kernels->activate(sim->config.activation, memcpy(values, p, units * sizeof *p), values,
+                           slopes, units);
+    for (size_t k = 0; k < units; k++)
+        sum += values[k];
+    return sum / (double)units;
+}
+
 double sample_signal(const simulation *sim, const double *x)
 {
-    return link_at(&sim->problem.link, quick_dot(x, sim->problem.theta_star, sim->config.d)).value;
+    double p[MOST_TEACHERS];
+    for (size_t k = 0, d = sim->config.d; k < teacher_rows(&sim->config); k++)
+        p[k] = quick_dot(x, sim->problem.theta_star + k * d, d);
+    return teacher_signal(sim, p);
 }
 
 double sample_response(const simulation *sim, const double *x, double noise)
@@ -193,7 +219,8 @@ void model_batch_gradient(const model_batch *b, const double *at_p, double *grad
 /* A matrix has the variance of one over its columns, and the biases are zero. */
 static void start_network(const model_batch *b, double *theta)
 {
-    for (const layer *l = b->network.layers; l <= b->network.layers + b->network.depth; l++) {
+    for (const layer *l = b->network.layers; l <= b->network.layers + b->network.trained_depth;
+         l++) {
         for (size_t i = 0; i < l->units * l->inputs; i++)
             *theta++ /= sqrt((double)l->inputs);
         for (size_t i = 0; l > b->network.layers && i < l->units; i++)

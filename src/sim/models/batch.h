@@ -60,7 +60,8 @@ void model_batch_outer(const model_batch *b, const double *at_p, double *w, prod
 /* The gradient in theta that has these deltas at p, and the batch's g_v. */
 void model_batch_gradient(const model_batch *b, const double *at_p, double *gradient);
 
-/* Y without its noise; for a class, its log odds. */
+/* Y without its noise; for a class, its log odds. It follows from X, or from the teacher's p. */
+double teacher_signal(const simulation *sim, const double *p);
 double sample_signal(const simulation *sim, const double *x);
 /* The response of a sample that the source has given this noise. */
 double sample_response(const simulation *sim, const double *x, double noise);

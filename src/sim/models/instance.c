@@ -34,7 +34,8 @@ status model_find_shape(config *c)
         if ((double)layer_units(c, k) > LIMIT_WIDTH)
             return REJECT("layer %u would have more than the limit of %g units; lower taper", k + 1,
                           LIMIT_WIDTH);
-        shape.extra += layer_units(c, k) * (layer_units(c, k - 1) + 1);
+        if (k < hidden_layers(c) || !c->output_layer)
+            shape.extra += layer_units(c, k) * (layer_units(c, k - 1) + 1);
     }
     if (c->model)
         TRY(ask_for_shape(c, &shape));

@@ -1,6 +1,7 @@
 #include "sim/models/scorer.h"
 
 #include "base/stop.h"
+#include "config/overlaps.h"
 #include "sim/models/batch.h"
 
 #define TEST_REPLICATE UINT32_MAX
@@ -15,7 +16,7 @@ struct scorer {
     model_batch batch;
     size_t waiting;  /* samples in it that have not been scored */
     bool is_stopped; /* so its scores are of some samples only */
-    double *theta, *error;
+    double *theta, *error, *overlaps;
     double signals[SCORED_AT_ONCE]; /* of fresh samples */
 };
 
@@ -30,6 +31,8 @@ status scorer_create(scorer **created, simulation *sim)
     TRY(arena_doubles(&s->batch.pool, &s->error, c->d));
     if (c->has_response)
         return STATUS_OK;
+    if (has_risk_from_overlaps(c))
+        TRY(arena_doubles(&s->batch.pool, &s->overlaps, lower(teacher_rows(c) + c->hidden, 0)));
 
     s->fresh_config = *c;
     s->fresh_config.epoch_order = ORDER_SAME;
@@ -146,6 +149,14 @@ static bool take_estimate(scorer *s, const simulation *sim, double *estimate,
     return !has_diverged(metrics);
 }
 
+static double risk_from_overlaps(scorer *s, const problem *p, const config *c)
+{
+    memset(s->overlaps, 0, lower(teacher_rows(c) + c->hidden, 0) * sizeof *s->overlaps);
+    for (size_t j = 0; j < p->sigma->spectrum.rank; j++)
+        overlaps_add(p, c, s->theta, c->hidden, j, p->sigma->eigenvalues[j], s->overlaps);
+    return network_risk(c, s->overlaps, s->theta + (size_t)c->hidden * c->d);
+}
+
 static bool score(scorer *s, const simulation *sim, metric_set wanted, double metrics[METRIC_COUNT])
 {
     const config *c = &sim->config;
@@ -153,7 +164,10 @@ static bool score(scorer *s, const simulation *sim, metric_set wanted, double me
     scores training = {.wants_own_metrics = wants_own && !c->test_samples};
     scores test = {.wants_errors = wanted & BIT(METRIC_TEST_ERROR),
                    .wants_own_metrics = wants_own,
-                   .wants_mspe = wanted & BIT(METRIC_MSPE) && !knows_target(c)};
+                   .wants_mspe = wanted & BIT(METRIC_MSPE) && !knows_target(c) && !s->overlaps};
+    if (wanted & BIT(METRIC_MSPE) && s->overlaps &&
+        !isfinite(metrics[METRIC_MSPE] = risk_from_overlaps(s, &sim->problem, c)))
+        return false;
 
     if (wanted & BIT(METRIC_TRAIN_LOSS) && is_regression(c)) {
         metrics[METRIC_TRAIN_LOSS] =
