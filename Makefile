@@ -111,7 +111,7 @@ $(BUILD)/src/tables/write.o $(BUILD)/src/tables/spread.o $(BUILD)/src/cli/folder
     own_flags = -fopenmp
 
 # -O2 leaves its many short loops over nodes and entries scalar.
-$(BUILD)/src/theory/linear/solver/%.o: own_flags = -ftree-vectorize -funroll-loops
+$(BUILD)/src/theory/linear/solver/%.o $(BUILD)/src/theory/limit/flow.o: own_flags = -ftree-vectorize -funroll-loops
 
 $(BUILD)/%.o: %.c Makefile | check-deps
 	@mkdir -p $(@D)

@@ -6,13 +6,12 @@
 #include "job/series.h"
 #include "job/setting.h"
 #include "job/step.h"
+#include "tuning/tune.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-
-enum { MODEL_PILOTS = 4 };
 
 static status has_shape_file(scope *s, bool *has)
 {
@@ -91,7 +90,7 @@ static status default_pilots(scope *s, double *pilots)
 {
     config c = {0};
     TRY(resolve_model(s, &c));
-    *pilots = !has_step_formula(&c) ? MODEL_PILOTS : keys[KEY_PILOTS].fallback;
+    *pilots = usual_pilots(&c);
     return STATUS_OK;
 }
 
@@ -195,9 +194,10 @@ status resolve_default(scope *s, int slot, double *value)
         return implied_dimension(s, value);
     case KEY_DESIGN:
         GET(s, KEY_LINK, *value);
-        *value = s->axes[KEY_DATA]                                   ? DESIGN_DATA
-                 : *value == LINK_IDENTITY && !s->axes[KEY_FEATURES] ? DESIGN_UNIFORM
-                                                                     : DESIGN_GAUSSIAN;
+        *value = s->axes[KEY_DATA] ? DESIGN_DATA
+                 : *value == LINK_IDENTITY && !s->axes[KEY_FEATURES] && !s->axes[KEY_TEACHER]
+                     ? DESIGN_UNIFORM
+                     : DESIGN_GAUSSIAN;
         return STATUS_OK;
     case KEY_ENGINE:
         return default_engine(s, value);

@@ -2,7 +2,7 @@
  * and asks only for those above it here, so a job's expressions may name them in any order.
  *
  *   key           for regression                           for a model
- *   step_rule     best; search on a table with test rows   search
+ *   step_rule     best; search on a table with test rows   the same
  *                 Either is auto if the job gives the scale, or another key depends on the step.
  *   validation    a fifth, for pilots on a table with test rows or classes
  *   schedule      none                                     linear, if the whole step is tuned
@@ -118,7 +118,7 @@ static status has_test_rows(scope *s, bool *has)
     return STATUS_OK;
 }
 
-static status default_rule(scope *s, bool is_regression, double *rule)
+static status default_rule(scope *s, double *rule)
 {
     const term *validation;
     bool is_tested, can_tune = !s->axes[KEY_STEP_SCALE];
@@ -126,9 +126,7 @@ static status default_rule(scope *s, bool is_regression, double *rule)
         can_tune &= !s->axes[key] || !s->axes[key]->names_step;
     TRY(scope_choice(s, KEY_VALIDATION, &validation));
     TRY(has_test_rows(s, &is_tested));
-    *rule = !can_tune                                        ? RULE_AUTO
-            : !is_regression || is_tested || is_validated(s) ? RULE_SEARCH
-                                                             : RULE_BEST;
+    *rule = !can_tune ? RULE_AUTO : is_tested || is_validated(s) ? RULE_SEARCH : RULE_BEST;
     return STATUS_OK;
 }
 
@@ -245,7 +243,7 @@ static status model_step_default(scope *s, int key, double *value)
     step.scale =
         round_to_digits(cautious_model_step(&c, &sigma) * pow(step.offset + 1, c.step_power), 3);
     if (is_tuned(c.step_rule))
-        TRY(tuned_step(s, RULE_SEARCH, &step));
+        TRY(tuned_step(s, c.step_rule, &step));
     *value = key == KEY_STEP_SCALE ? step.scale : step.offset;
     return STATUS_OK;
 }
@@ -312,9 +310,9 @@ static status regression_step_default(scope *s, int key, double *value)
 status step_default(scope *s, int key, double *value)
 {
     config c = {0};
-    TRY(resolve_model(s, &c));
     if (key == KEY_STEP_RULE)
-        return default_rule(s, has_step_formula(&c), value);
+        return default_rule(s, value);
+    TRY(resolve_model(s, &c));
     return !has_step_formula(&c) ? model_step_default(s, key, value)
                                  : regression_step_default(s, key, value);
 }

@@ -47,7 +47,7 @@ static const config *config_of(const backlog *s, const work *w)
 
 static double finding_cost(const backlog *s, const work *w)
 {
-    if (w->kind == WORK_THEORY && !knows_target(config_of(s, w))) /* only its start is scored */
+    if (w->kind == WORK_THEORY && !knows_target(config_of(s, w)) && !theory_of(config_of(s, w)))
         return fmin(cost_of(config_of(s, w), s->sweep->kernels).per_checkpoint, LONG_THEORY);
     return (w->kind == WORK_TUNING ? tune_seconds : predict_seconds)(s->sweep->job->shared,
                                                                      config_of(s, w));

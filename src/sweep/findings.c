@@ -49,7 +49,7 @@ static status try_step(execution *x, pilot_plan plan, pilot_outcome *outcomes)
     return result;
 }
 
-/* A model without a theta_star has no prediction, but a start to be judged by. That only serves a
+/* A model without a prediction still has a start to be judged by. That only serves a
  * warning, so a large model is scored on some of the rows. */
 static status note_start(execution *x, prediction *out)
 {
@@ -57,10 +57,8 @@ static status note_start(execution *x, prediction *out)
     const uint64_t scored = MAX(2000, 500000000 / parameter_count(&x->slice.config));
     TRY(try_step(x, (pilot_plan){0, COUNT_OF(starts), 0, scored}, starts));
     const double start = (starts[0].end + starts[1].end + starts[2].end) / 3;
-    for (size_t k = 0; k < x->slice.step_count; k++) {
-        out[k] = no_prediction();
+    for (size_t k = 0; k < x->slice.step_count; k++)
         out[k].start = out[k].baseline = start > 0 ? start : NAN;
-    }
     return STATUS_OK;
 }
 
@@ -69,8 +67,9 @@ status run_theory(execution *x)
     const size_t count = x->slice.step_count;
     prediction *predictions;
     TRY(ALLOCATE(predictions, count));
-    const status result =
-        (knows_target(&x->slice.config) ? predict_if_it_fits : note_start)(x, predictions);
+    status result = predict_if_it_fits(x, predictions);
+    if (result == STATUS_OK && !knows_target(&x->slice.config) && isnan(predictions->start))
+        result = note_start(x, predictions);
     if (result == STATUS_OK)
         put_finding(x, config_trajectory(&x->slice.config), count * PREDICTION_NUMBERS);
     for (size_t k = 0; result == STATUS_OK && k < count; k++) {

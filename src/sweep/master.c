@@ -27,8 +27,8 @@ typedef struct {
     size_t files_sent;
     status fault;
     char fault_text[ERROR_CAPACITY];
-    double cost_done, tuning_cost; /* estimated seconds: of all, and of what came before the grid */
-    double later_cost;             /* of the replicates that wait for their steps */
+    double cost_done;  /* estimated seconds */
+    double later_cost; /* of the replicates that wait for their steps */
     double synced_at, chores_at, recalled_at;
     double awake; /* seconds of listening, which leave out the master's own pauses */
 } master;
@@ -258,7 +258,7 @@ static status open_grid(master *m, rank_context *shared)
     s->has_grid = true;
     shared->tallies = s->results->tallies;
     send_grid(m, s->results->progress.checkpoint_count);
-    m->dispatcher.backlog.total_cost = m->tuning_cost = m->cost_done;
+    m->dispatcher.backlog.total_cost = m->cost_done;
     m->later_cost = 0;
     TRY(intake_recall(s));
     return backlog_prepare(&m->dispatcher.backlog);

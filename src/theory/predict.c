@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "config/method.h"
+#include "theory/limit/limit.h"
 #include "theory/linear/linear.h"
 #include "theory/linear/moments/selection.h"
 
@@ -46,6 +47,19 @@ static const struct {
     {&moment_theory,
      projects_one_gradient,
      {CLOSED_MOMENTS, [KEY_BATCH] = ANY_VALUE, [KEY_DIRECTIONS] = BIT(DIRECTIONS_ORTHOGONAL)}},
+    {&limit_theory,
+     limit_suits,
+     {[KEY_METHOD] = LINEAR_LAWS,
+      [KEY_DESIGN] = BIT(DESIGN_GAUSSIAN),
+      [KEY_NOISE] = SYMMETRIC_NOISES,
+      EVERY_SCHEDULE,
+      [KEY_LINK] = ANY_VALUE,
+      [KEY_MODEL] = ANY_VALUE,
+      [KEY_LOSS] = ANY_VALUE,
+      [KEY_HIDDEN] = ANY_VALUE,
+      [KEY_TEACHER] = ANY_VALUE,
+      [KEY_OUTPUT_LAYER] = ANY_VALUE,
+      [KEY_ARITHMETIC] = ANY_VALUE}},
 };
 
 /* The one with the fewest gaps. */
@@ -57,7 +71,7 @@ static const theory *nearest_theory(const config *c, key_mask *fewest)
         if (theories[i].holds && !theories[i].holds(c))
             continue;
         const key_mask gaps = unclaimed_keys(theories[i].covers, c);
-        if (keys_in(gaps) < keys_in(*fewest)) {
+        if (keys_in(gaps) < keys_in(*fewest) || theories[i].theory == &limit_theory) {
             *fewest = gaps;
             nearest = theories[i].theory;
         }
@@ -83,11 +97,14 @@ const theory *theory_of(const config *c)
 obstacle theory_obstacle(const config *c)
 {
     const char *own = method_of(c)->why_no_theory;
+    if (limit_suits(c))
+        return explain_gaps(theory_gaps(c), c, NULL, "the limit theory does not cover ");
     const reason reasons[] = {
-        {MODEL_KEYS, "only the linear model has a theory"},
+        {KEY_BIT(KEY_MODEL) | KEY_BIT(KEY_HIDDEN),
+         "the limit theory takes up to 20 units, the teacher's included"},
+        {MODEL_KEYS, "this way of training has no theory"},
         {KEY_BIT(KEY_METHOD), own ? own : "this method has no theory"},
-        {KEY_BIT(KEY_LINK) | KEY_BIT(KEY_NORMALIZE),
-         "with a link or normalize, the update is not linear in the error"},
+        {KEY_BIT(KEY_NORMALIZE), "with normalize, the update is not linear in the error"},
         {KEY_BIT(KEY_SELECT),
          "select has a theory only on the sphere with Sigma = I: aligned with one repeat of "
          "fgd, and the others without noise"},

@@ -1,6 +1,8 @@
 #include "tuning/best.h"
 
 #include "config/ids.h"
+#include "config/step_sizes/auto_step.h"
+#include "theory/limit/limit.h"
 #include "theory/linear/linear.h"
 #include "theory/linear/solver/closure.h"
 #include "theory/linear/stability.h"
@@ -44,8 +46,10 @@ static config nearest_with_theory(config c)
 
 bool theory_can_tune(const config *c, const problem_cache *shared)
 {
+    if (theory_of(c) == &limit_theory)
+        return limit_beats_pilots(c);
     const config nearest = nearest_with_theory(*c);
-    return !theory_gaps(&nearest) &&
+    return theory_of(&nearest) == &moment_theory &&
            !(c->data_file && isinf(data_work(c, cache_file(shared, c->data_file))));
 }
 
@@ -213,12 +217,37 @@ static status vet(tuner *s, trial *best)
                                                                    : require_prediction(s, best);
 }
 
+static status judge_by_limit(step_walk *walk, double *objective)
+{
+    TRY(limit_objectives(&walk->config, &walk->problem, &walk->start, objective));
+    *objective = isnan(*objective) ? INFINITY : *objective;
+    return STATUS_OK;
+}
+
+/* It leaves a NaN scale if the limit is in doubt at its own best step. */
+static status tune_by_limit(step_walk *walk, config *c, step_doubt *doubt)
+{
+    trial best;
+    prediction p;
+    walk->judge = judge_by_limit;
+    TRY(walk_scan(walk, step_guess(c, &walk->problem.sigma->spectrum), &best));
+    TRY(walk_everywhere(walk, &best));
+    *doubt = walk_conclude(walk, best, c);
+    if (isinf(best.mspe))
+        return STATUS_OK;
+    TRY(predict(walk->problem.shared, c, &c->n, 1, &p));
+    c->step_scale = p.note ? NAN : c->step_scale;
+    return STATUS_OK;
+}
+
 static status tune(tuner *s, problem_cache *shared, config *c, step_doubt *doubt)
 {
     TRY(open_tuner(s, shared, c));
     c->step_offset = s->walk.config.step_offset;
     if (!s->walk.free_scale && !s->walk.free_offset)
         return STATUS_OK;
+    if (theory_of(c) == &limit_theory)
+        return tune_by_limit(&s->walk, c, doubt);
 
     trial best = {0};
     TRY(open_closure(s, true, false, &s->closure));

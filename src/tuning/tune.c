@@ -1,6 +1,7 @@
 #include "tuning/tune.h"
 
 #include "sim/cost.h"
+#include "theory/limit/limit.h"
 #include "theory/predict.h"
 #include "tuning/search.h"
 
@@ -33,17 +34,21 @@ static status search_alone(step_search *s, problem_cache *shared, const config *
 status tune_step(problem_cache *shared, const config *question, step_answer *answer)
 {
     config c = *question;
-    step_doubt doubt = DOUBT_NONE;
-    if (c.step_rule == RULE_SEARCH) {
-        step_search s;
-        const status result = search_alone(&s, shared, question);
-        *answer = s.answer;
-        trials_free(&s.log);
-        return result;
+    if (c.step_rule == RULE_BEST) {
+        step_doubt doubt = DOUBT_NONE;
+        TRY(tune_by_theory(shared, &c, &doubt));
+        *answer = (step_answer){c.step_scale, c.step_offset, doubt};
+        if (!isnan(c.step_scale) || theory_of(&c) != &limit_theory)
+            return STATUS_OK;
+        c = *question;
+        c.step_rule = RULE_SEARCH;
+        c.pilots = usual_pilots(&c);
     }
-    TRY(tune_by_theory(shared, &c, &doubt));
-    *answer = (step_answer){c.step_scale, c.step_offset, doubt};
-    return STATUS_OK;
+    step_search s;
+    const status result = search_alone(&s, shared, &c);
+    *answer = s.answer;
+    trials_free(&s.log);
+    return result;
 }
 
 double tune_seconds(problem_cache *shared, const config *question)
@@ -59,6 +64,9 @@ double tune_seconds(problem_cache *shared, const config *question)
     c = with_fresh_samples(c);
     if (!c.data_file)
         c.rank = c.d = MIN(c.rank, 60); /* the search merges close eigenvalues */
-    const double predictions = c.data_file ? 2 : both ? 25 : 3;
+    const double predictions = c.data_file                      ? 2
+                               : theory_of(&c) == &limit_theory ? 30
+                               : both                           ? 25
+                                                                : 3;
     return predictions * predict_seconds(shared, &c);
 }

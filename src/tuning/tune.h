@@ -4,6 +4,11 @@
 
 #include "tuning/best.h"
 
+static inline uint32_t usual_pilots(const config *c)
+{
+    return has_step_formula(c) ? 16 : 4;
+}
+
 /* A pure function of the question, on the calling thread. Returns STATUS_STOPPED on a stop request.
  */
 status tune_step(problem_cache *shared, const config *question, step_answer *answer);

@@ -32,7 +32,7 @@ def main(build: Path, wanted: list[str]) -> None:
              "any-sigma": lambda: kernels.any_sigma(probes),
              "sharing": lambda: sweeps.sharing(build), "serial": lambda: sweeps.serial(build),
              "size": lambda: sweeps.sizes(build), "master": lambda: sweeps.master(build),
-             "verdicts": lambda: verdicts.rates(build)}
+             "verdicts": lambda: verdicts.rates(build), "limit": lambda: verdicts.of_limit(build)}
     if set(wanted) - set(parts):
         sys.exit(f"the parts are: {' '.join(parts)}")
     for field in ["model name", "cpu family", "model"]:

@@ -41,6 +41,17 @@ def of_claims() -> None:
               f"{total(counts, group, 'wrong', 'fail')} fail")
 
 
+def of_limit(build: Path) -> None:
+    os.environ["FGDSWEEP"] = str(build / "fgdsweep")
+    c = count_all("random_limits", SEEDS[:200])
+    print(f"\nOf {c['trusted']} rows of the limit theory without a note, {c['close']} are within "
+          f"10% of the mean, and {c['far']} over 25% off. Of {c['noted']} in doubt, "
+          f"{c['noted_close']} are within 10%. Of {c['large']} rows with d >= 50, "
+          f"{c['large_trusted']} have no note.")
+    print(f"{c['false_alarms']} of {c['sweeps']} right sweeps fail. Predicted 1.5 times too high, "
+          f"{c['too_high']} rows fail, and 1.5 times too low, {c['too_low']}.")
+
+
 def rates(build: Path) -> None:
     os.environ["FGDSWEEP"] = str(build / "fgdsweep")
     of_predictions()

@@ -30,6 +30,9 @@ static config config_in(const curves *c, size_t row)
     }
     if (found.design != DESIGN_DATA && word_position(text(c, row, "factor"), factor_names) < 0)
         found.factor = FACTOR_FILE;
+    if (*text(c, row, "model") && strcmp(text(c, row, "model"), "none") != 0)
+        found.model = 1; /* its plug-in is not loaded, nor its width known */
+    found.width = MAX(found.hidden, 1);
     return found;
 }
 
@@ -39,9 +42,6 @@ static obstacle why_unjudged(const curves *c, size_t row, const prediction *p)
     obstacle why = word_position(text(c, row, "method"), method_names) < 0
                        ? (obstacle){KEY_METHOD, "this method has no theory"}
                        : theory_obstacle(&setting);
-    const char *model = table_text(&c->table, row, key_column(&c->table, KEY_MODEL));
-    if (!why.text[0] && word_position(model, model_names) < 0 && model[0])
-        why = (obstacle){KEY_MODEL, "only the linear model has a theory"};
     if (!why.text[0])
         snprintf(why.text, sizeof why.text, "%s",
                  p->note >= NOTE_LIMIT_IN_DOUBT  ? theory_notes[p->note]

@@ -16,7 +16,7 @@ typedef struct {
     size_t diverged_points, failed_rows;
     const point *first_diverged;
     bool anisotropic, has_response;
-    size_t unpredicted;
+    size_t unpredicted, doubted;
     theory_note why_unpredicted;
 } findings;
 
@@ -30,6 +30,7 @@ static findings gather_findings(const experiment *s)
         const uint64_t diverged = results_last_tally(r, i)->diverged;
         const theory_note note = results_last_prediction(&s->results, p)->note;
         f.unpredicted += note >= NOTE_STEEP && i < r->job->places;
+        f.doubted += note == NOTE_LIMIT_IN_DOUBT && i < r->job->places;
         f.why_unpredicted = MAX(f.why_unpredicted, note);
         f.diverged += diverged;
         if (diverged && !f.first_diverged)
@@ -52,9 +53,9 @@ static status print_head(const experiment *s, const findings *f)
     const char *shown[24 + 2 * METRIC_COUNT];
     size_t count = 0;
 
-    static const char *const losses[] = {"test_error_mean", "test_error_se", "test_error_guess",
-                                         "test_loss_mean",  "test_loss_se",  "test_loss_guess",
-                                         "train_loss_mean"};
+    static const char *const losses[] = {"test_error_mean", "test_error_se",  "test_error_guess",
+                                         "test_loss_mean",  "test_loss_se",   "test_loss_theory",
+                                         "test_loss_guess", "train_loss_mean"};
     for (size_t i = 0; s->job.measures_losses && i < COUNT_OF(losses); i++)
         shown[count++] = losses[i];
 
@@ -139,6 +140,9 @@ status print_outcome(experiment *s)
     if (f.unpredicted)
         say("%zu grid point%s got %s.", f.unpredicted, plural((double)f.unpredicted),
             theory_notes[f.why_unpredicted]);
+    if (f.doubted)
+        say("The limit theory is in doubt at %zu grid point%s; mse_theory_note marks them.",
+            f.doubted, plural((double)f.doubted));
     if (f.failed_rows)
         warn("simulation and theory disagree in %zu row%s. To see where, run fgdsweep validate",
              f.failed_rows, plural((double)f.failed_rows));
