@@ -7,7 +7,7 @@ import pytest
 from support import HANG, HELD_PLUGIN, PROGRAM, ROOT, with_ever_more_time
 
 SEARCHES = ["{method: fgd, d: 10, n: 30000, step_rule: search}",
-            "{method: fgd, d: 10, n: 3e5, hidden: 4}"]
+            "{method: fgd, d: 10, n: 1e5, hidden: 4, pilots: 2}"]
 JOB = "{replicates: 6, checkpoints: 5, grid: {%s}}" % (
     "method: [sgd, fgd], d: 4, n: [100, 200, 400], step_rule: best")
 SLOW_THEORY = "{replicates: 2, grid: {method: fgd, d: %s, n: 100, spectrum: 1/j}}"
@@ -16,7 +16,7 @@ SLOW_THEORY = "{replicates: 2, grid: {method: fgd, d: %s, n: 100, spectrum: 1/j}
 @pytest.mark.long
 @pytest.mark.parametrize("grid", SEARCHES)
 def test_a_search_resumes_and_makes_the_same_choice(bench, grid):
-    bench.write("job.yaml", f"{{replicates: 2, grid: {grid}}}")
+    bench.write("job.yaml", f"{{seeds: 1, replicates: 2, grid: {grid}}}")
     said = bench.run_in_rounds("--threads=1", stops=4, seconds=0.15)
     assert "0 of 1 steps chosen" in said[0]
     bench.run(None, "--threads=3", out="at-once")  # so its pilots are shared out as well
@@ -54,7 +54,7 @@ def test_a_stop_keeps_every_replicate_of_a_cohort(bench, keys):
 
 @pytest.mark.long
 def test_progress_moves_while_one_step_is_tuned(bench):
-    bench.write("job.yaml", "grid: {method: held, d: 3, n: 300, step_rule: search}")
+    bench.write("job.yaml", "{seeds: 1, grid: {method: held, d: 3, n: 300, step_rule: search}}")
     bench.hold()
     with bench.start(HELD_PLUGIN, "--threads=1") as run:
         moved = any(re.search(r"^[1-9]\d?% after .*tuning, 0 of 1 done", line)

@@ -34,7 +34,8 @@ def test_theory_reproduces_the_reference(stocked):
 @pytest.mark.long
 def test_means_match_the_reference(stocked, engine):
     rows = stocked.summary({"replicates": 10000, "grid": {
-        "engine": engine, "cases": [entry["grid"] for entry in REFERENCE]}})
+        **AS_WRITTEN, "smoothing": 1, "engine": engine,
+        "cases": [entry["grid"] for entry in REFERENCE]}})
     for row, entry in zip(rows, REFERENCE, strict=True):
         error = np.hypot(float(row["mse_se"]), entry.get("mse_se", 0))
         assert abs(float(row["mse_mean"]) - entry["mse"]) < TOLERANCE * error, entry

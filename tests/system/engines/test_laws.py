@@ -65,7 +65,7 @@ def test_both_match_an_independent_simulator_and_no_wrong_one(bench, method, fau
     theirs = {"mse": (error ** 2).sum(1), "bias": -error @ truth / (truth @ truth)}
     for ours in samples(bench, {"method": method, "theta_star": "truth.txt", "factor": "u.txt",
                                 "n": 10, "epochs": 2, "repeats": 4, "step_scale": 1,
-                                "step_offset": 6}, 20000):
+                                "step_offset": 6, "smoothing": 1}, 20000):
         assert (min(ks_2samp(ours[m], theirs[m]).pvalue for m in ours) > LEVEL) == (not fault)
 
 

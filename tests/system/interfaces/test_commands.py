@@ -51,7 +51,7 @@ PLUGINS = [f"--plugin={name}" for name in ["rosenbrock", "active", "noise_meter"
 @pytest.mark.parametrize("job", EXAMPLES, ids=lambda job: job.stem)
 @pytest.mark.long
 def test_plan_reads_each_example_and_writes_nothing(bench, job):
-    text = bench.call("plan", job, *PLUGINS, env={"FGDSWEEP_SLOWNESS": "1"}).stdout
+    text = bench.call("plan", job, *PLUGINS, "--set=seeds=1", env={"FGDSWEEP_SLOWNESS": "1"}).stdout
     assert all(word in text for word in ["step_scale", "core time", "memory", "disk"])
     assert not list(bench.folder.iterdir())
 

@@ -161,7 +161,7 @@ def test_the_active_estimate_is_unbiased(bench):
 
 @pytest.mark.long
 def test_a_guess_learns_faster_than_a_direction_in_the_weights(bench):
-    plain, guessed = bench.summary({"replicates": 4, "grid": DIGITS | {
+    plain, guessed = bench.summary({"seeds": 1, "replicates": 4, "grid": DIGITS | {
         "method": ["fgd", "guess"], "n": 14000}}, "--plugin=guess")
     assert float(guessed["test_error_mean"]) < 0.5 * float(plain["test_error_mean"])
     assert 0.1 < float(guessed["alignment_mean"]) < 1

@@ -166,4 +166,4 @@ def test_the_manuals_first_method(bench):
     (bench.folder / "fgdsweep").symlink_to(PROGRAM)
     block = re.search(r"```sh\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.DOTALL)[1]
     done = bench.shell("sh", "-ec", 'PATH="$PWD:$PATH"\n' + block)
-    assert "step_median" in done.stdout and "warning" not in done.stderr
+    assert "ratio_low" in done.stdout and "warning" not in done.stderr

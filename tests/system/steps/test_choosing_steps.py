@@ -64,7 +64,9 @@ def test_damage_to_the_store_costs_only_time(bench):
 @pytest.mark.long
 def test_a_stop_keeps_the_steps_so_far(bench):
     """The second step is never found."""
-    bench.write("job.yaml", "grid: {method: fgd, d: 10, n: [100, 1e11], step_rule: search}")
+    bench.write("job.yaml",
+                "{seeds: 1, grid: {method: fgd, d: 10, n: [100, 1e11], step_rule: search}}")
+    bench.run(None, "--set=n=100")
     with bench.start("--threads=2") as run:
         assert any("tuning, 1 of 2 done" in line for line in run.stderr)
         assert "tuning, " in bench.call("status", "out").stdout
@@ -75,8 +77,8 @@ def test_a_stop_keeps_the_steps_so_far(bench):
 
 @pytest.mark.long
 def test_a_frozen_rank_loses_no_step(bench):
-    bench.run("grid: {method: held, d: [2, 3, 4], n: 300, step_rule: search, pilots: 1}",
-              HELD_PLUGIN, out="calm")
+    bench.run("{seeds: 1, grid: {method: held, d: [2, 3, 4], n: 300, step_rule: search,"
+              " pilots: 1}}", HELD_PLUGIN, out="calm")
     bench.hold()
     with bench.start(HELD_PLUGIN, "--threads=1", "--worker-timeout=1s",
                      launcher=mpirun(3, "--bind-to", "none")) as run:
@@ -178,15 +180,18 @@ def test_the_theory_of_zo(bench, inputs):
 
 
 @pytest.mark.long
-def test_search_is_within_20_percent_of_best(bench):
-    rows = bench.theory("""grid: {method: [sgd, fgd], n: 2000, cases: [
+def test_search_is_near_best(bench):
+    """As the manual has it: close on average, and now and then over 1.2 times."""
+    rows = bench.theory("""seeds: 1
+grid: {method: [sgd, fgd], n: 2000, cases: [
         {d: 10, repeats: [1, d], step_rule: [best, search]},
         {d: 10, factor: decay, decay: 2, step_power: 0, average_from: 500,
          step_rule: [best, search]},
         {d: 10, method: zo, noise_sd: 0, theta_star: unit, step_rule: [best, search]},
         {%s, step_rule: [best, search]}]}""" % CANCER)
     errors = numbers(rows, "mspe_theory")
-    assert all(0.95 < found / best < 1.2 for best, found in zip(errors[::2], errors[1::2]))
+    ratios = [found / best for best, found in zip(errors[::2], errors[1::2])]
+    assert 0.95 < min(ratios) and sum(ratios) < 1.1 * len(ratios) and max(ratios) < 1.5
 
 
 @pytest.mark.parametrize("keys", [

@@ -155,6 +155,7 @@ def test_best_is_within_5_percent_of_a_dense_search(bench, grid, given):
 
 @pytest.mark.parametrize("name", ["diabetes", "breast_cancer", "digits", "wine"])
 @pytest.mark.long
+@pytest.mark.stating()
 def test_real_data_with_default_steps(bench, name):
     """No error ends tenfold above its start, and no row disagrees with its exact theory."""
     np.savetxt(bench.folder / "x.csv", getattr(datasets, f"load_{name}")().data, delimiter=",")

@@ -75,6 +75,7 @@ def test_a_prediction_depends_on_neither_the_checkpoints_nor_the_ranks(bench):
     assert bench.rows("curves.csv")[1]["mspe_theory"] == alone["mspe_theory"] != ""
 
 
+@pytest.mark.long
 def test_a_long_run_is_tuned_by_theory_and_answers_need_no_simulation(bench):
     job = {"grid": {"design": "gaussian", "loss": "logistic", "method": "sgd", "d": 100, "n": 1e9}}
     [best] = bench.theory(job, "--out=out", "--no-report")
