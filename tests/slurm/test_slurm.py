@@ -14,7 +14,7 @@ from support import (ENVIRONMENT, HELD, HELD_PLUGIN, IS_ROOT, PROGRAM, ROOT, Ben
 
 CLUSTER = ROOT / "tests/slurm/local-cluster"
 SMALL = "{replicates: 40, checkpoints: 3, grid: {method: [sgd, fgd], d: [3, 40], n: 2000}}"
-LONG = "{replicates: 8, checkpoints: 9, grid: {%s}}" % HELD
+LONG = "{replicates: 8, checkpoints: 9, grid: {%s, step_rule: auto}}" % HELD
 CPUS = [4, 2, 1]
 
 
