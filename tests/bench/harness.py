@@ -58,6 +58,7 @@ class Probes:
         text, size, whole = ctypes.c_char_p, ctypes.c_size_t, ctypes.c_int
         for function, arguments in [(self.c.probe_simulate, [text, text, size]),
                                     (self.c.probe_predict, [text]),
+                                    (self.c.probe_peak, [text, size]),
                                     (self.c.probe_floor, [text, size, size, size]),
                                     (self.c.probe_dgemm, [size, size, size]),
                                     (self.c.baseline_run, [whole, whole, whole, size])]:

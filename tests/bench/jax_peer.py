@@ -1,4 +1,4 @@
-"""The networks of networks.py in JAX: jit, scan and float32. For each line of its input, which is
+"""The networks of networks.py in JAX: jit and scan, in the case's precision. For each line of its input, which is
 a case as JSON, it prints the seconds that the case took, without compiling."""
 import functools
 import json
@@ -75,12 +75,12 @@ def train(theta, table, classes, steps, method, repeats, perturb):
 
 def main() -> None:
     key = jax.random.key(0)
-    table = jax.random.uniform(key, (ROWS, INPUTS))
     classes = jax.random.randint(key, (ROWS,), 0, CLASSES)
     compiled = {}
     for line in sys.stdin:
         case = json.loads(line)
-        widths = [INPUTS] + [HIDDEN] * case.get("depth", 1) + [CLASSES]
+        jax.config.update("jax_enable_x64", case["arithmetic"] == "double")
+        widths, table = [INPUTS, HIDDEN, HIDDEN, CLASSES], jax.random.uniform(key, (ROWS, INPUTS))
         theta = jax.block_until_ready([(jax.random.normal(key, (m, n)) / m ** 0.5, jnp.zeros(n))
                                        for m, n in zip(widths, widths[1:])])
         if line not in compiled:

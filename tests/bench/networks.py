@@ -1,5 +1,5 @@
-"""784-256-10 and 784-256-256-10 in batches of 64, on one core: beside JAX, the same products in
-OpenBLAS, and the generator. JAX_PYTHON names a Python that has JAX; without it that is left out."""
+"""784-256-256-10 in batches of 64, on one core: beside JAX at the same precision, and the same
+products in OpenBLAS. JAX_PYTHON names a Python that has JAX; without it that is left out."""
 import json
 import math
 import os
@@ -14,27 +14,24 @@ import yaml
 from harness import Probes, Runner, nanoseconds, print_table, timed
 
 INPUTS, HIDDEN, CLASSES, BATCH = 784, 256, 10, 64
-CASES = {"SGD": {"method": "sgd"},
-         "SGD, depth 2": {"method": "sgd", "depth": 2},
-         "SGD, depth 2, single": {"method": "sgd", "depth": 2, "arithmetic": "single"},
-         "FGD(1)": {"method": "fgd"},
-         "FGD(1), depth 2": {"method": "fgd", "depth": 2},
-         "FGD(16)": {"method": "fgd", "repeats": 16},
-         "FGD(1), activities, depth 2": {"method": "fgd", "depth": 2, "perturb": "activities"},
-         "FGD(16), activities, depth 2": {"method": "fgd", "depth": 2, "perturb": "activities",
-                                          "repeats": 16},
-         "mFGD(256), depth 2": {"method": "mfgd", "repeats": 256, "depth": 2}}
-
-
-def widths_of(keys: dict) -> list[int]:
-    return [INPUTS] + [HIDDEN] * keys.get("depth", 1) + [CLASSES]
+WIDTHS = [INPUTS, HIDDEN, HIDDEN, CLASSES]
+FGD = {"method": "fgd", "arithmetic": "single"}
+CASES = {"SGD": {"method": "sgd", "arithmetic": "single"},
+         "SGD, double": {"method": "sgd", "arithmetic": "double"},
+         "FGD(1) on activities": FGD | {"perturb": "activities"},
+         "FGD(16) on activities": FGD | {"perturb": "activities", "repeats": 16},
+         "FGD(1)": FGD, "FGD(16)": FGD | {"repeats": 16},
+         "mFGD(256)": FGD | {"method": "mfgd", "repeats": 256}}
+# Each matrix is used forwards and gets a gradient, and all but the first are used backwards.
+SGD_FLOPS = 6 * sum(m * n for m, n in zip(WIDTHS, WIDTHS[1:])) - 2 * INPUTS * HIDDEN
 
 
 def ours(p: Probes, table: Path, keys: dict, isa: str) -> Runner:
     """Without the set-up and the one checkpoint, which a run of one step has too."""
     def seconds(steps: int) -> float:
         grid = {"data": str(table), "response": INPUTS + 1, "loss": "logistic", "hidden": HIDDEN,
-                "batch": BATCH, "n": steps * BATCH, "step_scale": 1e-6} | keys
+                "depth": 2, "batch": BATCH, "n": steps * BATCH, "step_scale": 1e-6,
+                "standardize": False, "intercept": False} | keys
         return p.c.probe_simulate(yaml.safe_dump(grid).encode(), isa.encode(), 1)
     steps = 200 // min(keys.get("repeats", 1), 4)
     return lambda samples: (seconds(steps + 1) - seconds(1)) * samples / (steps * BATCH)
@@ -55,7 +52,7 @@ def openblas(keys: dict) -> Runner:
     """The products of SGD's step, and nothing else."""
     if keys["method"] != "sgd":
         return lambda samples: math.nan
-    widths, kind = widths_of(keys), np.float32 if "arithmetic" in keys else np.float64
+    widths, kind = WIDTHS, np.float32 if keys["arithmetic"] == "single" else np.float64
     units = [np.ones((BATCH, width), kind) for width in widths]
     layers = [(np.ones((n, m), kind), np.ones((n, m), kind), np.ones((BATCH, m), kind),
                np.ones((BATCH, n), kind)) for m, n in zip(widths, widths[1:])]
@@ -70,15 +67,12 @@ def openblas(keys: dict) -> Runner:
     return lambda samples: hundred(0) * samples / (100 * BATCH)
 
 
-def floor(p: Probes, keys: dict, isa: str) -> Runner:
-    """The normals that the shortest exact way must draw."""
-    widths, updates = widths_of(keys), keys.get("repeats", 1) if keys["method"] == "fgd" else 1
-    later = sum((m + 1) * n for m, n in zip(widths[1:], widths[2:]))
-    in_step = (updates * BATCH * sum(widths[1:]) if "perturb" in keys else
-               INPUTS * HIDDEN + later + (updates - 1) * (BATCH * HIDDEN + later))
-    if keys["method"] == "sgd":
+def at_peak(p: Probes, keys: dict, isa: str) -> Runner:
+    """SGD's multiplications, if the core did nothing but fused multiply-adds in registers."""
+    flops = SGD_FLOPS // (2 if keys["arithmetic"] == "single" else 1)
+    if keys["method"] != "sgd":
         return lambda samples: math.nan
-    return p.floor(0, in_step // BATCH, isa)
+    return lambda samples: p.c.probe_peak(isa.encode(), samples * flops)
 
 
 def speed(p: Probes, isa: str) -> None:
@@ -97,10 +91,11 @@ def speed(p: Probes, isa: str) -> None:
                              np.arange(2048) % CLASSES])
         for name, keys in CASES.items():
             t = nanoseconds({"ours": ours(p, table, keys, isa), "JAX": jax(peer, keys),
-                             "OpenBLAS": openblas(keys), "floor": floor(p, keys, isa)}, rounds=5)
-            rows.append([name, *(time / 1000 for time in t.values()), t["JAX"] / t["ours"]])
+                             "OpenBLAS": openblas(keys), "peak": at_peak(p, keys, isa)}, rounds=5)
+            rows.append([name, *(t[who] / 1000 for who in ["ours", "JAX", "OpenBLAS"]),
+                         t["JAX"] / t["ours"], t["peak"] / t["ours"]])
     if peer:
         peer.communicate()
     os.sched_setaffinity(0, cores)
     print_table(f"Networks with --isa {isa}: microseconds for a sample",
-                ["", "fgdsweep", "JAX", "OpenBLAS", "the floor", "JAX / fgdsweep"], rows)
+                ["", "fgdsweep", "JAX", "OpenBLAS", "JAX / fgdsweep", "share of peak"], rows)

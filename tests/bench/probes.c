@@ -95,3 +95,28 @@ double probe_dgemm(size_t d, size_t rank, size_t samples)
     free(z);
     return seconds;
 }
+
+#ifdef __x86_64__
+#define TEN_FUSED(r)                                                                               \
+    ".irp i,0,1,2,3,4,5,6,7,8,9\nvfmadd231pd %%" r "15, %%" r "15, %%" r "\\i\n.endr"
+#define LOW_REGISTERS                                                                              \
+    "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8", "xmm9", "xmm15"
+
+double probe_peak(const char *isa, size_t flops)
+{
+    const bool is_wide = strcmp(isa, "avx2") != 0 && __builtin_cpu_supports("avx512f");
+    const double start = clock_seconds();
+    __asm__ volatile("vzeroall" ::: LOW_REGISTERS);
+    for (size_t i = is_wide ? flops / 160 : 0; i; i--)
+        __asm__ volatile(TEN_FUSED("zmm")::: LOW_REGISTERS);
+    for (size_t i = is_wide ? 0 : flops / 80; i; i--)
+        __asm__ volatile(TEN_FUSED("ymm")::: LOW_REGISTERS);
+    __asm__ volatile("vzeroupper");
+    return clock_seconds() - start;
+}
+#else
+double probe_peak(const char *isa, size_t flops)
+{
+    return (void)isa, (void)flops, NAN;
+}
+#endif

@@ -11,3 +11,5 @@ double probe_predict(const char *yaml);
 double probe_floor(const char *isa, size_t uniforms, size_t normals, size_t samples);
 /* X = UZ alone, in blocks of 256 samples. */
 double probe_dgemm(size_t d, size_t rank, size_t samples);
+/* So many flops in double precision, as independent fused multiply-adds; NaN off x86. */
+double probe_peak(const char *isa, size_t flops);
