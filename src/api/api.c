@@ -122,14 +122,13 @@ static status simulate(const fgdsweep_config *self, uint64_t first, size_t count
         return REJECT("replicates are limited to the first %.0f", LIMIT_REPLICATES);
     host_settings saved;
     TRY(host_enter(&saved));
-    cohort group;
+    SCOPED(cohort_destroy) cohort group = {0};
     status result =
         cohort_create(&group, self->job.shared, &self->point->config, self->kernels, count);
     for (size_t r = 0; result == STATUS_OK && r < count; r += group.count) {
         cohort_start(&group, first + r, count - r);
         result = measure_replicates(&group, steps, step_count, out + r * step_count);
     }
-    cohort_destroy(&group);
     host_leave(&saved);
     return result;
 }
@@ -146,7 +145,7 @@ static status predict_into(const fgdsweep_config *self, const uint64_t *steps, s
     TRY(check_request(self, &steps, count, out));
     host_settings saved;
     TRY(host_enter(&saved));
-    prediction *p;
+    SCOPED(free_pointer) prediction *p = NULL;
     status result = ALLOCATE(p, count);
     if (result == STATUS_OK)
         result = predict(self->job.shared, &self->point->config, steps, count, p);
@@ -156,7 +155,6 @@ static status predict_into(const fgdsweep_config *self, const uint64_t *steps, s
             p[i].mean[METRIC_MSPE], p[i].mean[METRIC_BIAS],
             p[i].bias_sd,           p[i].mse_bound,
             p[i].mspe_bound,        (fgdsweep_theory)MIN(p[i].kind, THEORY_APPROXIMATE)};
-    free(p);
     host_leave(&saved);
     return result;
 }

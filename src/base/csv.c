@@ -134,3 +134,8 @@ const char *csv_unguard(const char *cell)
 {
     return cell + (cell[0] == '\'' && looks_like_formula(cell));
 }
+
+void csv_row_free(csv_row *row)
+{
+    free(row->fields.items);
+}

@@ -23,6 +23,8 @@ typedef struct {
     bool unclosed; /* a quote opens and never closes */
 } csv_row;
 
+void csv_row_free(csv_row *row);
+
 /* Call while *cursor->next is not NUL. */
 status csv_read_row(csv_cursor *cursor, csv_row *row);
 /* The field's text with doubled quotes undone, or NULL if memory runs out. */

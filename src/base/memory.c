@@ -32,6 +32,12 @@ void prefer_huge_pages(void *memory, size_t bytes)
         madvise((char *)memory + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE);
 }
 
+void free_pointer(void *address)
+{
+    void *const *pointer = address;
+    free(*pointer);
+}
+
 void *allocate(size_t count, size_t size)
 {
     void *memory = too_large(count, size) ? NULL : calloc(MAX(count, 1), size);

@@ -27,3 +27,9 @@ const char *error_message(void);
         if (tried != STATUS_OK)                                                                    \
             return tried;                                                                          \
     } while (0)
+
+/* A local that is released on every way out of its block, so that TRY may leave at any line:
+ *     SCOPED(buffer_free) buffer text = {0}; */
+#define SCOPED(release) __attribute__((cleanup(release)))
+/* For a pointer that has been allocated, or a LIST. */
+void free_pointer(void *address);

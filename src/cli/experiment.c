@@ -64,19 +64,14 @@ memory_need experiment_need(const experiment *s)
 static status check_plots(job *j)
 {
     job first = *j;
-    results one = {0};
-    table row = {0};
+    SCOPED(results_free) results one = {0};
+    SCOPED(table_free) table row = {0};
     first.points.count = first.places = first.seeds = 1;
-    status result = results_create(&one, &first);
-    if (result == STATUS_OK)
-        result = results_preview(&one, 1, &row);
-    for (const char *const *name = size_names; result == STATUS_OK && *name; name++)
-        result = table_insert_column(&row, row.column_count, *name);
-    if (result == STATUS_OK)
-        result = report_check_job(j, &row);
-    table_free(&row);
-    results_free(&one);
-    return result;
+    TRY(results_create(&one, &first));
+    TRY(results_preview(&one, 1, &row));
+    for (const char *const *name = size_names; *name; name++)
+        TRY(table_insert_column(&row, row.column_count, *name));
+    return report_check_job(j, &row);
 }
 
 /* The store has the spectra and the sketches in instalments, numbered from 0. */
@@ -102,14 +97,13 @@ static status recall_spectra(experiment *s, const options *o)
 
 status experiment_keep_spectra(experiment *s, bool *has_kept)
 {
-    buffer fresh;
+    SCOPED(buffer_free) buffer fresh = {0};
     uint64_t next = 0;
     cache_export(s->job.shared, &fresh);
     while (store_has(&s->store, key_of_spectra(next)))
         next++;
     if ((*has_kept = fresh.size && !fresh.failed))
         store_put(&s->store, key_of_spectra(next), (const double *)fresh.bytes, fresh.size / 8);
-    buffer_free(&fresh);
     return store_flush(&s->store);
 }
 
@@ -175,10 +169,8 @@ static status predict_on(experiment *s, placement *p, const options *o, double s
 
 status experiment_predict(experiment *s, const options *o, double seconds)
 {
-    placement p = {0};
-    const status result = predict_on(s, &p, o, seconds);
-    placement_free(&p);
-    return result;
+    SCOPED(placement_free) placement p = {0};
+    return predict_on(s, &p, o, seconds);
 }
 
 void experiment_free(experiment *s)

@@ -35,7 +35,7 @@ static int largest_first(const void *a, const void *b)
 static status build_from_diagonal(covariance *sigma, const double *diagonal)
 {
     spectrum *s = &sigma->spectrum;
-    diagonal_entry *entries;
+    SCOPED(free_pointer) diagonal_entry *entries = NULL;
     TRY(ALLOCATE(sigma->eigenvalues, sigma->d));
     TRY(ALLOCATE(sigma->axes, sigma->d));
     TRY(ALLOCATE(entries, sigma->d));
@@ -46,7 +46,6 @@ static status build_from_diagonal(covariance *sigma, const double *diagonal)
         sigma->axes[j] = entries[j].axis;
         s->rank += (sigma->eigenvalues[j] = entries[j].value) > 0;
     }
-    free(entries);
     s->latent = s->rank;
     s->is_graded = s->rank && sigma->eigenvalues[s->rank - 1] <
                                   RANK_TOLERANCE * RANK_TOLERANCE * sigma->eigenvalues[0];

@@ -35,167 +35,46 @@ static word_list optimizer_names = {"plain", "adam", NULL};
 static word_list difference_names = {"forward", "central", NULL};
 static word_list arithmetic_names = {"double", "single", NULL};
 
-static bool is_deep(const config *c)
-{
-    return c->depth > 1;
-}
+/* Its name, when it holds, and that in words. */
+#define CONDITION(name, holds, needs)                                                              \
+    static bool name##_holds(const config *c)                                                      \
+    {                                                                                              \
+        return holds;                                                                              \
+    }                                                                                              \
+    static const key_condition name = {name##_holds, needs}
 
-static bool cools_exponentially(const config *c)
-{
-    return c->schedule == SCHEDULE_EXPONENTIAL;
-}
+CONDITION(online, has_trait(c, TRAIT_ONLINE), "a method other than gd and ols");
+CONDITION(stepped, method_of(c)->default_step, "a method other than ols");
+CONDITION(smoothed, method_of(c)->law == REPEAT_SMOOTHED, "method: zo");
+CONDITION(with_data, c->design == DESIGN_DATA, "a data file");
+CONDITION(with_table, c->design == DESIGN_DATA || c->factor == FACTOR_FILE,
+          "a data or factor file");
+CONDITION(without_response, !c->has_response && !c->teacher,
+          "a job without a response or a teacher");
+CONDITION(drawn, c->design != DESIGN_DATA, "a design other than data");
+CONDITION(factored, c->design != DESIGN_DATA && !c->spectrum_file,
+          "a design other than data, and no spectrum");
+CONDITION(cooling, c->schedule != SCHEDULE_NONE, "a schedule");
+CONDITION(halving, c->schedule == SCHEDULE_HALVING, "schedule: halving");
+CONDITION(with_epochs, has_trait(c, TRAIT_ONLINE) && c->epochs > 1,
+          "several epochs of an online method");
+CONDITION(decaying, c->factor == FACTOR_DECAY, "factor: decay");
+CONDITION(correlated, c->factor == FACTOR_TOEPLITZ, "factor: toeplitz");
+CONDITION(polynomial, c->link == LINK_POWER || c->link == LINK_HERMITE, "link: power or hermite");
+CONDITION(with_overlap_0, c->has_overlap_0, "a number");
+CONDITION(without_overlap_0, !c->has_overlap_0, "a job without overlap_0");
+CONDITION(selecting, c->select != SELECT_NEXT, "select: hardest, easiest or aligned");
+CONDITION(searched, c->step_rule == RULE_SEARCH, "step_rule: search");
+CONDITION(with_directions, draws_directions(c), "a method that draws directions, such as fgd");
 
-static bool has_own_layers(const config *c)
-{
-    return !c->model;
-}
-
-static bool has_hidden_layer(const config *c)
-{
-    return c->hidden > 0;
-}
-
-static bool has_units(const config *c)
-{
-    return c->hidden || c->teacher;
-}
-
-static bool has_noise(const config *c)
-{
-    return !c->classes;
-}
-
-static bool has_known_rank(const config *c)
-{
-    return !skips_factorising(c);
-}
-
-static bool is_online(const config *c)
-{
-    return has_trait(c, TRAIT_ONLINE);
-}
-
-static bool takes_steps(const config *c)
-{
-    return method_of(c)->default_step;
-}
-
-static bool is_smoothed(const config *c)
-{
-    return method_of(c)->law == REPEAT_SMOOTHED;
-}
-
-static bool has_data(const config *c)
-{
-    return c->design == DESIGN_DATA;
-}
-
-static bool has_table(const config *c)
-{
-    return has_data(c) || c->factor == FACTOR_FILE;
-}
-
-static bool has_chosen_target(const config *c)
-{
-    return !c->has_response && !c->teacher;
-}
-
-static bool is_drawn(const config *c)
-{
-    return c->design != DESIGN_DATA;
-}
-
-static bool has_factor(const config *c)
-{
-    return is_drawn(c) && !c->spectrum_file;
-}
-
-static bool cools(const config *c)
-{
-    return c->schedule != SCHEDULE_NONE;
-}
-
-static bool halves(const config *c)
-{
-    return c->schedule == SCHEDULE_HALVING;
-}
-
-static bool has_epochs(const config *c)
-{
-    return is_online(c) && c->epochs > 1;
-}
-
-static bool has_decay(const config *c)
-{
-    return c->factor == FACTOR_DECAY;
-}
-
-static bool has_class_column(const config *c)
-{
-    return c->classes && c->has_response;
-}
-
-static bool is_toeplitz(const config *c)
-{
-    return c->factor == FACTOR_TOEPLITZ;
-}
-
-static bool has_degree(const config *c)
-{
-    return c->link == LINK_POWER || c->link == LINK_HERMITE;
-}
-
-static bool has_overlap_0(const config *c)
-{
-    return c->has_overlap_0;
-}
-
-static bool has_own_start(const config *c)
-{
-    return !c->has_overlap_0;
-}
-
-static bool selects(const config *c)
-{
-    return c->select != SELECT_NEXT;
-}
-
-static bool is_searched(const config *c)
-{
-    return c->step_rule == RULE_SEARCH;
-}
-
-static const key_condition online = {is_online, "a method other than gd and ols"};
-static const key_condition stepped = {takes_steps, "a method other than ols"};
-static const key_condition smoothed = {is_smoothed, "method: zo"};
-static const key_condition with_data = {has_data, "a data file"};
-static const key_condition with_table = {has_table, "a data or factor file"};
-static const key_condition without_response = {has_chosen_target,
-                                               "a job without a response or a teacher"};
-static const key_condition drawn = {is_drawn, "a design other than data"};
-static const key_condition factored = {has_factor, "a design other than data, and no spectrum"};
-static const key_condition cooling = {cools, "a schedule"};
-static const key_condition halving = {halves, "schedule: halving"};
-static const key_condition with_epochs = {has_epochs, "several epochs of an online method"};
-static const key_condition decaying = {has_decay, "factor: decay"};
-static const key_condition correlated = {is_toeplitz, "factor: toeplitz"};
-static const key_condition polynomial = {has_degree, "link: power or hermite"};
-static const key_condition with_overlap_0 = {has_overlap_0, "a number"};
-static const key_condition without_overlap_0 = {has_own_start, "a job without overlap_0"};
-static const key_condition selecting = {selects, "select: hardest, easiest or aligned"};
-static const key_condition searched = {is_searched, "step_rule: search"};
-static const key_condition with_directions = {draws_directions,
-                                              "a method that draws directions, such as fgd"};
-
-static const key_condition built_in = {has_own_layers, "a job without model"};
-static const key_condition layered = {has_hidden_layer, "a hidden layer, as in hidden: 32"};
-static const key_condition with_units = {has_units,
-                                         "a hidden layer, as in hidden: 32, or a teacher"};
-static const key_condition deep = {is_deep, "a depth above 1"};
-static const key_condition exponential = {cools_exponentially, "schedule: exponential"};
-static const key_condition with_classes = {has_class_column, "a response that is a class"};
-static const key_condition noisy = {has_noise, "a response that is not a class"};
-static const key_condition ranked = {has_known_rank, "the linear model, or a design"};
+CONDITION(built_in, !c->model, "a job without model");
+CONDITION(layered, c->hidden > 0, "a hidden layer, as in hidden: 32");
+CONDITION(with_units, c->hidden || c->teacher, "a hidden layer, as in hidden: 32, or a teacher");
+CONDITION(deep, c->depth > 1, "a depth above 1");
+CONDITION(exponential, c->schedule == SCHEDULE_EXPONENTIAL, "schedule: exponential");
+CONDITION(with_classes, c->classes && c->has_response, "a response that is a class");
+CONDITION(noisy, !c->classes, "a response that is not a class");
+CONDITION(ranked, !skips_factorising(c), "the linear model, or a design");
 static const key_condition declared = {NULL, "a method or a model that declares it"};
 
 key_spec keys[KEY_COUNT] = {

@@ -76,18 +76,12 @@ static status solve(const config *c, const triangle *t, arena *pool, double *out
 
 static status work_out(problem_cache *shared, const config *c, double *out)
 {
-    problem p;
-    triangle t = {0};
-    arena pool = {0};
-    status result = problem_open(&p, shared, c);
-    if (result == STATUS_OK)
-        result = blas_reserve(1, 0) ? factorise(&p, c, &t) : REJECT(BLAS_NO_ROOM);
-    if (result == STATUS_OK)
-        result = solve(c, &t, &pool, out);
-    arena_free(&pool);
-    triangle_free(&t);
-    problem_close(&p);
-    return result;
+    SCOPED(problem_close) problem p = {0};
+    SCOPED(triangle_free) triangle t = {0};
+    SCOPED(arena_free) arena pool = {0};
+    TRY(problem_open(&p, shared, c));
+    TRY(blas_reserve(1, 0) ? factorise(&p, c, &t) : REJECT(BLAS_NO_ROOM));
+    return solve(c, &t, &pool, out);
 }
 
 /* A part is named by what it is made from, so ids do not depend on LAPACK's rounding. */
@@ -101,7 +95,7 @@ static status add_part(problem_cache *shared, const double *values, matrix part)
 static status add_parts(problem_cache *shared, const config *c, uint64_t key)
 {
     const size_t m = c->features, width = depends_on_axes(c) ? m : 1, count = 1 + m + m * width;
-    double *all;
+    SCOPED(free_pointer) double *all = NULL;
     TRY(require_memory(8 * 10 * (double)m * (double)m, "the features"));
     TRY(ALLOCATE(all, count));
     status result = STATUS_OK;
@@ -112,7 +106,6 @@ static status add_parts(problem_cache *shared, const config *c, uint64_t key)
         {1, 1, .hash = key}, {m, 1, .hash = key + 1}, {m, width, .hash = key + 2}};
     for (size_t i = 0, at = 0; result == STATUS_OK && i < COUNT_OF(parts); at += parts[i++].rows)
         result = add_part(shared, all + at, parts[i]);
-    free(all);
     return result;
 }
 

@@ -59,7 +59,7 @@ static status apportion(strata *s, const matrix *m, size_t count, bool by_class,
 status choose_rows(const matrix *m, stream_name name, size_t count, bool by_class, bool *chosen,
                    size_t *found)
 {
-    strata s = {0};
+    SCOPED(free_strata) strata s = {0};
     const status result = apportion(&s, m, count, by_class, found);
     *found = 0;
     for (size_t row = 0; result == STATUS_OK && s.list.items && row < m->rows; row++) {
@@ -70,16 +70,14 @@ status choose_rows(const matrix *m, stream_name name, size_t count, bool by_clas
         }
         *found += chosen[row] = chosen[first_of_bundle(m, row)];
     }
-    free_strata(&s);
     return result;
 }
 
 status count_rows(const matrix *m, size_t count, bool by_class, size_t *found)
 {
-    strata s = {0};
+    SCOPED(free_strata) strata s = {0};
     const status result = apportion(&s, m, count, by_class, found);
     *found = *found && m->has_bundles ? count : *found;
-    free_strata(&s);
     return result;
 }
 
@@ -97,14 +95,13 @@ double rows_meant(double share_or_count, size_t rows)
 /* A training row's bundle begins among the training rows. */
 static status copy_bundles(const matrix *table, const bool *is_test, matrix *part)
 {
-    size_t *place;
+    SCOPED(free_pointer) size_t *place = NULL;
     TRY(ALLOCATE(place, table->rows));
     for (size_t row = 0, next = 0; row < table->rows; row++)
         if (!is_test[row]) {
             place[row] = next;
             matrix_bundles(part)[next++] = (double)place[first_of_bundle(table, row)];
         }
-    free(place);
     return STATUS_OK;
 }
 
@@ -129,12 +126,9 @@ status recipe_apply(const table_recipe *r, const matrix *table, const bool *is_t
 
 status split_make(const matrix *table, matrix *part)
 {
-    bool *is_test;
+    SCOPED(free_pointer) bool *is_test = NULL;
     size_t found;
     TRY(ALLOCATE(is_test, table->rows));
-    status result = choose_test_rows(table, part->recipe, is_test, &found);
-    if (result == STATUS_OK)
-        result = recipe_apply(part->recipe, table, is_test, part);
-    free(is_test);
-    return result;
+    TRY(choose_test_rows(table, part->recipe, is_test, &found));
+    return recipe_apply(part->recipe, table, is_test, part);
 }

@@ -128,7 +128,7 @@ static status append_bundles(bundling *b, reading *r)
 
 status find_bundles(reading *r)
 {
-    size_t *room;
+    SCOPED(free_pointer) size_t *room = NULL;
     const size_t rows = r->table.rows;
     TRY(ALLOCATE(room, 3 * rows));
     bundling b = {&r->table, room, room + rows, .first = room + 2 * rows};
@@ -136,6 +136,5 @@ status find_bundles(reading *r)
     if (result == STATUS_OK && r->table.has_bundles)
         result = append_bundles(&b, r);
     index_free(&b.seen);
-    free(room);
     return result;
 }

@@ -154,11 +154,10 @@ status input_decode(reading *r, const input_request *request, matrix found[2], a
                     notices *out)
 {
     const size_t remarks = r->remarks.size;
-    table_recipe *recipe = NULL;
+    SCOPED(free_pointer) table_recipe *recipe = NULL;
     r->request = request;
     r->warnings = &out->warnings;
     const status result = decode(r, &recipe, found, pool, out);
     buffer_truncate(&r->remarks, remarks);
-    free(recipe);
     return result;
 }

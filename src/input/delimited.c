@@ -165,7 +165,7 @@ static bool could_be_data(const delimited *s)
 /* A spreadsheet's totals are rows of that name with no other row after them. */
 static status count_totals(delimited *s, size_t *totals)
 {
-    csv_row row = {0};
+    SCOPED(csv_row_free) csv_row row = {0};
     line_reader ahead = s->data;
     status result;
     for (*totals = 1; (result = next_filled_row(&ahead, &row)) == STATUS_OK && row.line &&
@@ -176,7 +176,6 @@ static status count_totals(delimited *s, size_t *totals)
         *totals = 0;
     else
         s->data = ahead;
-    free(row.fields.items);
     return result;
 }
 

@@ -140,17 +140,12 @@ static status show_reading(buffer *out, const parting *p, csv_row *row)
 
 static status reject_both(const reading *r, const parting *a, const parting *b, csv_row *row)
 {
-    buffer both = {0};
-    status result = show_reading(&both, a, row);
-    if (result == STATUS_OK)
-        result = show_reading(&both, b, row);
-    if (result == STATUS_OK)
-        result =
-            REJECT("%s can be read in two ways. Write the right delimiter in the grid, or give "
-                   "init --delimiter:%s",
-                   r->path, buffer_text(&both));
-    buffer_free(&both);
-    return result;
+    SCOPED(buffer_free) buffer both = {0};
+    TRY(show_reading(&both, a, row));
+    TRY(show_reading(&both, b, row));
+    return REJECT("%s can be read in two ways. Write the right delimiter in the grid, or give "
+                  "init --delimiter:%s",
+                  r->path, buffer_text(&both));
 }
 
 status choose_delimiter(const reading *r, line_reader *data, csv_row *row)

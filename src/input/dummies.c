@@ -102,9 +102,8 @@ static void remark_on_levels(reading *r, const char *name, const coding *c)
 
 static status warn_of_spelling(reading *r, const char *name, const coding *c)
 {
-    hash_index seen = {0};
-    status result = STATUS_OK;
-    for (size_t k = 0; result == STATUS_OK && k < c->levels.count && c->levels.items->word; k++) {
+    SCOPED(index_free) hash_index seen = {0};
+    for (size_t k = 0; k < c->levels.count && c->levels.items->word; k++) {
         const char *word = c->levels.items[k].word;
         const size_t alike = index_find(&seen, text_likeness(word));
         if (alike != NOT_FOUND) {
@@ -114,17 +113,16 @@ static status warn_of_spelling(reading *r, const char *name, const coding *c)
                           r->path, name, c->levels.items[alike].word, word);
             break;
         }
-        result = index_set(&seen, text_likeness(word), k);
+        TRY(index_set(&seen, text_likeness(word), k));
     }
-    index_free(&seen);
-    return result;
+    return STATUS_OK;
 }
 
 /* There is room for an intercept's name too. */
 static status name_columns(reading *r, const coding *codings, size_t width, arena *pool,
                            const char ***names)
 {
-    buffer name = {0};
+    SCOPED(buffer_free) buffer name = {0};
     TRY(ARENA_ALLOCATE(pool, *names, width + 1));
     const char **next = *names;
     status result = STATUS_OK;
@@ -139,7 +137,6 @@ static status name_columns(reading *r, const coding *codings, size_t width, aren
                 *c = ' ';
             result = ARENA_COPY(pool, *next++, buffer_text(&name));
         }
-    buffer_free(&name);
     return result;
 }
 
@@ -279,13 +276,12 @@ static status code(reading *r, matrix *m, table_recipe **recipe, arena *pool, co
 
 status code_dummies(reading *r, matrix *m, table_recipe **recipe, arena *pool)
 {
-    coding *codings;
+    SCOPED(free_pointer) coding *codings = NULL;
     TRY(ALLOCATE(codings, r->columns.count));
     const status result = code(r, m, recipe, pool, codings);
     for (size_t i = 0; i < r->columns.count; i++) {
         free(codings[i].levels.items);
         index_free(&codings[i].by_value);
     }
-    free(codings);
     return result;
 }

@@ -22,11 +22,11 @@ typedef struct {
 
 static status sample_columns(line_reader below, column_sample *columns, size_t *rows)
 {
-    csv_row row = {0};
-    status result = STATUS_OK;
-    for (*rows = 0;
-         *rows < SAMPLE_ROWS && (result = next_filled_row(&below, &row)) == STATUS_OK && row.line;
-         ++*rows)
+    SCOPED(csv_row_free) csv_row row = {0};
+    for (*rows = 0; *rows < SAMPLE_ROWS; ++*rows) {
+        TRY(next_filled_row(&below, &row));
+        if (!row.line)
+            break;
         for (size_t i = 0; i < MIN(row.fields.count, below.width); i++) {
             const csv_field field = row.fields.items[i];
             column_sample *c = &columns[i];
@@ -39,8 +39,8 @@ static status sample_columns(line_reader below, column_sample *columns, size_t *
             c->quoted += field.quoted;
             c->has_point |= value != rint(value) || memchr(field.text, '.', field.length);
         }
-    free(row.fields.items);
-    return result;
+    }
+    return STATUS_OK;
 }
 
 static void weigh_number(evidence *e, csv_field field, double value, double previous,
@@ -114,7 +114,7 @@ static first_row_verdict decide(const evidence *e, bool is_short)
 
 status judge_first_row(const csv_row *first, line_reader below, first_row_verdict *verdict)
 {
-    column_sample *columns;
+    SCOPED(free_pointer) column_sample *columns = NULL;
     size_t rows;
     TRY(ALLOCATE(columns, below.width));
     const status result = sample_columns(below, columns, &rows);
@@ -123,6 +123,5 @@ status judge_first_row(const csv_row *first, line_reader below, first_row_verdic
     *verdict = rows && (e.numbers || e.words_over_numbers)
                    ? decide(&e, first->fields.count < below.width)
                    : NUMBERS_ARE_DATA;
-    free(columns);
     return result;
 }

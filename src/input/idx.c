@@ -106,13 +106,11 @@ static status read_images(reading *r, const idx_array *images, buffer *label_byt
 status read_idx(reading *r, const buffer *content)
 {
     idx_array images;
-    buffer label_bytes = {0};
+    SCOPED(buffer_free) buffer label_bytes = {0};
     TRY(open_array(content, r->path, false, &images));
     if (content->bytes[3] == 1)
         return REJECT("%s holds labels; name the file of images, and they are found beside it",
                       r->path);
     r->has_images = true;
-    const status result = read_images(r, &images, &label_bytes);
-    buffer_free(&label_bytes);
-    return result;
+    return read_images(r, &images, &label_bytes);
 }

@@ -56,8 +56,8 @@ typedef struct {
 /* How many of the row's cells come again in their own columns, as levels do and names do not. */
 static status count_recurring(const csv_row *row, line_reader below, size_t *count)
 {
-    bool *recurs;
-    csv_row other = {0};
+    SCOPED(free_pointer) bool *recurs = NULL;
+    SCOPED(csv_row_free) csv_row other = {0};
     status result = STATUS_OK;
     TRY(ALLOCATE(recurs, row->fields.count));
     *count = 0;
@@ -71,8 +71,6 @@ static status count_recurring(const csv_row *row, line_reader below, size_t *cou
             *count += same && !recurs[i];
             recurs[i] |= same;
         }
-    free(other.fields.items);
-    free(recurs);
     return result;
 }
 
@@ -81,7 +79,7 @@ static status is_row_of_words(const reading *r, bool below_names, line_reader be
                               const csv_row *row, bool *is_row)
 {
     size_t recurring = 0;
-    csv_row next = {0};
+    SCOPED(csv_row_free) csv_row next = {0};
     *is_row = false;
     if (r->request->kind != INPUT_DATA || row->fields.count != below.width || below.width < 2 ||
         (r->request->header == HEADER_TRUE && !below_names))
@@ -91,7 +89,6 @@ static status is_row_of_words(const reading *r, bool below_names, line_reader be
     status result = STATUS_OK;
     for (int seen = 0; seen < 3 && (result = next_filled_row(&below, &next)) == STATUS_OK; seen++)
         has_numbers |= next.line && count_cells(&next).numbers;
-    free(next.fields.items);
     *is_row = below_names ? recurring || !has_numbers : 2 * recurring > row->fields.count;
     return result;
 }

@@ -124,13 +124,12 @@ status input_describe(input_cache *cache, const input_request *request, table_fa
 /* What is said of the first seed's split would only be said again of the others. */
 static status read_table(input_cache *cache, const input_request *request, matrix fresh[2])
 {
-    notices unsaid = {0};
+    SCOPED(notices_free) notices unsaid = {0};
     parsed_table *table;
     TRY(parse_table(cache, request, &table));
     const status result = input_decode(
         table->reading, request, fresh, cache->pool,
         request->holdout == 0 || request->seed == cache->first_seed ? cache->notices : &unsaid);
-    notices_free(&unsaid);
     if (request->holdout == 0) {
         input_close(table->reading);
         table->reading = NULL;

@@ -66,13 +66,13 @@ static void reading_free(reading *r)
 
 static status read_test_file(reading *r, input_file *file)
 {
+    SCOPED(reading_free)
     reading test = {
         .path = file->path, .request = r->request, .training = r, .warnings = r->warnings};
     status result = read_any_format(&test, &file->content);
     if (result == STATUS_OK)
         result = append_test_rows(r, &test);
     free(test.values.items);
-    reading_free(&test);
     return result;
 }
 
@@ -145,17 +145,16 @@ void input_close(reading *r)
 status input_examine(buffer *content, const char *path, const input_request *request,
                      table_settings *out)
 {
-    reading r = {.path = path, .request = request, .only_examines = true};
-    buffer copy = {0}; /* the caller's bytes are read again, and decoding would replace them */
+    SCOPED(reading_free) reading r = {.path = path, .request = request, .only_examines = true};
+    /* The caller's bytes are read again, and decoding would replace them. */
+    SCOPED(buffer_free) buffer copy = {0};
     status result = unpack(&r, content);
     if (result == STATUS_OK && !looks_like_npy(content) && !looks_like_idx(content))
         buffer_put(&copy, content->bytes, content->size);
     if (result == STATUS_OK && (result = buffer_status(&copy)) == STATUS_OK)
         result = read_any_format(&r, copy.size ? &copy : content);
-    buffer_free(&copy);
     if (result == STATUS_OK)
         result = write_settings(&r, out);
     free(r.values.items);
-    reading_free(&r);
     return result;
 }

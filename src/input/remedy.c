@@ -78,7 +78,7 @@ static column_plan *emptiest_input(const remedy *m)
 /* `lost` gets the class of a row, if no complete row has that class; or else 0. */
 static status find_lost_class(const reading *r, uint64_t *lost)
 {
-    hash_index kept = {0};
+    SCOPED(index_free) hash_index kept = {0};
     status result = STATUS_OK;
     for (size_t row = 0, next = 0; result == STATUS_OK && row < r->rows; row++) {
         bool is_complete = true;
@@ -91,7 +91,6 @@ static status find_lost_class(const reading *r, uint64_t *lost)
     for (size_t row = 0; row < r->rows && !*lost; row++)
         if (index_find(&kept, r->last_cells.items[row]) == NOT_FOUND)
             *lost = r->last_cells.items[row];
-    index_free(&kept);
     return result;
 }
 
@@ -207,7 +206,7 @@ status reject_with_remedy(reading *r, const char *first)
     TRY(save_rows(&m));
     const bool lacks_drop = m.lost_rows && r->request->missing == MISSING_REFUSE;
 
-    buffer text = {0};
+    SCOPED(buffer_free) buffer text = {0};
     buffer_printf(&text, "%s%s", first[0] ? first : r->path,
                   first[0] ? "" : " cannot be read as it is");
     explain(&text, r, FAULT_INDEX, FAULT_STRAY, LINE);
@@ -226,7 +225,6 @@ status reject_with_remedy(reading *r, const char *first)
     buffer_put_text(&text, lacks_drop ? LINE "  missing: drop" : "");
 
     error_set("%s", buffer_text(&text));
-    buffer_free(&text);
     return STATUS_BAD_INPUT;
 }
 

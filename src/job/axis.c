@@ -108,7 +108,7 @@ status parse_number_term(axis_parser *p, const node *n, const char *what, term *
 
 static status parse_names(axis_parser *p, const node *n, const key_spec *key, term *t)
 {
-    buffer joined = {0};
+    SCOPED(buffer_free) buffer joined = {0};
     status result = node_length(n) ? STATUS_OK : REJECT_AT(n, "%s is an empty list", key->name);
     for (size_t i = 0; result == STATUS_OK && i < node_length(n); i++) {
         const char *name = "";
@@ -121,7 +121,6 @@ static status parse_names(axis_parser *p, const node *n, const key_spec *key, te
     }
     if (result == STATUS_OK && (result = buffer_status(&joined)) == STATUS_OK)
         result = ARENA_COPY(&p->job->pool, t->text, buffer_text(&joined));
-    buffer_free(&joined);
     return result;
 }
 

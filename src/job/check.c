@@ -279,12 +279,9 @@ status check_start(problem_cache *shared, const config *c, key_id *culprit)
 {
     if (!is_regression(c) || (!c->link && !c->normalize && !c->has_overlap_0))
         return STATUS_OK;
-    problem p;
-    status result = problem_open(&p, shared, c);
-    if (result == STATUS_OK)
-        result = check_vectors(&p, c, culprit);
-    problem_close(&p);
-    return result;
+    SCOPED(problem_close) problem p = {0};
+    TRY(problem_open(&p, shared, c));
+    return check_vectors(&p, c, culprit);
 }
 
 status check_combination(const config *c, const spectrum *sigma, key_id *culprit)

@@ -348,7 +348,7 @@ static uint64_t row_key(const job *j, const point *p)
 
 static status note_duplicates(job *j)
 {
-    hash_index seen = {0};
+    SCOPED(index_free) hash_index seen = {0};
     size_t first = 0, twin = 0;
     status result = STATUS_OK;
     for (size_t i = 0; result == STATUS_OK && i < j->places; i++) {
@@ -363,7 +363,6 @@ static status note_duplicates(job *j)
                       "The grid has %zu duplicate point%s (%zu is the same as %zu); identical rows "
                       "are simulated once.\n",
                       duplicates, plural((double)duplicates), twin + 1, first + 1);
-    index_free(&seen);
     return result;
 }
 

@@ -83,7 +83,7 @@ status scope_evaluate(scope *s, const term *t, double *value)
 
 static status reject_cycle(const scope *s, int start)
 {
-    buffer cycle = {0};
+    SCOPED(buffer_free) buffer cycle = {0};
     const node *place = s->place;
     for (int i = start; i < s->depth; i++) {
         buffer_printf(&cycle, "%s -> ", slot_name(s->job, s->trail[i]));
@@ -92,7 +92,6 @@ static status reject_cycle(const scope *s, int start)
     }
     error_set_at(place, "these depend on each other in a cycle: %s%s", buffer_text(&cycle),
                  slot_name(s->job, s->trail[start]));
-    buffer_free(&cycle);
     return STATUS_BAD_INPUT;
 }
 

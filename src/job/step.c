@@ -169,14 +169,13 @@ static status ask_for_rule(scope *s, step_rule_kind rule, step_answer *answer)
 
 static status reject_unstable(scope *s)
 {
-    buffer point = {0};
+    SCOPED(buffer_free) buffer point = {0};
     scope_describe(&point, s);
     error_set_at(scope_place(s, KEY_STEP_RULE), "no step is stable%s%s; %s",
                  point.size ? " at " : "", buffer_text(&point),
                  s->axes[KEY_STEP_SCALE]
                      ? "leave out step_scale too"
                      : "check the method and its parameters, or skip the point with 'where'");
-    buffer_free(&point);
     return STATUS_BAD_INPUT;
 }
 
@@ -197,14 +196,12 @@ static status adapt_to_link(scope *s, step_constants *step)
 {
     config c;
     spectrum sigma;
-    problem p;
+    SCOPED(problem_close) problem p = {0};
     TRY(resolve_setting(s, &c, &sigma));
     TRY(check_point(s, &c, &sigma));
-    const status result = problem_open(&p, s->job->shared, &c);
-    if (result == STATUS_OK)
-        *step = step_for_link(&p, *step);
-    problem_close(&p);
-    return result;
+    TRY(problem_open(&p, s->job->shared, &c));
+    *step = step_for_link(&p, *step);
+    return STATUS_OK;
 }
 
 status default_schedule(scope *s, double *schedule)

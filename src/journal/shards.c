@@ -56,11 +56,10 @@ static status absorb_folder(void *context, const char *folder)
     const absorption *a = context;
     if (is_same_folder(folder, a->folder))
         return STATUS_OK;
-    journal other;
+    SCOPED(journal_close) journal other = {0};
     status result = journal_open(&other, folder);
     if (result == STATUS_OK)
         result = journal_absorb(a->into, a->known, &other);
-    journal_close(&other);
     return result == STATUS_BAD_INPUT ? STATUS_OK
                                       : result; /* a ruined journal has nothing to give */
 }

@@ -50,12 +50,11 @@ status states_find(progress *l, const char *folder)
     if (!listing)
         return errno == ENOENT ? STATUS_OK
                                : FAIL("cannot read %s: %s", states.text, strerror(errno));
-    buffer room = {0};
+    SCOPED(buffer_free) buffer room = {0};
     status result = STATUS_OK;
     for (const struct dirent *e; result == STATUS_OK && (e = readdir(listing));)
         result = consider(l, states.text, e->d_name, &room);
     closedir(listing);
-    buffer_free(&room);
     return result;
 }
 

@@ -239,12 +239,9 @@ static status copy_store(store *s, store *other)
 
 status store_absorb(store *s, const char *folder)
 {
-    store other;
-    status result = store_open(&other, folder, false);
-    if (result == STATUS_OK)
-        result = copy_store(s, &other);
-    store_close(&other);
-    TRY(result);
+    SCOPED(store_close) store other = {0};
+    TRY(store_open(&other, folder, false));
+    TRY(copy_store(s, &other));
     /* Afresh, so that what was copied from its own batches is found in store.bin. */
     index_free(&s->offsets);
     buffer_truncate(&s->batches, 0);

@@ -118,18 +118,16 @@ status values_visit(const value_index *index, value_request request, value_visit
     const size_t steps = request.step_count;
     request.replicates = values_end(index, request);
     const uint64_t width = MIN(request.replicates, 1 + WINDOW_VALUES / steps);
-    found_value *window;
+    SCOPED(free_pointer) found_value *window = NULL;
     TRY(ALLOCATE(window, width * steps));
-    status result = STATUS_OK;
-    for (uint64_t first = 0; result == STATUS_OK && first < request.replicates; first += width) {
+    for (uint64_t first = 0; first < request.replicates; first += width) {
         const uint64_t end = MIN(request.replicates, first + width);
-        result = fill_window(index, request, first, end, window);
-        for (size_t i = 0; visit && result == STATUS_OK && i < (end - first) * steps; i++)
+        TRY(fill_window(index, request, first, end, window));
+        for (size_t i = 0; visit && i < (end - first) * steps; i++)
             if (window[i].first_from)
-                result = visit(context, first + i / steps, i % steps, window[i].metrics);
+                TRY(visit(context, first + i / steps, i % steps, window[i].metrics));
     }
-    free(window);
-    return result;
+    return STATUS_OK;
 }
 
 void values_free(value_index *index)

@@ -100,13 +100,10 @@ static status parse(claim_set *set, claim *c, const table *t, formulas *f)
                                c->tolerance >= 0 && c->tolerance < 1))
         return REJECT_AT(c->text.tolerance, "a tolerance is a share below 1, such as 0.05");
 
-    table header;
-    status result = table_copy(&header, t);
-    if (result == STATUS_OK)
-        result = c->text.fit ? parse_with_constant(c, &set->pool, right, &header, f)
-                             : quantity_parse(&f->value, &set->pool, right, "a claim", t);
-    table_free(&header);
-    TRY(result);
+    SCOPED(table_free) table header = {0};
+    TRY(table_copy(&header, t));
+    TRY(c->text.fit ? parse_with_constant(c, &set->pool, right, &header, f)
+                    : quantity_parse(&f->value, &set->pool, right, "a claim", t));
     return f->value.metric == NO_METRIC
                ? STATUS_OK
                : REJECT_AT(right, "a claim's formula is taken as exact, so it cannot name a "
@@ -149,11 +146,10 @@ static status name_row(buffer *out, const claim *c, size_t row)
 
 static status reject_row(const claim *c, size_t row, const char *fault, const char *remedy)
 {
-    buffer name = {0};
+    SCOPED(buffer_free) buffer name = {0};
     if (name_row(&name, c, row) == STATUS_OK)
         error_set_at(c->text.formula, "'%.80s' %s at %s; %s", c->text.formula->text, fault,
                      buffer_text(&name), remedy);
-    buffer_free(&name);
     return STATUS_BAD_INPUT;
 }
 

@@ -229,20 +229,17 @@ status figure_build(figure *f, plot *p, const table *t, raw_values *raw)
     TRY(arrange(&f->arrangement, p, t));
     const placed_row *rows = f->arrangement.rows.items;
     const size_t count = f->arrangement.rows.count;
-    hash_index drawn_guides = {0};
-    status result = STATUS_OK;
-    for (size_t first = 0, end = 0; result == STATUS_OK && first < count; first = end) {
+    SCOPED(index_free) hash_index drawn_guides = {0};
+    for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && rows[end].panel == rows[first].panel &&
                rows[end].series == rows[first].series)
             end++;
         const line l = {rows + first, end - first};
         const size_t before = f->traces.count;
-        result = add_line(f, l, raw, &drawn_guides);
+        TRY(add_line(f, l, raw, &drawn_guides));
         for (size_t i = before; i < f->traces.count; i++)
             f->traces.items[i].is_level = is_a_level(f, l);
     }
-    index_free(&drawn_guides);
-    TRY(result);
     for (size_t panel = 0; p->frontier && panel < MAX(f->arrangement.panels.count, 1); panel++)
         TRY(add_frontier(f, panel));
     colour_guides(f);

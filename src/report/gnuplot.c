@@ -50,7 +50,7 @@ static file_name seal_of(const char *script, size_t size)
 /* Whether the script is as it was generated, and under its own name. */
 static bool is_ours(const char *path, const char *name)
 {
-    buffer script = {0};
+    SCOPED(buffer_free) buffer script = {0};
     const size_t length = strlen(seal_of("", 0).text);
     const bool intact = file_read(path, INFINITY, &script) == STATUS_OK && script.size >= length &&
                         !strcmp(script.bytes + script.size - length,
@@ -58,7 +58,6 @@ static bool is_ours(const char *path, const char *name)
     char signature[sizeof(file_name) + 16];
     snprintf(signature, sizeof signature, ": gnuplot %s.gp\n", name);
     const bool named = intact && strstr(script.bytes, signature);
-    buffer_free(&script);
     return named;
 }
 
@@ -115,19 +114,15 @@ static status set_aside_if_edited(const char *folder, const char *name, buffer *
 status gnuplot_write(const figure *f, const char *folder, const char *name, buffer *notes)
 {
     TRY(set_aside_if_edited(folder, name, notes));
-    buffer data = {0}, script = {0};
+    SCOPED(buffer_free) buffer data = {0}, script = {0};
     script_put_data(&data, f);
     buffer_printf(&script,
                   "# To restyle the figure, edit this file and run in its folder: gnuplot %s.gp\n",
                   name);
     script_put_commands(&script, f, name);
     buffer_put_text(&script, seal_of(buffer_text(&script), script.size).text);
-    status result = file_replace(folder, name_with(name, "dat").text, &data);
-    if (result == STATUS_OK)
-        result = file_replace(folder, name_with(name, "gp").text, &script);
-    buffer_free(&data);
-    buffer_free(&script);
-    return result;
+    TRY(file_replace(folder, name_with(name, "dat").text, &data));
+    return file_replace(folder, name_with(name, "gp").text, &script);
 }
 
 /* No shell stands between us and gnuplot. */
@@ -207,10 +202,9 @@ static status draw_whole(const char *folder, const char *name, buffer *svg)
     TRY(path_join(&path, folder, name_with(name, "svg").text));
     TRY(read_whole(path.text, "</svg>", svg));
     TRY(path_join(&path, folder, name_with(name, "pdf").text));
-    buffer pdf = {0}; /* there is none if gnuplot was built without cairo */
+    SCOPED(buffer_free) buffer pdf = {0}; /* there is none if gnuplot was built without cairo */
     const status result =
         access(path.text, F_OK) ? STATUS_OK : read_whole(path.text, "%%EOF", &pdf);
-    buffer_free(&pdf);
     return result;
 }
 

@@ -74,8 +74,8 @@ static status choose_columns(arrangement *a, const plot *p, const table *t, cons
 static status find_members(grouping *g, const row_list *rows, size_t most)
 {
     const table *t = g->table;
-    hash_index seen = {0};
-    row_list firsts = {0};
+    SCOPED(index_free) hash_index seen = {0};
+    SCOPED(free_pointer) row_list firsts = {0};
     status result = STATUS_OK;
     for (size_t i = 0; result == STATUS_OK && i < rows->count; i++) {
         const uint64_t key = axes_key(t, rows->items[i], &g->columns);
@@ -88,8 +88,6 @@ static status find_members(grouping *g, const row_list *rows, size_t most)
         g->examples[i] = firsts.items[i ? i * (g->found - 1) / (g->count - 1) : 0];
         g->keys[i] = axes_key(t, g->examples[i], &g->columns);
     }
-    index_free(&seen);
-    free(firsts.items);
     return result;
 }
 
@@ -143,10 +141,8 @@ static status place_rows(arrangement *a, plot *p, const table *t, row_list *rows
 status arrange(arrangement *a, plot *p, const table *t)
 {
     *a = (arrangement){.panels.is_of_panels = true};
-    row_list rows = {0};
-    const status result = place_rows(a, p, t, &rows);
-    free(rows.items);
-    return result;
+    SCOPED(free_pointer) row_list rows = {0};
+    return place_rows(a, p, t, &rows);
 }
 
 void arrangement_free(arrangement *a)

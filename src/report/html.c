@@ -144,18 +144,16 @@ static void put_verdicts(buffer *out, const curves *c)
 
 static status put_claims(buffer *out, const claim_set *set)
 {
-    buffer lines = {0};
-    status result = STATUS_OK;
-    for (size_t i = 0; result == STATUS_OK && set && i < set->list.count; i++) {
+    SCOPED(buffer_free) buffer lines = {0};
+    for (size_t i = 0; set && i < set->list.count; i++) {
         buffer_truncate(&lines, 0);
-        result = claim_describe(&lines, &set->list.items[i]);
+        TRY(claim_describe(&lines, &set->list.items[i]));
         buffer_put_text(out, i ? "" : "<h2>Claims</h2>\n");
         put_element(out, "pre", buffer_text(&lines));
         buffer_put_text(out, "<p>");
         put_counts(out, set->list.items[i].counts);
     }
-    buffer_free(&lines);
-    return result;
+    return STATUS_OK;
 }
 
 static void put_cautions(buffer *out, const char *lines)
@@ -187,12 +185,11 @@ static void put_table_frame(buffer *out, const table *summary)
 
 static status put_job(buffer *out, const job *j)
 {
-    buffer text = {0};
+    SCOPED(buffer_free) buffer text = {0};
     buffer_put(&text, j->text.bytes, j->text.size);
     const status result = yaml_decode(&text, "job.yaml");
     put_element(out, "h2", "Job");
     put_element(out, "pre", buffer_text(&text));
-    buffer_free(&text);
     for (size_t i = 0; i < j->override_count; i++) {
         buffer_put_text(out, i ? "" : "<p>Changed with --set:</p>\n");
         put_element(out, "pre", j->overrides[i]);

@@ -88,11 +88,9 @@ static void put_plots(buffer *yaml, const table *t, size_t x, bool has_checkpoin
 
 status infer_plots(const table *summary, bool has_checkpoints, buffer *yaml)
 {
-    row_list rows = {0};
+    SCOPED(free_pointer) row_list rows = {0};
     size_t x;
-    const status result = choose_x(summary, &rows, &x);
-    free(rows.items);
-    TRY(result);
+    TRY(choose_x(summary, &rows, &x));
     const metric_set present = table_metrics(summary);
     const metric leading = leading_metric(summary);
     put_plots(yaml, summary, x, has_checkpoints, metric_name(leading),

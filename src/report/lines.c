@@ -61,11 +61,9 @@ static status trace_by_order(const table *t, const row_list *rows, size_t x, has
 
 status trace_lines(const table *t, const row_list *rows, size_t x, uint64_t *line_keys)
 {
-    hash_index counts = {0};
+    SCOPED(index_free) hash_index counts = {0};
     bool is_product = true;
-    const status result = trace_by_order(t, rows, x, &counts, line_keys, &is_product);
-    index_free(&counts);
-    TRY(result);
+    TRY(trace_by_order(t, rows, x, &counts, line_keys, &is_product));
     column_set all = {{x}, 1}, others = {0};
     if (is_product)
         return STATUS_OK;

@@ -245,7 +245,7 @@ status pair_with_baselines(const table *t, raw_values *raw, const row_list *rows
                            quantity *condition, size_t *baselines, table *by_value)
 {
     TRY(table_copy(by_value, t));
-    row_list all = {0};
+    SCOPED(free_pointer) row_list all = {0};
     finder f[FINDERS];
     for (size_t i = 0; i < FINDERS; i++)
         f[i] = (finder){by_value, &all, .example = NOT_FOUND};
@@ -263,6 +263,5 @@ status pair_with_baselines(const table *t, raw_values *raw, const row_list *rows
         free(f[i].matches.items);
         index_free(&f[i].by_key);
     }
-    free(all.items);
     return result;
 }

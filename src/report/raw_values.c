@@ -128,11 +128,9 @@ status raw_visit(const raw_values *r, raw_request request, value_visitor visit, 
     for (size_t seed = 0; seed < r->seeds; seed++)
         most_steps = MAX(most_steps,
                          r->stored.manifest.entries[seed * r->places + request.place].step_count);
-    seed_mean *means;
+    SCOPED(free_pointer) seed_mean *means = NULL;
     TRY(ALLOCATE(means, most_steps));
-    const status result = visit_seeds(r, request, means, visit, context);
-    free(means);
-    return result;
+    return visit_seeds(r, request, means, visit, context);
 }
 
 static status add_to_tally(void *context, uint64_t replicate, size_t step_index,
@@ -146,7 +144,7 @@ static status add_to_tally(void *context, uint64_t replicate, size_t step_index,
 status raw_pool(raw_values *r, const table *t, size_t row, metric which, sample *pooled)
 {
     raw_request point;
-    tally_list all;
+    SCOPED(tallies_free) tally_list all = {0};
     TRY(raw_point(r, t, row, &point));
     const double step = table_number(t, row, table_column(t, "step"));
     const size_t checkpoint =
@@ -164,7 +162,6 @@ status raw_pool(raw_values *r, const table *t, size_t row, metric which, sample 
     if (!metric_has(which, STAT_MIN))
         found.of[STAT_MIN] = found.of[STAT_MAX] = NAN;
     *pooled = sample_from(found.of, (double)tally_at(&all, 0)->replicates, step);
-    tallies_free(&all);
     return result;
 }
 

@@ -35,22 +35,18 @@ typedef struct {
 static status check_plots(job *j, const table *t)
 {
     const node *plots = node_get(j->root, "plots");
-    status result = STATUS_OK;
-    for (size_t i = 0; result == STATUS_OK && i < node_length(plots); i++) {
+    for (size_t i = 0; i < node_length(plots); i++) {
         plot p;
-        result = plot_parse(&p, &j->pool, node_item(plots, i), t);
+        TRY(plot_parse(&p, &j->pool, node_item(plots, i), t));
     }
-    return result;
+    return STATUS_OK;
 }
 
 status report_check_job(job *j, const table *t)
 {
-    claim_set claims = {0};
-    status result = claims_add_from_job(&claims, j);
-    if (result == STATUS_OK)
-        result = claims_check(&claims, t);
-    claims_free(&claims);
-    TRY(result);
+    SCOPED(claims_free) claim_set claims = {0};
+    TRY(claims_add_from_job(&claims, j));
+    TRY(claims_check(&claims, t));
     return check_plots(j, t);
 }
 
@@ -90,33 +86,25 @@ static status draw_figure(report *r, const figure *f)
     figure_name name;
     TRY(choose_name(r, f->plot, &name));
     TRY(gnuplot_write(f, r->figures.text, name.text, r->notes));
-    buffer svg = {0}, caption = {0};
+    SCOPED(buffer_free) buffer svg = {0}, caption = {0};
     figure_caption(f, &caption);
     if (r->can_draw && gnuplot_draw(r->figures.text, name.text, &svg) == STATUS_OK)
         html_put_figure(&r->page.figures, name.text, &svg, buffer_text(&caption));
     else if (r->can_draw)
         snprintf(r->fault, sizeof r->fault, "%s", error_message());
-    const status result = buffer_status(&caption);
-    buffer_free(&svg);
-    buffer_free(&caption);
-    return result;
+    return buffer_status(&caption);
 }
 
 /* `t` is NULL for a plot of the results. */
 static status add_figure(report *r, const node *given, const table *t)
 {
     plot p;
-    figure f = {0};
-    status result = plot_parse(&p, &r->job.pool, given, t ? t : &r->summary.table);
-    if (result == STATUS_OK && !t)
+    SCOPED(figure_free) figure f = {0};
+    TRY(plot_parse(&p, &r->job.pool, given, t ? t : &r->summary.table));
+    if (!t)
         t = plot_follows_steps(&p, &r->summary.table) ? &r->curves.table : &r->summary.table;
-    if (result == STATUS_OK)
-        result = figure_build(&f, &p, t, &r->raw);
-    if (result == STATUS_OK)
-        result = draw_figure(r, &f);
-    figure_free(&f);
-
-    return result;
+    TRY(figure_build(&f, &p, t, &r->raw));
+    return draw_figure(r, &f);
 }
 
 /* One lucky pilot may have a loss near zero, which would flatten all the rest. */
@@ -158,13 +146,10 @@ static status add_tuning_figure(report *r, const char *folder)
 {
     if (table_load(&r->tuning, folder, TUNING_TABLE, (const char *[]){"trial", NULL}) != STATUS_OK)
         return STATUS_OK;
-    buffer yaml = {0};
+    SCOPED(buffer_free) buffer yaml = {0};
     node *given;
-    status result = describe_tuning_plot(&yaml, r);
-    if (result == STATUS_OK)
-        result = tree_parse(&r->job.pool, "the plot of the tuning", &yaml, false, &given);
-    buffer_free(&yaml);
-    TRY(result);
+    TRY(describe_tuning_plot(&yaml, r));
+    TRY(tree_parse(&r->job.pool, "the plot of the tuning", &yaml, false, &given));
     return add_figure(r, given, &r->tuning);
 }
 
@@ -172,13 +157,10 @@ static status find_plots(report *r, node **plots)
 {
     if ((*plots = node_get(r->job.root, "plots")))
         return check_plots(&r->job, &r->summary.table);
-    buffer yaml = {0};
-    status result = infer_plots(&r->summary.table,
-                                r->curves.table.row_count > r->summary.table.row_count, &yaml);
-    if (result == STATUS_OK)
-        result = tree_parse(&r->job.pool, "the inferred plots", &yaml, false, plots);
-    buffer_free(&yaml);
-    return result;
+    SCOPED(buffer_free) buffer yaml = {0};
+    TRY(infer_plots(&r->summary.table, r->curves.table.row_count > r->summary.table.row_count,
+                    &yaml));
+    return tree_parse(&r->job.pool, "the inferred plots", &yaml, false, plots);
 }
 
 static status open_folder(report *r, const char *folder)

@@ -46,12 +46,11 @@ typedef struct {
 
 static title title_of(buffer *out, const grouping *g, size_t member, size_t longest)
 {
-    buffer whole = {0};
+    SCOPED(buffer_free) buffer whole = {0};
     title t;
     group_title(&whole, g, member);
     text_shorten(t.text, longest + 1, buffer_text(&whole));
     out->failed |= whole.failed;
-    buffer_free(&whole);
     return t;
 }
 
@@ -123,7 +122,7 @@ static void put_log_ticks(buffer *out, char letter, const figure_axis *axis, dou
     static const double ladders[][12] = {
         {1, 1.5, 2, 3, 4, 5, 6, 8}, {1, 2, 3, 5, 7}, {1, 2, 5}, {1, 3}, {1}};
     const bool as_powers = has_ticks_in_powers(axis);
-    buffer ticks = {0}, next = {0};
+    SCOPED(buffer_free) buffer ticks = {0}, next = {0};
     for (size_t i = 0, count = SIZE_MAX; (double)count > most; i++) {
         const size_t last = COUNT_OF(ladders) - 1;
         buffer_truncate(&next, 0);
@@ -138,8 +137,6 @@ static void put_log_ticks(buffer *out, char letter, const figure_axis *axis, dou
                       axis->high);
     buffer_printf(out, "set %ctics (%s)\n", letter, buffer_text(&ticks));
     out->failed |= ticks.failed || next.failed;
-    buffer_free(&ticks);
-    buffer_free(&next);
 }
 
 /* gnuplot spaces its ticks without regard to their text, and rounds their labels until they repeat.
@@ -367,7 +364,7 @@ static void put_page(buffer *out, const figure *f, const page_layout *p)
 
 void script_put_commands(buffer *out, const figure *f, const char *name)
 {
-    buffer legend = {0}, axes = {0};
+    SCOPED(buffer_free) buffer legend = {0}, axes = {0};
     put_styles(&axes, f);
     put_axis(&axes, 'x', &f->x, f->plot->x.label);
     put_axis(&axes, 'y', &f->y, f->plot->y.label);
@@ -394,6 +391,4 @@ void script_put_commands(buffer *out, const figure *f, const char *name)
                       buffer_text(&legend));
     buffer_put_text(out, "unset multiplot\nunset output\n}\n");
     out->failed |= legend.failed || axes.failed;
-    buffer_free(&axes);
-    buffer_free(&legend);
 }

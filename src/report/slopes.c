@@ -115,18 +115,14 @@ static status fit(const figure *f, trace *t, const placed_row *rows, raw_values 
 status figure_fit_slopes(figure *f, raw_values *raw)
 {
     const placed_row *rows = f->arrangement.rows.items;
-    term_set terms = {0};
-    point_list points = {0};
-    status result = STATUS_OK;
-    for (trace *t = f->traces.items; result == STATUS_OK && t < f->traces.items + f->traces.count;
-         t++)
+    SCOPED(free_pointer) term_set terms = {0};
+    SCOPED(free_pointer) point_list points = {0};
+    for (trace *t = f->traces.items; t < f->traces.items + f->traces.count; t++)
         if (t->role == ROLE_MEAN) {
-            result = t->is_level ? STATUS_OK : fit(f, t, rows, raw, &points, &terms);
+            TRY(t->is_level ? STATUS_OK : fit(f, t, rows, raw, &points, &terms));
             rows += t->is_level ? 1 : t->count;
         }
-    free(terms.items);
-    free(points.items);
-    return result;
+    return STATUS_OK;
 }
 
 void figure_list_slopes(const figure *f, buffer *out)

@@ -24,13 +24,12 @@ typedef struct {
 static build own_build(void)
 {
     build b = {0};
-    buffer program = {0};
+    SCOPED(buffer_free) buffer program = {0};
     snprintf(b.version, sizeof b.version, "%s, commit %s", version_number, version_commit);
     gethostname(b.host, sizeof b.host - 1);
     b.program = file_read("/proc/self/exe", INFINITY, &program) == STATUS_OK
                     ? hash_bytes(0, program.bytes, program.size)
                     : hash_text(0, b.version);
-    buffer_free(&program);
     return b;
 }
 

@@ -53,7 +53,7 @@ status dispatch_feed(dispatcher *d, assignment *a)
 {
     if (a->active || d->ranks[a->rank].lost)
         return STATUS_OK;
-    buffer task = {0};
+    SCOPED(buffer_free) buffer task = {0};
     buffer_put_u64(&task, (uint64_t)(a - d->assignments));
     status result = backlog_next(&d->backlog, speed_of(d, a->rank), has_room_for_theory(d), &task,
                                  &a->work, &a->cost);
@@ -68,7 +68,6 @@ status dispatch_feed(dispatcher *d, assignment *a)
         else
             team_give(d->team, &task);
     }
-    buffer_free(&task);
     return result;
 }
 

@@ -65,20 +65,18 @@ static status note_start(execution *x, prediction *out)
 status run_theory(execution *x)
 {
     const size_t count = x->slice.step_count;
-    prediction *predictions;
+    SCOPED(free_pointer) prediction *predictions = NULL;
     TRY(ALLOCATE(predictions, count));
-    status result = predict_if_it_fits(x, predictions);
-    if (result == STATUS_OK && !knows_target(&x->slice.config) && isnan(predictions->start))
-        result = note_start(x, predictions);
-    if (result == STATUS_OK)
-        put_finding(x, config_trajectory(&x->slice.config), count * PREDICTION_NUMBERS);
-    for (size_t k = 0; result == STATUS_OK && k < count; k++) {
+    TRY(predict_if_it_fits(x, predictions));
+    if (!knows_target(&x->slice.config) && isnan(predictions->start))
+        TRY(note_start(x, predictions));
+    put_finding(x, config_trajectory(&x->slice.config), count * PREDICTION_NUMBERS);
+    for (size_t k = 0; k < count; k++) {
         double numbers[PREDICTION_NUMBERS];
         prediction_pack(&predictions[k], numbers);
         buffer_put(&x->payload, numbers, sizeof numbers);
     }
-    free(predictions);
-    return result;
+    return STATUS_OK;
 }
 
 status run_tuning(execution *x)
@@ -93,13 +91,10 @@ status run_tuning(execution *x)
 status run_pilot_batch(execution *x)
 {
     const pilot_plan plan = x->slice.pilots;
-    pilot_outcome *outcomes;
+    SCOPED(free_pointer) pilot_outcome *outcomes = NULL;
     TRY(ALLOCATE(outcomes, plan.count));
-    const status result = try_step(x, plan, outcomes);
-    if (result == STATUS_OK) {
-        put_finding(x, x->slice.first, plan.count * sizeof *outcomes / sizeof(double));
-        buffer_put(&x->payload, outcomes, plan.count * sizeof *outcomes);
-    }
-    free(outcomes);
-    return result;
+    TRY(try_step(x, plan, outcomes));
+    put_finding(x, x->slice.first, plan.count * sizeof *outcomes / sizeof(double));
+    buffer_put(&x->payload, outcomes, plan.count * sizeof *outcomes);
+    return STATUS_OK;
 }

@@ -89,10 +89,8 @@ static status recall(const sweep *s, number_list *room)
 
 status intake_recall(const sweep *s)
 {
-    number_list room = {0};
-    const status result = recall(s, &room);
-    free(room.items);
-    return result;
+    SCOPED(free_pointer) number_list room = {0};
+    return recall(s, &room);
 }
 
 /* Another shard may have been first, and then its answer counts. */
@@ -180,11 +178,8 @@ status intake_store(const sweep *s, search_board *searches, work_kind kind, cons
 {
     if (kind == WORK_SIMULATION)
         return store_records(s, payload, size);
-    number_list numbers = {0};
-    const status result =
-        store_findings(s, searches, kind, (reader){payload, size, false}, &numbers);
-    free(numbers.items);
-    return result;
+    SCOPED(free_pointer) number_list numbers = {0};
+    return store_findings(s, searches, kind, (reader){payload, size, false}, &numbers);
 }
 
 status intake_sync(const sweep *s)

@@ -74,18 +74,14 @@ static status add_distinct(buffer *lines, hash_index *seen, const char *name)
 
 static status list_ranks(placement *p)
 {
-    hash_index hosts = {0}, kernels = {0};
-    status result = STATUS_OK;
-    for (const rank_site *site = p->sites; result == STATUS_OK && site < p->sites + comm_size();
-         site++) {
+    SCOPED(index_free) hash_index hosts = {0}, kernels = {0};
+    for (const rank_site *site = p->sites; site < p->sites + comm_size(); site++) {
         p->all_threads += site->threads;
         p->threads_wanted += site->threads_wanted;
-        if ((result = add_distinct(&p->hosts, &hosts, site->host)) == STATUS_OK)
-            result = add_distinct(&p->blas_kernels, &kernels, site->blas_kernel);
+        TRY(add_distinct(&p->hosts, &hosts, site->host));
+        TRY(add_distinct(&p->blas_kernels, &kernels, site->blas_kernel));
     }
-    index_free(&hosts);
-    index_free(&kernels);
-    return result;
+    return STATUS_OK;
 }
 
 status placement_find(placement *p, thread_plan plan, memory_need need)

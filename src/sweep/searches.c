@@ -40,7 +40,7 @@ static status conclude(search_board *board, const sweep *s, size_t question)
 {
     open_search *open = board->by_question.items[question];
     const trial_log *log = &open->search.log;
-    trial_summary *rows;
+    SCOPED(free_pointer) trial_summary *rows = NULL;
     size_t count = 0;
     TRY(ALLOCATE(rows, log->trials.count));
     for (size_t i = 0; i < log->trials.count; i++)
@@ -48,7 +48,6 @@ static status conclude(search_board *board, const sweep *s, size_t question)
             rows[count++] = trials_summary(log, i);
     store_put(s->store, key_of_trials(s->job->questions.items[question].key), (const double *)rows,
               count * sizeof *rows / sizeof(double));
-    free(rows);
 
     const step_answer answer = open->search.answer;
     board->has_saved = true;

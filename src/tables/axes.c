@@ -24,12 +24,11 @@ uint64_t axes_key(const table *t, size_t row, const column_set *columns)
 status axes_count_groups(const table *t, const row_list *rows, const column_set *columns,
                          size_t *groups)
 {
-    hash_index seen = {0};
+    SCOPED(index_free) hash_index seen = {0};
     status result = STATUS_OK;
     for (size_t i = 0; result == STATUS_OK && i < rows->count; i++)
         result = index_set(&seen, axes_key(t, rows->items[i], columns), i);
     *groups = seen.count;
-    index_free(&seen);
     return result;
 }
 
@@ -153,7 +152,7 @@ status axes_name_rows(const table *t, const row_list *rows, column_set *columns)
 
 status axes_name_all(const table *t, column_set *columns)
 {
-    row_list rows = {0};
+    SCOPED(free_pointer) row_list rows = {0};
     status result = rows_all(t, &rows);
     const size_t seed = table_parameter_end(t);
     const bool has_seeds = axes_varies(t, &rows, seed);
@@ -162,6 +161,5 @@ status axes_name_all(const table *t, column_set *columns)
     if (result == STATUS_OK)
         result = axes_name_rows(t, &rows, columns);
     axes_add(columns, has_seeds ? seed : NOT_FOUND);
-    free(rows.items);
     return result;
 }

@@ -203,44 +203,39 @@ point_facts manifest_facts(const manifest *m, size_t row)
 static status copy_defaults(table *t, size_t column, const table *grid, const char *name)
 {
     const size_t defaults = table_result_column(grid, "defaults");
-    hash_index row_by_id = {0};
-    status result = table_insert_column(t, column, name);
-    for (size_t row = grid->row_count; result == STATUS_OK && row--;)
-        result = index_set(&row_by_id, hash_text(0, table_text(grid, row, 0)), row);
-    for (size_t row = 0; result == STATUS_OK && row < t->row_count; row++) {
+    SCOPED(index_free) hash_index row_by_id = {0};
+    TRY(table_insert_column(t, column, name));
+    for (size_t row = grid->row_count; row--;)
+        TRY(index_set(&row_by_id, hash_text(0, table_text(grid, row, 0)), row));
+    for (size_t row = 0; row < t->row_count; row++) {
         const size_t point = index_find(&row_by_id, hash_text(0, table_text(t, row, 0)));
         const char *found =
             point == NOT_FOUND ? NULL : find_default(table_text(grid, point, defaults), name);
         const char *value = found ? arena_text(&t->pool, found, strcspn(found, " ")) : "";
-        result = value ? table_replace(t, row, column, value) : STATUS_FAILED;
+        TRY(value ? table_replace(t, row, column, value) : STATUS_FAILED);
     }
-    index_free(&row_by_id);
-    return result;
+    return STATUS_OK;
 }
 
 const char *const size_names[] = {"rows", "parameters", NULL};
 
 status manifest_complete_table(table *t, const char *folder)
 {
-    manifest m;
+    SCOPED(manifest_free) manifest m = {0};
     const bool tells = manifest_load(&m, folder) == STATUS_OK && m.table.varied;
-    status result = tells ? ARENA_COPY(&t->pool, t->varied, m.table.varied) : STATUS_OK;
-    for (const char *const *name = size_names; tells && result == STATUS_OK && *name; name++)
+    TRY(tells ? ARENA_COPY(&t->pool, t->varied, m.table.varied) : STATUS_OK);
+    for (const char *const *name = size_names; tells && *name; name++)
         if (table_column(t, *name) == NOT_FOUND)
-            result = copy_defaults(t, t->column_count, &m.table, *name);
-    manifest_free(&m);
-    return result;
+            TRY(copy_defaults(t, t->column_count, &m.table, *name));
+    return STATUS_OK;
 }
 
 status manifest_add_default(table *t, const char *folder, key_id key)
 {
-    manifest m;
-    status result = manifest_load(&m, folder);
-    if (result == STATUS_OK && !m.table.varied)
-        result = REJECT("%s is too old to tell %s; running the job again rewrites this file",
-                        m.table.path.text, keys[key].name);
-    if (result == STATUS_OK)
-        result = copy_defaults(t, table_parameter_end(t), &m.table, keys[key].name);
-    manifest_free(&m);
-    return result;
+    SCOPED(manifest_free) manifest m = {0};
+    TRY(manifest_load(&m, folder));
+    if (!m.table.varied)
+        return REJECT("%s is too old to tell %s; running the job again rewrites this file",
+                      m.table.path.text, keys[key].name);
+    return copy_defaults(t, table_parameter_end(t), &m.table, keys[key].name);
 }

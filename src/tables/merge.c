@@ -67,7 +67,7 @@ static status require_same_grid(const merger *m, const table *other)
 
 static status compare_grid(merger *m, const char *folder)
 {
-    manifest other;
+    SCOPED(manifest_free) manifest other = {0};
     status result = manifest_load(&other, folder);
     if (result == STATUS_OK && m->model)
         result = require_same_grid(m, &other.table);
@@ -78,7 +78,6 @@ static status compare_grid(merger *m, const char *folder)
         m->model = folder;
         other = smaller;
     }
-    manifest_free(&other);
     return result;
 }
 
@@ -98,8 +97,8 @@ static bool is_whole_split(const merger *m, size_t count)
  * it. Its replicates count all the same. */
 static status open_part(merger *m, part *p, bool is_out)
 {
-    arena pool = {0};
-    buffer text = {0};
+    SCOPED(arena_free) arena pool = {0};
+    SCOPED(buffer_free) buffer text = {0};
     node *run;
     const status compared =
         is_out && is_whole_split(m, m->count - 1) ? STATUS_OK : compare_grid(m, p->folder);
@@ -109,8 +108,6 @@ static status open_part(merger *m, part *p, bool is_out)
         provenance_shard(run, &p->shard, &p->shards);
         p->finished = node_get(run, "state") && !strcmp(node_get(run, "state")->text, "finished");
     }
-    arena_free(&pool);
-    buffer_free(&text);
     TRY(is_out ? STATUS_OK : result);
     TRY(provenance_read_list(p->folder, "plugins", &m->plugins));
     TRY(provenance_read_list(p->folder, "hosts", &m->hosts));

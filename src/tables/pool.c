@@ -180,14 +180,9 @@ status pool_seeds(buffer *out, const table *each)
 
 status pool_file(const char *folder, const char *from, const char *to)
 {
-    table each;
-    buffer pooled = {0};
-    status result = table_load(&each, folder, from, (const char *[]){NULL});
-    if (result == STATUS_OK)
-        result = pool_seeds(&pooled, &each);
-    if (result == STATUS_OK)
-        result = file_replace(folder, to, &pooled);
-    table_free(&each);
-    buffer_free(&pooled);
-    return result;
+    SCOPED(table_free) table each = {0};
+    SCOPED(buffer_free) buffer pooled = {0};
+    TRY(table_load(&each, folder, from, (const char *[]){NULL}));
+    TRY(pool_seeds(&pooled, &each));
+    return file_replace(folder, to, &pooled);
 }

@@ -36,11 +36,10 @@ status precision_refine(results *r, journal *j, bool *raised)
     *raised = false;
     if (r->job->precision == 0)
         return STATUS_OK;
-    value_index values = {0};
+    SCOPED(values_free) value_index values = {0};
     status result = values_add(&values, j);
     for (size_t i = 0; result == STATUS_OK && i < r->point_count; i++)
         result = refine_point(r, &values, i, raised);
-    values_free(&values);
     results_update_wanted(r);
     return result;
 }

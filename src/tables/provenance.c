@@ -66,7 +66,7 @@ status provenance_write_job(const job *j, const char *folder)
 
 status provenance_write_run(const job *j, const run_facts *facts, const char *folder)
 {
-    buffer out = {0};
+    SCOPED(buffer_free) buffer out = {0};
     put_field(&out, "name", j->name);
     put_field(&out, "job", facts->job_path);
     put_plugins(&out);
@@ -99,9 +99,7 @@ status provenance_write_run(const job *j, const run_facts *facts, const char *fo
                   facts->sweep_seconds);
     buffer_printf(&out, "tasks: %" PRIu64 "\nreplicates_reused: %" PRIu64 "\n", facts->tasks,
                   facts->reused);
-    const status result = file_replace(folder, "run.yaml", &out);
-    buffer_free(&out);
-    return result;
+    return file_replace(folder, "run.yaml", &out);
 }
 
 status provenance_read_run(arena *pool, const char *folder, buffer *text, node **run)
@@ -122,16 +120,14 @@ static bool has_line(const char *lines, const char *text)
 
 status provenance_read_list(const char *folder, const char *name, buffer *lines)
 {
-    arena pool = {0};
-    buffer text = {0};
+    SCOPED(arena_free) arena pool = {0};
+    SCOPED(buffer_free) buffer text = {0};
     node *run;
     const node *list =
         provenance_read_run(&pool, folder, &text, &run) == STATUS_OK ? node_get(run, name) : NULL;
     for (size_t i = 0; i < node_length(list); i++)
         if (!has_line(buffer_text(lines), node_item(list, i)->text))
             buffer_printf(lines, "%s\n", node_item(list, i)->text);
-    arena_free(&pool);
-    buffer_free(&text);
     return buffer_status(lines);
 }
 
@@ -163,8 +159,8 @@ status provenance_open_job(job *j, const char *folder, buffer *run_text)
 
 run_origin provenance_origin(const char *folder)
 {
-    arena pool = {0};
-    buffer text = {0};
+    SCOPED(arena_free) arena pool = {0};
+    SCOPED(buffer_free) buffer text = {0};
     node *run = NULL;
     run_origin origin = {"unknown", true, 0};
     if (provenance_read_run(&pool, folder, &text, &run) == STATUS_OK) {
@@ -176,8 +172,6 @@ run_origin provenance_origin(const char *folder)
             snprintf(origin.release, sizeof origin.release, "%s", release->text);
     }
     origin.hash = hash_text(0, buffer_text(&text));
-    arena_free(&pool);
-    buffer_free(&text);
     return origin;
 }
 

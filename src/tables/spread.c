@@ -77,20 +77,19 @@ status spread_find(const value_index *values, value_request point, uint64_t firs
     const size_t sortable = MOST_HELD / room;
     const bool sorts = sortable * SIEVE_PASSES >= MIN(point.step_count, MOST_SIEVED_STEPS);
     const size_t width = sorts ? sortable : MOST_SIEVED_STEPS;
-    status result = STATUS_OK;
-    for (size_t at = 0; result == STATUS_OK && at < point.step_count; at += width) {
+    for (size_t at = 0; at < point.step_count; at += width) {
         const value_request part = {point.trajectory, point.replicates, point.steps + at,
                                     MIN(width, point.step_count - at)};
         gathering g = {.first = first, .room = room};
         EACH_METRIC (m, metrics)
             if (metric_has(m, STAT_MEDIAN))
                 g.metrics[g.width++] = m;
-        result = (sorts ? by_sorting : by_sieving)(&g, values, part, out + at);
+        TRY((sorts ? by_sorting : by_sieving)(&g, values, part, out + at));
         free(g.values);
         free(g.counts);
         free(g.sieves);
     }
-    return result;
+    return STATUS_OK;
 }
 
 typedef struct {

@@ -33,13 +33,11 @@ status table_parse(table *t)
 {
     TRY(buffer_status(&t->content));
     csv_cursor cursor = {buffer_text(&t->content), ',', 0};
-    csv_row row = {0};
-    status result = STATUS_OK;
-    while (result == STATUS_OK && *cursor.next)
-        if ((result = csv_read_row(&cursor, &row)) == STATUS_OK)
-            result = take_row(t, &row);
-    free(row.fields.items);
-    TRY(result);
+    SCOPED(csv_row_free) csv_row row = {0};
+    while (*cursor.next) {
+        TRY(csv_read_row(&cursor, &row));
+        TRY(take_row(t, &row));
+    }
     t->row_count = t->column_count ? t->cells.count / t->column_count - 1 : 0;
     return t->row_count ? STATUS_OK : FAIL("%s has no rows", t->path.text);
 }

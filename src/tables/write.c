@@ -150,13 +150,11 @@ static void free_draft(draft *d)
 
 static status write_header(table_writer *w)
 {
-    draft d = {0};
+    SCOPED(free_draft) draft d = {0};
     put_header(&d.curves, w->results, &w->layout);
     csv_end_row(&d.curves);
     buffer_put(&d.summary, d.curves.bytes, d.curves.size);
-    const status result = d.curves.failed || d.summary.failed ? STATUS_FAILED : write_draft(w, &d);
-    free_draft(&d);
-    return result;
+    return d.curves.failed || d.summary.failed ? STATUS_FAILED : write_draft(w, &d);
 }
 
 static status write_rows(table_writer *w)

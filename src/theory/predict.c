@@ -133,7 +133,7 @@ status predict(problem_cache *shared, const config *c, const uint64_t *steps, si
         out[i] = no_prediction();
     if (!found && !knows_target(c))
         return STATUS_OK;
-    problem p;
+    SCOPED(problem_close) problem p = {0};
     status result = problem_open(&p, shared, c);
     if (result == STATUS_OK && found)
         result = found->predict(c, &p, steps, count, out);
@@ -143,7 +143,6 @@ status predict(problem_cache *shared, const config *c, const uint64_t *steps, si
         each->start = start + c->floor;
         each->baseline = start + problem_noise_variance(&p, c);
     }
-    problem_close(&p);
     return result;
 }
 

@@ -9,14 +9,11 @@ static status run_batch(problem_cache *shared, const trial_log *log, pilot_batch
 {
     const kernel_table *kernels;
     pilot_plan plan;
-    cohort group;
+    SCOPED(cohort_destroy) cohort group = {0};
     const config c = batch_config(log, batch, &plan);
     TRY(kernels_select("auto", &kernels));
-    status result = cohort_create(&group, shared, &c, kernels, plan.count);
-    if (result == STATUS_OK)
-        result = run_pilots(&group, plan, batch_outcomes(log, batch));
-    cohort_destroy(&group);
-    return result;
+    TRY(cohort_create(&group, shared, &c, kernels, plan.count));
+    return run_pilots(&group, plan, batch_outcomes(log, batch));
 }
 
 static status search_alone(step_search *s, problem_cache *shared, const config *question)

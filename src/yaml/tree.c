@@ -92,13 +92,12 @@ status node_word(const node *n, const char *what, const char *const *words, int 
     TRY(node_text(n, what, &text));
     if ((*position = word_position(text, words)) >= 0)
         return STATUS_OK;
-    buffer choices = {0};
+    SCOPED(buffer_free) buffer choices = {0};
     words_join(&choices, words);
     error_set_at(n, "%s must be %s, not '%.80s'%s", what, buffer_text(&choices), text,
                  text_has_odd_space(text) ? ODD_SPACE
                  : strchr(text, ',')      ? "; a list needs [brackets]"
                                           : suggest_among(text, words).text);
-    buffer_free(&choices);
     return STATUS_BAD_INPUT;
 }
 

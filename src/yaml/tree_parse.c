@@ -230,10 +230,8 @@ static status fill_collection(builder *b, node *n, int depth, bool flow)
             n->items[n->count] = children[n->count];
         return STATUS_OK;
     }
-    hash_index seen = {0};
-    const status result = fill_map(b, n, children, count, &seen);
-    index_free(&seen);
-    return result;
+    SCOPED(index_free) hash_index seen = {0};
+    return fill_map(b, n, children, count, &seen);
 }
 
 static status follow_alias(builder *b, const node *place, node **target)

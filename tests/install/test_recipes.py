@@ -48,7 +48,7 @@ def run(tmp_path_factory):
 
     def run(code=0, **keys):
         shutil.rmtree(bench.folder / "out", ignore_errors=True)
-        bench.write("job.yaml", {"grid": BASE | keys})
+        bench.write("job.yaml", {"seeds": 1, "grid": BASE | keys})
         done = bench.shell("build/fgdsweep", "run", "job.yaml", "--out=out", "--no-report",
                            "--plugin=forward.so", code=code)
         if code:
@@ -86,7 +86,7 @@ def test_a_metric_is_a_row_and_its_formula(run):
     def ask(*words):
         return parse_csv(run.bench.shell("build/fgdsweep", *words).stdout)
 
-    assert "distance_mean" not in run()[0] and run.bench.facts()["journal_format"] == 1
+    assert "distance_mean" not in run()[0]
     linear, linked = run(link=["identity", "relu"], theta_0="gaussian")
     assert linear["distance_mean"] == "" and float(linked["distance_median"]) > 0
     assert run.bench.journal().read_bytes()[16] == run.bench.facts()["journal_format"] == 3

@@ -156,7 +156,7 @@ static status put_row(contest *c, size_t row)
 {
     answer *a = c->answer;
     half_mean half;
-    buffer edges = {0};
+    SCOPED(buffer_free) buffer edges = {0};
     TRY(raw_half(&a->raw, &a->table, row, a->metric, REPORTING, &half));
     TRY(rewrite_row(a, row));
     for (size_t k = 0; k < c->shown.count; k++)
@@ -170,19 +170,17 @@ static status put_row(contest *c, size_t row)
     put_edges(&edges, c, row);
     c->at_edge += edges.size > 0;
     answer_text(a, buffer_text(&edges));
-    buffer_free(&edges);
     answer_metric(a);
     return STATUS_OK;
 }
 
 static status put_best(contest *c)
 {
-    buffer ties = {0};
+    SCOPED(buffer_free) buffer ties = {0};
     status result = put_row(c, c->group->row);
     if (result == STATUS_OK && !c->answer->table.is_predicted)
         result = put_ties(&ties, c, c->group->row);
     answer_text(c->answer, buffer_text(&ties));
-    buffer_free(&ties);
     return result;
 }
 
@@ -284,9 +282,8 @@ static status hold(contest *c, hash_index *groups)
 static status fill(answer *a)
 {
     contest c = {.answer = a};
-    hash_index groups = {0};
+    SCOPED(index_free) hash_index groups = {0};
     const status result = hold(&c, &groups);
-    index_free(&groups);
     free(c.terms.items);
     return result;
 }

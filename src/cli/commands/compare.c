@@ -73,7 +73,7 @@ static status put_comparison(answer *a, const column_set *columns, size_t row, s
             answer_number(a, ends[k], (c.se < 0.2 ? ratio : ends[k]) * c.se, false);
     }
     answer_diverged(a, table_number(&a->table, row, diverged));
-    buffer differences = {0};
+    SCOPED(buffer_free) buffer differences = {0};
     *other_problem += describe_differences(a, row, baseline, &differences);
     answer_text(a, buffer_text(&differences));
     answer_metric(a);
@@ -81,9 +81,7 @@ static status put_comparison(answer *a, const column_set *columns, size_t row, s
         answer_number(a, exact, exact * c.se, false);
     answer_diverged(a, table_number(&a->table, baseline, diverged));
     answer_observations(a, &c);
-    const status result = buffer_status(&differences);
-    buffer_free(&differences);
-    return result;
+    return buffer_status(&differences);
 }
 
 static void warn_of_zeros(const answer *a, const size_t *baselines)

@@ -261,12 +261,9 @@ static status examine(draft *d, const options *o)
 static status print_job(draft *d, const options *o)
 {
     TRY(examine(d, o));
-    job j = {0};
-    status result = expand(&j, d);
-    if (result == STATUS_OK)
-        result = choose_size(d, &j);
-    job_free(&j);
-    TRY(result);
+    SCOPED(job_free) job j = {0};
+    TRY(expand(&j, d));
+    TRY(choose_size(d, &j));
     TRY(buffer_status(&d->doubts));
 
     output out;

@@ -11,11 +11,10 @@ static status carry_out(const options *o)
                       merge_command.example);
     if (o->given[FLAG_QUIET])
         terminal_quiet();
-    buffer notes = {0};
+    SCOPED(buffer_free) buffer notes = {0};
     const status result =
         merge_folders(o->operand, o->more_operands.items, o->more_operands.count, &notes);
     say_lines(buffer_text(&notes));
-    buffer_free(&notes);
     if (result == STATUS_OK && !o->given[FLAG_NO_REPORT])
         draw_report(o->operand);
     return result;

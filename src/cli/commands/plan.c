@@ -33,7 +33,7 @@ static status put_spectrum(listing *l, const job *j, const config *c)
 
 static status print_fits(const job *j)
 {
-    hash_index seen = {0};
+    SCOPED(index_free) hash_index seen = {0};
     status result = STATUS_OK;
     for (const point *p = j->points.items; result == STATUS_OK && p < j->points.items + j->places;
          p++) {
@@ -49,7 +49,6 @@ static status print_fits(const job *j)
                 isnan(s.r_squared) ? "and no R², since the response is constant" : "R² ",
                 number_brief(s.r_squared, 4).text);
     }
-    index_free(&seen);
     return result;
 }
 
@@ -216,12 +215,9 @@ static status plan(experiment *s, table *t, const options *o)
 
 static status carry_out(const options *o)
 {
-    experiment s;
-    table t = {0};
-    const status result = plan(&s, &t, o);
-    table_free(&t);
-    experiment_free(&s);
-    return result;
+    SCOPED(experiment_free) experiment s = {0};
+    SCOPED(table_free) table t = {0};
+    return plan(&s, &t, o);
 }
 
 const command plan_command = {

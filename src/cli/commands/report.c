@@ -5,10 +5,9 @@
 
 static status carry_out(const options *o)
 {
-    buffer notes = {0};
+    SCOPED(buffer_free) buffer notes = {0};
     const status result = report_make(o->operand, &notes);
     say_lines(buffer_text(&notes));
-    buffer_free(&notes);
     return result;
 }
 

@@ -233,14 +233,13 @@ static status print_steps(const run *r)
         output_to_stdout(&out);
         return output_close(&out, results_write_theory(&r->experiment.results, &out));
     }
-    table head;
+    SCOPED(table_free) table head = {0};
     status result = results_preview(&r->experiment.results, LISTED_ROWS, &head);
     say_blank();
     if (result == STATUS_OK)
         result = print_table(
             &head, (const char *[]){NULL},
             (const char *[]){"step_rule", "step_scale", "step_offset", "mspe_theory", NULL});
-    table_free(&head);
     say_blank();
     say("Tuned in %s. The steps are stored in %s, and listed in its grid.csv.",
         number_duration(r->facts.seconds).text, r->folder.text);

@@ -94,10 +94,8 @@ static status carry_out(const options *o)
     TRY(print_array_status(o, &is_array));
     if (is_array)
         return STATUS_OK;
-    folder_status s;
-    const status result = print_status(&s, o);
-    folder_status_close(&s);
-    return result;
+    SCOPED(folder_status_close) folder_status s = {0};
+    return print_status(&s, o);
 }
 
 const command status_command = {

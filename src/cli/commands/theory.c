@@ -27,10 +27,8 @@ static status carry_out(const options *o)
     }
     if (launcher_facts().rank)
         return STATUS_OK;
-    experiment s;
-    const status result = print_theory(&s, o);
-    experiment_free(&s);
-    return result;
+    SCOPED(experiment_free) experiment s = {0};
+    return print_theory(&s, o);
 }
 
 const command theory_command = {

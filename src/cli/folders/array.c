@@ -47,13 +47,11 @@ static double modified(const char *folder, const char *name)
 static age age_of(const char *folder)
 {
     age found = {.modified = fmax(modified(folder, "grid.csv"), modified(folder, "run.yaml"))};
-    arena pool = {0};
-    buffer text = {0};
+    SCOPED(arena_free) arena pool = {0};
+    SCOPED(buffer_free) buffer text = {0};
     node *run;
     if (provenance_read_run(&pool, folder, &text, &run) == STATUS_OK && node_get(run, "started"))
         snprintf(found.started, sizeof found.started, "%s", node_get(run, "started")->text);
-    arena_free(&pool);
-    buffer_free(&text);
     return found;
 }
 
@@ -186,10 +184,9 @@ status print_array_status(const options *o, bool *is_array)
 /* A shard that only repeats the merged job has nothing new. */
 static bool is_merged(const array *a, const char *folder)
 {
-    folder_status merged;
+    SCOPED(folder_status_close) folder_status merged = {0};
     const bool same = folder_status_open(&merged, folder) == STATUS_OK && a->model.has_grid &&
                       have_one_grid(&a->model, &merged) && merged.all_finished == merged.all_wanted;
-    folder_status_close(&merged);
     return same;
 }
 

@@ -30,7 +30,7 @@ static status list_rows(const claim *c)
 
 static status print_claim(const claim *c, bool every_row)
 {
-    buffer text = {0};
+    SCOPED(buffer_free) buffer text = {0};
     status result = claim_describe(&text, c);
     say_lines(buffer_text(&text));
     if (result == STATUS_OK && every_row && c->rows.count)
@@ -38,7 +38,6 @@ static status print_claim(const claim *c, bool every_row)
     buffer_truncate(&text, 0);
     put_verdict_counts(&text, c->counts);
     say("%s", buffer_text(&text));
-    buffer_free(&text);
     return result;
 }
 
@@ -46,7 +45,7 @@ status print_claims(claim_set *set, const char *folder, bool every_row,
                     size_t counts[VERDICT_FAIL + 1])
 {
     curves summary = {0}, checkpoints = {0};
-    raw_values raw = {.folder = folder};
+    SCOPED(raw_values_free) raw_values raw = {.folder = folder};
     status result = curves_load(&summary, folder, "summary.csv");
     if (result == STATUS_OK)
         result = curves_load(&checkpoints, folder, "curves.csv");
@@ -59,7 +58,6 @@ status print_claims(claim_set *set, const char *folder, bool every_row,
         for (verdict v = VERDICT_NONE; v <= VERDICT_FAIL; v++)
             counts[v] += set->list.items[i].counts[v];
     }
-    raw_values_free(&raw);
     table_free(&summary.table);
     table_free(&checkpoints.table);
     return result;

@@ -20,13 +20,12 @@ void help_overview(const command *const *commands)
 
 static void describe_key(const key_spec *key)
 {
-    buffer words = {0};
+    SCOPED(buffer_free) buffer words = {0};
     if (key->words) {
         words_join(&words, key->words);
         buffer_put_text(&words, "; ");
     }
     say("  %-16s %s%s", key->name, buffer_text(&words), key->help);
-    buffer_free(&words);
 }
 
 static void list_keys(void)

@@ -109,7 +109,7 @@ void listing_free(listing *l)
 status listing_print(listing *l)
 {
     column_shape *shapes = l->failed ? NULL : arena_allocate(&l->pool, l->width, sizeof *shapes);
-    buffer line = {0};
+    SCOPED(buffer_free) buffer line = {0};
     if (shapes)
         measure(l, shapes);
     for (size_t i = 0; shapes && i < l->cells.count; i += l->width) {
@@ -118,7 +118,6 @@ status listing_print(listing *l)
         say("%s", buffer_text(&line));
     }
     const status result = shapes ? buffer_status(&line) : STATUS_FAILED;
-    buffer_free(&line);
     listing_free(l);
     return result;
 }

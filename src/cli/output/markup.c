@@ -89,7 +89,7 @@ void markup_number(buffer *out, format_kind format, double value, double se, boo
     const bool latex = format == FORMAT_LATEX;
     if (isnan(value))
         return;
-    buffer plain = {0};
+    SCOPED(buffer_free) buffer plain = {0};
     if (isinf(value))
         buffer_printf(&plain, "%s%s", value < 0 ? "-" : "", latex ? "\\infty" : "Inf");
     else if (se > 1e-300 && se > 1e-12 * fabs(value) && isfinite(se))
@@ -103,5 +103,4 @@ void markup_number(buffer *out, format_kind format, double value, double se, boo
     else
         buffer_printf(out, latex ? "$%s$" : "%s", text);
     out->failed |= plain.failed;
-    buffer_free(&plain);
 }

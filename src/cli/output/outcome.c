@@ -80,12 +80,11 @@ static status print_head(const experiment *s, const findings *f)
     shown[count++] = "verdict";
     shown[count++] = "resolution";
     shown[count] = NULL;
-    table head;
+    SCOPED(table_free) table head = {0};
     say_blank();
     status result = results_preview(&s->results, LISTED_ROWS, &head);
     if (result == STATUS_OK)
         result = print_table(&head, (const char *[]){NULL}, shown);
-    table_free(&head);
     if (s->job.places > LISTED_ROWS)
         say("... and %zu more in summary.csv", s->job.places - LISTED_ROWS);
     if (s->job.seeds > 1)
@@ -151,7 +150,7 @@ status print_outcome(experiment *s)
 
 void print_claims_of(const job *j, const char *folder)
 {
-    claim_set claims = {0};
+    SCOPED(claims_free) claim_set claims = {0};
     size_t counts[VERDICT_FAIL + 1] = {0};
     if (claims_add_from_job(&claims, j) != STATUS_OK ||
         (claims.list.count && print_claims(&claims, folder, false, counts) != STATUS_OK))
@@ -161,12 +160,11 @@ void print_claims_of(const job *j, const char *folder)
     if (counts[VERDICT_FAIL])
         warn("a claim fails in %zu row%s. To see where, run fgdsweep validate",
              counts[VERDICT_FAIL], plural((double)counts[VERDICT_FAIL]));
-    claims_free(&claims);
 }
 
 void draw_report(const char *folder)
 {
-    buffer notes = {0};
+    SCOPED(buffer_free) buffer notes = {0};
     if (!report_can_draw())
         say("No gnuplot here, so no figures. Where there is one, draw them with: fgdsweep report "
             "%s",
@@ -175,5 +173,4 @@ void draw_report(const char *folder)
         warn("the report is incomplete: %s. Try again with: fgdsweep report %s", error_message(),
              folder);
     say_lines(buffer_text(&notes));
-    buffer_free(&notes);
 }

@@ -81,7 +81,7 @@ status left_singular_vectors(double *a, size_t rows, size_t columns, double *val
     const lapack_int m = (lapack_int)columns, n = (lapack_int)rows, k = (lapack_int)count;
     double needed = 0, *unused = NULL;
     lapack_int none = 0;
-    workspace w = {0};
+    SCOPED(workspace_free) workspace w = {0};
     status result = ALLOCATE_ALIGNED(unused, columns * count);
     if (result == STATUS_OK)
         result = LAPACK(dgesdd, 'S', m, n, a, m, values, unused, m, vectors, k, &needed, -1, &none);
@@ -90,7 +90,6 @@ status left_singular_vectors(double *a, size_t rows, size_t columns, double *val
     if (result == STATUS_OK)
         result = LAPACK(dgesdd, 'S', m, n, a, m, values, unused, m, vectors, k, w.reals, w.size,
                         w.integers);
-    workspace_free(&w);
     free(unused);
     if (result != STATUS_OK)
         return result;
@@ -103,15 +102,12 @@ status left_singular_vectors(double *a, size_t rows, size_t columns, double *val
 
 status largest_eigenvalue(double *a, size_t n, double *value)
 {
-    workspace w;
-    status result = workspace_create(&w, 40.0 * (double)n, 1);
-    if (result == STATUS_OK)
-        result = LAPACK(dsyev, 'N', 'L', (lapack_int)n, a, (lapack_int)n, w.reals, w.reals + n,
-                        w.size - (lapack_int)n);
-    if (result == STATUS_OK)
-        *value = w.reals[n - 1];
-    workspace_free(&w);
-    return result;
+    SCOPED(workspace_free) workspace w = {0};
+    TRY(workspace_create(&w, 40.0 * (double)n, 1));
+    TRY(LAPACK(dsyev, 'N', 'L', (lapack_int)n, a, (lapack_int)n, w.reals, w.reals + n,
+               w.size - (lapack_int)n));
+    *value = w.reals[n - 1];
+    return STATUS_OK;
 }
 
 status triangle_create(triangle *t, size_t size, size_t block_rows)
@@ -136,7 +132,7 @@ status solve_least_squares(double *a, size_t m, size_t n, size_t column_stride, 
                      stride = (lapack_int)column_stride, side = MAX(rows, columns);
     double *values, needed = 0;
     lapack_int rank = 0, integers = 0;
-    workspace w = {0};
+    SCOPED(workspace_free) workspace w = {0};
     TRY(ALLOCATE_ALIGNED(values, MIN(m, n)));
     status result = LAPACK(dgelsd, rows, columns, 1, a, stride, y, side, values, RANK_TOLERANCE,
                            &rank, &needed, -1, &integers);
@@ -145,7 +141,6 @@ status solve_least_squares(double *a, size_t m, size_t n, size_t column_stride, 
     if (result == STATUS_OK)
         result = LAPACK(dgelsd, rows, columns, 1, a, stride, y, side, values, RANK_TOLERANCE, &rank,
                         w.reals, w.size, w.integers);
-    workspace_free(&w);
     free(values);
     return result;
 }
@@ -154,15 +149,14 @@ status jacobi_singular_vectors(double *a, size_t m, size_t n, double *values, do
 {
     const lapack_int rows = (lapack_int)m, columns = (lapack_int)n;
     double unused = 0;
-    workspace w;
-    status result = workspace_create(&w, (double)(2 * m + 70 * n + 2 * n * n + 64), m + 3 * n + 4);
-    if (result == STATUS_OK) /* F: scaled on both sides; U: the left vectors alone */
-        result = LAPACK(dgejsv, 'F', 'U', 'N', 'N', 'N', 'N', rows, columns, a, rows, values,
-                        vectors, rows, &unused, 1, w.reals, w.size, w.integers);
-    for (size_t j = 0; result == STATUS_OK && j < n; j++)
+    SCOPED(workspace_free) workspace w = {0};
+    TRY(workspace_create(&w, (double)(2 * m + 70 * n + 2 * n * n + 64), m + 3 * n + 4));
+    /* F: scaled on both sides; U: the left vectors alone */
+    TRY(LAPACK(dgejsv, 'F', 'U', 'N', 'N', 'N', 'N', rows, columns, a, rows, values, vectors, rows,
+               &unused, 1, w.reals, w.size, w.integers));
+    for (size_t j = 0; j < n; j++)
         values[j] *= w.reals[0] / w.reals[1];
-    workspace_free(&w);
-    return result;
+    return STATUS_OK;
 }
 
 void triangle_free(triangle *t)

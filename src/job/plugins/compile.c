@@ -102,15 +102,14 @@ static void put_own_file(buffer *out, const char *in_clone, const char *installe
         *strrchr(root.text, '/') = '\0';
     const bool is_there =
         path_join(&path, root.text, in_clone) == STATUS_OK && !access(path.text, F_OK);
-    buffer whole = {0};
+    SCOPED(buffer_free) buffer whole = {0};
     buffer_printf(&whole, "%s/%s%s", root.text, is_there ? "" : installed_under, in_clone);
     put_for_shell(out, buffer_text(&whole));
-    buffer_free(&whole);
 }
 
 static status reject_without_compiler(const compilation *c, int fault)
 {
-    buffer line = {0};
+    SCOPED(buffer_free) buffer line = {0};
     buffer_put_text(&line, is_cpp(c->source.text) ? "c++" : "cc");
     for (size_t i = 0; i < COUNT_OF(flags); i++)
         buffer_printf(&line, " %s", flags[i]);
@@ -123,7 +122,6 @@ static status reject_without_compiler(const compilation *c, int fault)
     error_set("cannot compile %s, since %s does not start: %s. Where there is a compiler, run "
               "this, and then give --plugin plugin.so:\n    %s -o plugin.so -lm",
               buffer_text(&c->file->path), c->words.items[0], strerror(fault), buffer_text(&line));
-    buffer_free(&line);
     return STATUS_BAD_INPUT;
 }
 
@@ -167,7 +165,7 @@ static const char *next_prerequisite(const char *rule, file_path *name)
 /* The source and the headers of its own, by their content alone. */
 static status hash_sources(compilation *c)
 {
-    buffer rule = {0}, text = {0};
+    SCOPED(buffer_free) buffer rule = {0}, text = {0};
     file_path name;
     status result = file_read(c->rules.text, MOST_SOURCE_BYTES, &rule);
     const char *next = next_prerequisite(buffer_text(&rule), &name); /* the target */
@@ -176,8 +174,6 @@ static status hash_sources(compilation *c)
         result = file_read(name.text, MOST_SOURCE_BYTES, &text);
         c->file->hash = hash_bytes(c->file->hash, buffer_text(&text), text.size);
     }
-    buffer_free(&rule);
-    buffer_free(&text);
     return result;
 }
 

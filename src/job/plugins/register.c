@@ -187,11 +187,10 @@ status plugin_load(plugin_file file)
 
 static status reject_stranger(const char *name)
 {
-    buffer names = {0};
+    SCOPED(buffer_free) buffer names = {0};
     list_shipped_plugins(&names);
     error_set("--plugin: there is no file '%.200s', and the shipped plug-ins are %s", name,
               buffer_text(&names));
-    buffer_free(&names);
     return STATUS_BAD_INPUT;
 }
 

@@ -69,10 +69,8 @@ static status try_point(job *j, const config *c, hash_index *seen)
 
 status try_plugins(job *j)
 {
-    hash_index seen = {0};
-    status result = STATUS_OK;
-    for (size_t i = 0; result == STATUS_OK && i < j->points.count; i++)
-        result = try_point(j, &j->points.items[i].config, &seen);
-    index_free(&seen);
-    return result;
+    SCOPED(index_free) hash_index seen = {0};
+    for (size_t i = 0; i < j->points.count; i++)
+        TRY(try_point(j, &j->points.items[i].config, &seen));
+    return STATUS_OK;
 }

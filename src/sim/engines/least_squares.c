@@ -79,7 +79,7 @@ static status consume(simulation *sim, size_t from, size_t to)
 static status solve_wide(simulation *sim, size_t rows, double *theta)
 {
     const size_t d = sim->config.d;
-    double *columns;
+    SCOPED(free_pointer) double *columns = NULL;
     TRY(ALLOCATE(columns, rows * d));
     for (size_t i = 0; i < rows; i++) {
         const double *x = source_row(&sim->source, i, &theta[i]);
@@ -87,9 +87,7 @@ static status solve_wide(simulation *sim, size_t rows, double *theta)
         for (size_t j = 0; j < d; j++)
             columns[j * rows + i] = x[j];
     }
-    const status result = solve_least_squares(columns, rows, d, rows, theta);
-    free(columns);
-    return result;
+    return solve_least_squares(columns, rows, d, rows, theta);
 }
 
 static status solve_triangle(simulation *sim, solver *s)

@@ -10,7 +10,7 @@ static status ask_for_shape(const config *c, fgdsweep_shape *shape)
 {
     const plugged_model *plugged = plugged_model_of(c);
     double parameters[FGDSWEEP_MOST_PARAMETERS];
-    guard *g;
+    SCOPED(free_pointer) guard *g = NULL;
     TRY(ALLOCATE(g, 1));
     read_parameters(&plugged->code, c, parameters);
     fgdsweep_shape asked = {c->d, c->classes, parameters, 1, 0};
@@ -21,7 +21,6 @@ static status ask_for_shape(const config *c, fgdsweep_shape *shape)
         plugged->spec->shape(&asked);
     guard_leave(g, outer);
     guard_close(g);
-    free(g);
 
     *shape = (fgdsweep_shape){.width = asked.width, .extra = asked.extra};
     return STATUS_OK;

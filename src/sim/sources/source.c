@@ -77,18 +77,14 @@ status source_withhold(source *s, uint32_t pilot)
         return STATUS_OK;
     if (!s->pilot_rows)
         TRY(ALLOCATE(s->pilot_rows, c->rows));
-    bool *is_withheld;
+    SCOPED(free_pointer) bool *is_withheld = NULL;
     size_t count;
     TRY(ALLOCATE(is_withheld, c->rows));
-    const status result =
-        choose_rows(s->sigma->data, (stream_name){c->seed, PURPOSE_VALIDATION, 0, pilot},
-                    (size_t)rows_meant(c->validation, c->rows), c->stratify, is_withheld, &count);
-    if (result == STATUS_OK) {
-        list_side(is_withheld, false, c->rows - count, s->pilot_rows, rows_trained_on(c));
-        list_side(is_withheld, true, count, s->pilot_rows + rows_trained_on(c), c->withheld);
-    }
-    free(is_withheld);
-    return result;
+    TRY(choose_rows(s->sigma->data, (stream_name){c->seed, PURPOSE_VALIDATION, 0, pilot},
+                    (size_t)rows_meant(c->validation, c->rows), c->stratify, is_withheld, &count));
+    list_side(is_withheld, false, c->rows - count, s->pilot_rows, rows_trained_on(c));
+    list_side(is_withheld, true, count, s->pilot_rows + rows_trained_on(c), c->withheld);
+    return STATUS_OK;
 }
 
 void source_start(source *s, uint32_t replicate)

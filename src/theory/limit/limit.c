@@ -92,13 +92,11 @@ static status predict_limit(const config *c, const problem *p, const uint64_t *s
             out[i].note = NOTE_FEW_DIMENSIONS;
         return STATUS_OK;
     }
-    metric_values *values;
+    SCOPED(free_pointer) metric_values *values = NULL;
     TRY(ALLOCATE(values, (count_starts(c) + PROBES) * (count + 1)));
-    const status result = solve(c, p, count_starts(c) + PROBES, steps, count, values);
-    if (result == STATUS_OK)
-        conclude(c, values, count, out);
-    free(values);
-    return result;
+    TRY(solve(c, p, count_starts(c) + PROBES, steps, count, values));
+    conclude(c, values, count, out);
+    return STATUS_OK;
 }
 
 status limit_objectives(const config *c, const problem *p, double *start, double *end)

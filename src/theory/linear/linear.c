@@ -109,12 +109,9 @@ static status predict_on_design(closure base, const uint64_t *steps, size_t coun
 static status predict_by_closure(const config *c, const problem *p, const uint64_t *steps,
                                  size_t count, prediction *out)
 {
-    arena pool = {0};
+    SCOPED(arena_free) arena pool = {0};
     const closure base = {.config = c, .problem = p, .pool = &pool};
-    const status result =
-        (p->sigma->data ? predict_on_data : predict_on_design)(base, steps, count, out);
-    arena_free(&pool);
-    return result;
+    return (p->sigma->data ? predict_on_data : predict_on_design)(base, steps, count, out);
 }
 
 static status predict_moments(const config *c, const problem *p, const uint64_t *steps,

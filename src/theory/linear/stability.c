@@ -65,10 +65,8 @@ static status rate_at(memo *known, const config *c, const covariance *sigma, int
     const uint64_t key = hash_double(0, index);
     if (memo_find(known, key, rate))
         return STATUS_OK;
-    arena pool = {0};
-    const status result = find_rate(c, sigma, size_at(index), &pool, rate);
-    arena_free(&pool);
-    TRY(result);
+    SCOPED(arena_free) arena pool = {0};
+    TRY(find_rate(c, sigma, size_at(index), &pool, rate));
     return memo_keep(known, key, *rate);
 }
 

@@ -107,7 +107,7 @@ status gauss_rule_combine(gauss_rule *rule, const gauss_rule *other,
                           double (*combine)(double, double, double), double constant, int count)
 {
     const size_t pairs = (size_t)rule->count * (size_t)other->count;
-    double *x;
+    SCOPED(free_pointer) double *x = NULL;
     TRY(ALLOCATE(x, 3 * pairs));
     double *p = x + pairs;
     for (int i = 0, at = 0; i < rule->count; i++)
@@ -117,7 +117,6 @@ status gauss_rule_combine(gauss_rule *rule, const gauss_rule *other,
         }
     jacobi_matrix j;
     count = tridiagonalise(&j, count, x, p, p + pairs, pairs);
-    free(x);
     return rule_from(rule, &j, count);
 }
 

@@ -33,7 +33,7 @@ static status choose_knots(const resolution_set *l, design_moments *m, size_t mo
 {
     const size_t first = m->dominant, count = l->modes - first;
     const double *lambdas = l->lambdas + first;
-    double *distance;
+    SCOPED(free_pointer) double *distance = NULL;
     TRY(ALLOCATE(distance, count));
     for (size_t j = 0; j < count; j++)
         distance[j] = 1;
@@ -44,7 +44,6 @@ static status choose_knots(const resolution_set *l, design_moments *m, size_t mo
         for (size_t j = 0; j < count; j++)
             best = distance[j] > distance[best] ? j : best;
     }
-    free(distance);
     return STATUS_OK;
 }
 

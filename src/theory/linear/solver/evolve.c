@@ -375,8 +375,6 @@ status evolve(closure *self, const uint64_t *steps, size_t count, prediction *ou
     }
     if (note >= NOTE_STEEP)
         return STATUS_OK;
-    arena pool = {0};
-    const status result = follow(self, &pool, steps, count, out);
-    arena_free(&pool);
-    return result;
+    SCOPED(arena_free) arena pool = {0};
+    return follow(self, &pool, steps, count, out);
 }
