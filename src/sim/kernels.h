@@ -243,8 +243,6 @@ typedef struct {
     double (*short_dot)(const double *a, const double *b, size_t count);
     void (*multiply)(const product *p);
     void (*scale_row)(double *out, double size, const double *row, size_t count);
-    /* The product with a layer's weights, for a single sample in double precision. */
-    void (*apply_layer)(const double *w, size_t rows, size_t columns, const double *x, double *out);
     void (*clear_padding)(double *rows, size_t count, size_t width);
     void (*adam_update)(const adam_step *step, double *theta, double *mean, double *square,
                         const double *estimate, size_t stride);
@@ -255,7 +253,8 @@ typedef struct {
                                     const double *nudge, double *losses);
     void (*network_deltas)(const network *net, const double *p, const double *v, double *deltas);
     /* These two use the activations of the last pass. */
-    void (*network_gradient)(const network *net, const double *deltas, double *g_v);
+    void (*network_gradient)(const network *net, const double *deltas, double *g_v,
+                             product_mode mode, double scale);
     void (*send_back)(const network *net, const layer *l, const double *v, const double *above,
                       double *below);
 

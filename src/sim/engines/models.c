@@ -41,7 +41,7 @@ static estimate sum_updates(model_run *self, uint32_t updates, double factor)
     frame *f = &e->frame;
     if (updates == 1 && f->kind == FRAME_LITERAL) {
         const estimate only = estimate_gradient(e, 0);
-        return (estimate){factor * only.size, only.vector, false};
+        return (estimate){factor * only.size, .vector = only.vector};
     }
 
     const size_t kept = f->kind == FRAME_LITERAL ? f->size : f->v_at; /* or else v tells its move */
@@ -57,12 +57,14 @@ static estimate sum_updates(model_run *self, uint32_t updates, double factor)
                 frame_project(f, b, g.vector);
             b->kernels->add_rows(b->p, b->p, size, f->p_change, b->count * b->lanes);
         }
-        if (b->extra)
+        if (g.deltas)
+            model_batch_move_v(b, g.deltas, b->v, size);
+        else if (b->extra)
             b->kernels->add_rows(b->v, b->v, size, g.vector + f->v_at, in_lanes(b->extra));
         b->kernels->add_rows(self->move, self->move, size, g.vector, kept);
         squared_sizes += size * size;
     }
-    return (estimate){1, frame_leave(f, b, e->sim, self->move, squared_sizes), false};
+    return (estimate){1, .vector = frame_leave(f, b, e->sim, self->move, squared_sizes)};
 }
 
 /* Each estimate is one step of Adam. mfgd takes one, on the mean of all. */
@@ -82,13 +84,14 @@ static void update_by_adam(simulation *sim, model_run *self, double rate)
     }
 }
 
-/* A single update's last product can go straight into W, which saves two passes over it. */
+/* A single update's products can go straight into theta, which saves two passes over it. */
 static void update_in_place(simulation *sim, estimator *e, double factor)
 {
     const model_batch *b = &e->batch;
     double *w = sim->part[PART_ITERATE], *v = w + b->width * b->d;
-    model_batch_outer(b, estimate_deltas(e), w, PRODUCT_ADDS, factor);
-    b->kernels->add_rows(v, v, factor, b->g_v, in_lanes(b->extra));
+    const double *deltas = estimate_deltas(e);
+    model_batch_outer(b, deltas, w, PRODUCT_ADDS, factor);
+    model_batch_move_v(b, deltas, v, factor);
 }
 
 static void step(simulation *sim, double rate)

@@ -93,12 +93,9 @@ INLINE const double *parameters_of(const network *net, const layer *l, const dou
 INLINE void apply_weights(const network *net, const layer *l, const double *v, const double *a,
                           double *p)
 {
-    if (net->count == 1 && !net->is_single)
-        apply_layer(v + l->weights_at, l->units, l->inputs, a, p);
-    else
-        multiply(&(product){net->count, l->units, l->inputs, a, l[-1].lanes, 1, v + l->weights_at,
-                            .b_column = l->inputs, .c = p, .c_row = l->lanes,
-                            .is_single = net->is_single, .loop = net->loop});
+    multiply(&(product){net->count, l->units, l->inputs, a, l[-1].lanes, 1, v + l->weights_at,
+                        .b_column = l->inputs, .c = p, .c_row = l->lanes,
+                        .is_single = net->is_single, .loop = net->loop});
     for (size_t i = 0; i < net->count; i++, p += l->lanes)
         for (size_t k = 0; k < l->units; k += LANES)
             vd_store(p + k,
@@ -139,23 +136,9 @@ static inline void send_back(const network *net, const layer *l, const double *v
                              const double *above, double *below)
 {
     const double *a = net->activations + l[-1].block_at;
-    const product back = {net->count,
-                          l->inputs,
-                          l->units,
-                          above,
-                          l->lanes,
-                          1,
-                          parameters_of(net, l, v) + l->weights_at,
-                          l->inputs,
-                          .c = below,
-                          .c_row = l[-1].lanes,
-                          .is_single = net->is_single,
-                          .loop = net->loop};
-    if (net->count == 1 && !net->is_single && l->inputs < (size_t)4 * LANES)
-        for (size_t left = 0; left < l->inputs; left += LANES)
-            multiply_tile(&back, 0, 1, left, 1);
-    else
-        multiply(&back);
+    multiply(&(product){net->count, l->inputs, l->units, above, l->lanes, 1,
+                        parameters_of(net, l, v) + l->weights_at, l->inputs, .c = below,
+                        .c_row = l[-1].lanes, .is_single = net->is_single, .loop = net->loop});
     for (size_t j = 0; j < net->count * l[-1].lanes; j += LANES) {
         const vd active = vd_load(a + j), sum = vd_load(below + j);
         vd_store(below + j, net->activation == ACTIVATION_ERF
@@ -179,22 +162,21 @@ static void network_deltas(const network *net, const double *p, const double *v,
 }
 
 /* In the order of v, so that each part overwrites what the one before has spilt. */
-static void network_gradient(const network *net, const double *deltas, double *g_v)
+static void network_gradient(const network *net, const double *deltas, double *g_v,
+                             product_mode mode, double scale)
 {
     for (const layer *l = net->layers + 1; l <= net->layers + net->trained_depth; l++) {
         const double *delta = deltas + l->block_at, *a = net->activations + l[-1].block_at;
-        if (net->count == 1 && !net->is_single)
-            for (size_t k = 0; k < l->units; k++)
-                scale_row(g_v + l->weights_at + k * l->inputs, delta[k], a, l->inputs);
-        else
-            multiply(&(product){l->units, l->inputs, net->count, delta, 1, l->lanes, a, l[-1].lanes,
-                                .c = g_v + l->weights_at, .c_row = l->inputs, .mode = PRODUCT_SETS,
-                                .is_single = net->is_single, .loop = net->loop});
+        multiply(&(product){l->units, l->inputs, net->count, delta, 1, l->lanes, a, l[-1].lanes,
+                            .c = g_v + l->weights_at, .c_row = l->inputs, .mode = mode,
+                            .scale = scale, .is_single = net->is_single, .loop = net->loop});
         for (size_t k = 0; k < l->units; k += LANES) {
             vd sum = vd_load(delta + k);
             for (size_t i = 1; i < net->count; i++)
                 sum = vd_add(sum, vd_load(delta + i * l->lanes + k));
-            vd_store(g_v + l->biases_at + k, sum);
+            double *biases = g_v + l->biases_at + k;
+            vd_store(biases,
+                     mode == PRODUCT_ADDS ? vd_fma(vd_set(scale), sum, vd_load(biases)) : sum);
         }
     }
 }

@@ -44,7 +44,6 @@ const kernel_table TABLE = {
     .short_dot = short_dot,
     .multiply = multiply,
     .scale_row = scale_row,
-    .apply_layer = apply_layer,
     .clear_padding = clear_padding,
     .adam_update = adam_update,
     .activate = activate,

@@ -128,9 +128,7 @@ void model_batch_put(model_batch *b, size_t i, const double *x, double y)
 
 void model_batch_project(const model_batch *b, const double *theta, double *p)
 {
-    if (b->count == 1 && !b->network.is_single)
-        b->kernels->apply_layer(theta, b->width, b->d, b->rows, p);
-    else if (b->width)
+    if (b->width)
         b->kernels->multiply(&(product){
             b->count, b->width, b->d, b->rows, b->stride, 1, theta, .b_column = b->d, .c = p,
             .c_row = b->lanes, .is_single = b->network.is_single, .loop = b->network.loop});
@@ -177,20 +175,36 @@ size_t model_batch_class(model_batch *b, size_t i)
     return outputs > 1 ? largest : *o > 0;
 }
 
-void model_batch_differentiate(model_batch *b)
+void model_batch_find_deltas(model_batch *b)
 {
-    if (!b->model.plugged) {
+    if (!b->model.plugged)
         b->kernels->network_deltas(&b->network, b->p, b->v, b->deltas);
-        if (b->extra)
-            b->kernels->network_gradient(&b->network, b->deltas, b->g_v);
-        return;
-    }
-    for (size_t i = 0; i < b->count; i++) {
+    for (size_t i = 0; b->model.plugged && i < b->count; i++) {
         model_gradient(&b->model, b->p + i * b->lanes, b->v, b->y[i], b->deltas + i * b->lanes,
                        i ? b->own_g_v : b->g_v);
         if (i)
             b->kernels->add_rows(b->g_v, b->g_v, 1, b->own_g_v, in_lanes(b->extra));
     }
+}
+
+void model_batch_find_g_v(model_batch *b, const double *deltas)
+{
+    if (!b->model.plugged && b->extra)
+        b->kernels->network_gradient(&b->network, deltas, b->g_v, PRODUCT_SETS, 1);
+}
+
+void model_batch_differentiate(model_batch *b)
+{
+    model_batch_find_deltas(b);
+    model_batch_find_g_v(b, b->deltas);
+}
+
+void model_batch_move_v(const model_batch *b, const double *deltas, double *v, double scale)
+{
+    if (b->model.plugged)
+        b->kernels->add_rows(v, v, scale, b->g_v, in_lanes(b->extra));
+    else if (b->extra)
+        b->kernels->network_gradient(&b->network, deltas, v, PRODUCT_ADDS, scale);
 }
 
 double model_batch_slope(const model_batch *b, const double *p_change, const double *v_change)

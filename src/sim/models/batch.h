@@ -50,8 +50,12 @@ void model_batch_detach(model_batch *b);
 double model_batch_loss(model_batch *b, const double *p, const double *v, const double *nudge);
 /* The class that is predicted for a sample, right after the losses at p and v. */
 size_t model_batch_class(model_batch *b, size_t i);
-/* Sets the deltas and g_v, at p and v. */
+/* Sets the deltas and g_v, at p and v. The next two are its halves. */
 void model_batch_differentiate(model_batch *b);
+void model_batch_find_deltas(model_batch *b);
+void model_batch_find_g_v(model_batch *b, const double *deltas);
+/* In place of the second: adds a multiple of that gradient to v, within its products. */
+void model_batch_move_v(const model_batch *b, const double *deltas, double *v, double scale);
 /* From those, the derivative along a direction that changes p and v by so much. */
 double model_batch_slope(const model_batch *b, const double *p_change, const double *v_change);
 /* Gives W the sum over the samples of (their row of `at_p`) X'. */

@@ -210,24 +210,27 @@ bool estimates_by_deltas(const config *c)
 
 const double *estimate_deltas(estimator *e)
 {
-    model_batch *b = &e->batch;
-    if (!e->sim->config.perturb) {
-        model_batch_differentiate(b);
-        return b->deltas;
-    }
-    guess_deltas(e);
-    b->kernels->network_gradient(&b->network, e->guessed_deltas, b->g_v);
-    return e->guessed_deltas;
+    if (e->sim->config.perturb)
+        guess_deltas(e);
+    else
+        model_batch_find_deltas(&e->batch);
+    return e->sim->config.perturb ? e->guessed_deltas : e->batch.deltas;
 }
 
 estimate estimate_gradient(estimator *e, uint32_t update)
 {
-    if (e->sim->config.perturb || e->sim->rule.law == REPEAT_GRADIENT)
-        return (estimate){1, frame_gradient(&e->frame, &e->batch, estimate_deltas(e)), false};
+    if (estimates_by_deltas(&e->sim->config)) {
+        const double *deltas = estimate_deltas(e);
+        if (e->frame.kind != FRAME_LITERAL)
+            return (estimate){1, frame_gradient_of_w(&e->frame, &e->batch, deltas),
+                              .deltas = deltas};
+        model_batch_find_g_v(&e->batch, deltas);
+        return (estimate){1, .vector = frame_gradient(&e->frame, &e->batch, deltas)};
+    }
     if (e->sim->config.engine == ENGINE_REDUCED)
-        return (estimate){1, sum_tangents_of_weights(e), false};
+        return (estimate){1, .vector = sum_tangents_of_weights(e)};
 
     const double *direction = frame_draw(&e->frame, e->sim, update);
     frame_project(&e->frame, &e->batch, direction);
-    return (estimate){slope_along(e, direction, update), direction, true};
+    return (estimate){slope_along(e, direction, update), direction, .is_projected = true};
 }

@@ -27,7 +27,8 @@ typedef struct {
 typedef struct {
     double size;
     const double *vector;
-    bool is_projected; /* the frame's p_change belongs to the vector */
+    bool is_projected;    /* the frame's p_change belongs to the vector */
+    const double *deltas; /* if not NULL, the vector lacks its part for v, which these give */
 } estimate;
 
 /* It creates the simulation's stepper too. It must not move. Close the batch even on failure. */
@@ -38,5 +39,5 @@ estimate estimate_gradient(estimator *e, uint32_t update);
 
 /* Whether the estimate is backpropagation's last stage, on true deltas or on guessed ones. */
 bool estimates_by_deltas(const config *c);
-/* For such an estimate: returns the deltas, and sets the batch's g_v from them. */
+/* For such an estimate: the deltas. */
 const double *estimate_deltas(estimator *e);

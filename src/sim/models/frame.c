@@ -126,16 +126,20 @@ void frame_project(frame *f, const model_batch *b, const double *vector)
 }
 
 /* It lies within the span of the rows, so in the orthonormal frame it has its whole length. */
-double *frame_gradient(frame *f, const model_batch *b, const double *at_p)
+double *frame_gradient_of_w(frame *f, const model_batch *b, const double *at_p)
 {
-    if (f->kind == FRAME_LITERAL) {
-        model_batch_gradient(b, at_p, f->gradient);
-        return f->gradient;
-    }
     if (f->kind == FRAME_ORTHONORMAL)
         mix_samples(f, b, at_p, true, f->gradient);
     else
         memcpy(f->gradient, at_p, f->v_at * sizeof *at_p);
-    memcpy(f->gradient + f->v_at, b->g_v, b->extra * sizeof *b->g_v);
+    return f->gradient;
+}
+
+double *frame_gradient(frame *f, const model_batch *b, const double *at_p)
+{
+    if (f->kind == FRAME_LITERAL)
+        model_batch_gradient(b, at_p, f->gradient);
+    else
+        memcpy(frame_gradient_of_w(f, b, at_p) + f->v_at, b->g_v, b->extra * sizeof *b->g_v);
     return f->gradient;
 }

@@ -49,3 +49,5 @@ const double *frame_draw(frame *f, simulation *sim, uint32_t repeat);
 void frame_project(frame *f, const model_batch *b, const double *vector);
 /* The gradient that has these deltas at p, and the batch's g_v. */
 double *frame_gradient(frame *f, const model_batch *b, const double *at_p);
+/* Its part for W alone, in a frame other than the literal one. */
+double *frame_gradient_of_w(frame *f, const model_batch *b, const double *at_p);

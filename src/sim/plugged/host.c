@@ -235,7 +235,7 @@ static void push_back(const fgdsweep_step *step, double *out)
 {
     model_batch *b = batch_for_units(step);
     double *sum = host_of(step)->copies[1];
-    b->kernels->network_gradient(&b->network, step->units, b->g_v);
+    model_batch_find_g_v(b, step->units);
     model_batch_gradient(b, step->units, sum);
     for (size_t j = 0; j < step->d; j++)
         out[j] = sum[j] / (double)step->batch;
