@@ -49,11 +49,11 @@ memory_need experiment_need(const experiment *s)
     for (size_t i = 0; s->job.shared && i < cache_file_count(s->job.shared); i++) {
         const matrix *file = cache_file_at(s->job.shared, i);
         const double bytes = 8.0 * (double)(file->rows * file->columns);
-        need.per_rank += file->recipe ? 0 : bytes;
+        need.tables += file->recipe ? 0 : bytes;
         all_splits += file->recipe ? bytes : 0;
         largest_split = fmax(largest_split, file->recipe ? bytes : 0);
     }
-    need.per_rank += fmin(all_splits, 2 * largest_split);
+    need.per_rank += need.tables + fmin(all_splits, 2 * largest_split);
     need.per_thread += s->job.seeds > 1 ? largest_split : 0;
     need.per_rank += rows * (double)tally_bytes(s->job.metrics);
     need.master_only -= rows * (double)tally_bytes(s->job.metrics);

@@ -71,7 +71,7 @@ void cache_destroy(problem_cache *shared)
         drop_entry(&shared->newest);
     for (file_entry *file = shared->files, *next; file; file = next) {
         next = file->next;
-        free(file->content.values);
+        free(file->content.is_mapped ? NULL : file->content.values);
         free(file->content.recipe);
         free(file);
     }
@@ -158,6 +158,13 @@ const matrix *cache_file(const problem_cache *shared, uint64_t hash)
         if (file->content.hash == hash)
             return &file->content;
     return NULL;
+}
+
+void cache_move_file(problem_cache *shared, const matrix *moved)
+{
+    matrix *kept = (matrix *)cache_file(shared, moved->hash);
+    free(kept->values);
+    *kept = *moved;
 }
 
 size_t cache_file_count(const problem_cache *shared)

@@ -17,6 +17,8 @@ const matrix *cache_file(const problem_cache *shared, uint64_t hash);
  * acquired. Both pass over NULL. */
 status cache_hold_file(problem_cache *shared, uint64_t hash, const matrix **held);
 void cache_release_file(problem_cache *shared, const matrix *held);
+/* Gives a file the values of its copy, while no other thread runs. */
+void cache_move_file(problem_cache *shared, const matrix *moved);
 size_t cache_file_count(const problem_cache *shared);
 const matrix *cache_file_at(const problem_cache *shared, size_t position);
 

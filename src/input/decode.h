@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/notices.h"
 #include "config/algebra/matrix.h"
+#include "config/cache.h"
 #include "config/config.h"
 #include "yaml/tree.h"
 
@@ -55,9 +56,9 @@ typedef struct {
 table_facts input_facts(const reading *r);
 
 /* For a holdout, the table as it was read must outlast the reading. The first call gives it away,
- * and the second tells where it is kept. */
+ * and the second finds where it is kept now. */
 matrix input_share_table(reading *r);
-void input_follow_table(reading *r, const matrix *kept);
+void input_follow_table(reading *r, const problem_cache *shared);
 
 /* `found` gets the numbers, and then the test rows if there are any. A vector comes back as one
  * column. The names live in `pool`. Free the values and recipes of both even on failure. With a

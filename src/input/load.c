@@ -106,9 +106,7 @@ static status parse_table(input_cache *cache, const input_request *request, pars
     if (request->holdout == 0)
         return STATUS_OK;
     const matrix whole = input_share_table(t->reading);
-    TRY(cache_add_file(cache->shared, &whole));
-    input_follow_table(t->reading, cache_file(cache->shared, whole.hash));
-    return STATUS_OK;
+    return cache_add_file(cache->shared, &whole);
 }
 
 status input_describe(input_cache *cache, const input_request *request, table_facts *facts)
@@ -127,6 +125,8 @@ static status read_table(input_cache *cache, const input_request *request, matri
     SCOPED(notices_free) notices unsaid = {0};
     parsed_table *table;
     TRY(parse_table(cache, request, &table));
+    if (request->holdout > 0)
+        input_follow_table(table->reading, cache->shared);
     const status result = input_decode(
         table->reading, request, fresh, cache->pool,
         request->holdout == 0 || request->seed == cache->first_seed ? cache->notices : &unsaid);

@@ -128,9 +128,9 @@ matrix input_share_table(reading *r)
     return r->table;
 }
 
-void input_follow_table(reading *r, const matrix *kept)
+void input_follow_table(reading *r, const problem_cache *shared)
 {
-    r->table.values = kept->values;
+    r->table.values = cache_file(shared, r->table.hash)->values;
 }
 
 void input_close(reading *r)

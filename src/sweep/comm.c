@@ -5,11 +5,13 @@
 #include "sweep/launcher.h"
 #include "sweep/watchdog.h"
 
+#include <fcntl.h>
 #include <limits.h>
 #include <math.h>
 #include <mpi.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 enum { BROADCAST_CHUNK = 1 << 26, REDUCE_CHUNK = 1 << 11 };
@@ -129,14 +131,47 @@ status comm_agree(status mine)
     return fault.code;
 }
 
-void comm_broadcast(void *bytes, size_t size)
+static void broadcast_among(MPI_Comm ranks, void *bytes, size_t size)
 {
     for (size_t done = 0; world.size > 1 && done < size; done += BROADCAST_CHUNK) {
         comm_watch(STATUS_STOPPED);
-        MPI_Bcast((char *)bytes + done, (int)MIN(size - done, BROADCAST_CHUNK), MPI_BYTE, 0,
-                  MPI_COMM_WORLD);
+        MPI_Bcast((char *)bytes + done, (int)MIN(size - done, BROADCAST_CHUNK), MPI_BYTE, 0, ranks);
     }
     watchdog_disarm();
+}
+
+void comm_broadcast(void *bytes, size_t size)
+{
+    broadcast_among(MPI_COMM_WORLD, bytes, size);
+}
+
+/* A node's first rank makes a file in memory, and the others open it through /proc. An MPI window
+ * would need room in /dev/shm, of which containers have little. */
+void *comm_share_on_nodes(void *bytes, size_t size)
+{
+    MPI_Comm node, firsts;
+    int place;
+    char path[64];
+    comm_watch(STATUS_STOPPED);
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Comm_rank(node, &place);
+    MPI_Comm_split(MPI_COMM_WORLD, place > 0, 0, &firsts);
+    int file = place ? -1 : memfd_create("fgdsweep-table", MFD_CLOEXEC);
+    const bool has_room = place || !ftruncate(file, (off_t)size);
+    snprintf(path, sizeof path, "/proc/%d/fd/%d", (int)getpid(), file);
+    MPI_Bcast(path, sizeof path, MPI_CHAR, 0, node);
+    file = place ? open(path, O_RDONLY | O_CLOEXEC) : file;
+    void *shared =
+        mmap(NULL, size, place ? PROT_READ : PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    const status mapped = comm_agree(has_room && shared != MAP_FAILED ? STATUS_OK : STATUS_FAILED);
+    close(file);
+    if (mapped == STATUS_OK && !place)
+        broadcast_among(firsts, world.rank ? shared : memcpy(shared, bytes, size), size);
+    else if (mapped != STATUS_OK && shared != MAP_FAILED)
+        munmap(shared, size);
+    MPI_Comm_free(&node);
+    MPI_Comm_free(&firsts);
+    return mapped == STATUS_OK ? shared : NULL;
 }
 
 void comm_gather(const void *mine, void *all, size_t size)

@@ -22,6 +22,8 @@ const char *comm_library(void);
 
 /* Collective. Returns the status of the first rank that has a fault, with its error message. */
 status comm_agree(status mine);
+/* Rank 0's bytes, in memory that all ranks of a node share. NULL on all ranks if some cannot. */
+void *comm_share_on_nodes(void *bytes, size_t size);
 void comm_broadcast(void *bytes, size_t size);
 /* `all`, on rank 0, gets `size` bytes from each rank. */
 void comm_gather(const void *mine, void *all, size_t size);

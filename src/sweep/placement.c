@@ -20,7 +20,9 @@ static status fit_node(rank_site *site, placement *p, memory_need need)
     const int mine[] = {1, site->threads, !comm_rank()};
     int all[3], before[3];
     comm_node_sums(mine, all, before, 3);
-    const double fixed = all[0] * need.per_rank + all[2] * need.master_only, limit = node_memory();
+    const double fixed = all[0] * (need.per_rank - need.tables) + need.tables +
+                         all[2] * need.master_only,
+                 limit = node_memory();
     const double share = floor((limit - fixed) / need.per_thread) / all[1];
     const double unused = (limit - fixed - all[1] * need.per_thread) / all[0];
     p->spare_bytes = isinf(address_space_left()) ? unused / 4 : 0;

@@ -6,6 +6,7 @@
 
 typedef struct {
     double per_rank, per_thread, master_only; /* bytes */
+    double tables; /* of per_rank, those that the ranks of a node share */
     bool calls_blas;
     char cause[48]; /* the key that makes per_thread large, with its value */
 } memory_need;
@@ -25,7 +26,6 @@ typedef struct {
     buffer hosts, blas_kernels; /* a name on each line */
 } placement;
 
-/* Collective; `need` counts on rank 0. Free
- * it even on failure. */
+/* Collective; `need` counts on rank 0. Free it even on failure. */
 status placement_find(placement *p, thread_plan plan, memory_need need);
 void placement_free(placement *p);

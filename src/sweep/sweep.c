@@ -2,6 +2,8 @@
 #include "sweep/comm.h"
 #include "sweep/roles.h"
 
+enum { WORTH_SHARING = 1 << 22 }; /* bytes, of which a node holds one copy */
+
 /* Only rank 0 reads files, so workers need no shared file system. */
 static status share_file(problem_cache *shared, size_t position)
 {
@@ -10,6 +12,16 @@ static status share_file(problem_cache *shared, size_t position)
     size_t bytes;
     comm_broadcast(&m, sizeof m);
     char *content = matrix_content(&m, &bytes);
+    void *on_node = comm_size() > 1 && !m.recipe_bytes && bytes >= WORTH_SHARING
+                        ? comm_share_on_nodes(content, bytes)
+                        : NULL;
+    if (on_node) {
+        m.is_mapped = true;
+        matrix_adopt(&m, on_node);
+        if (master)
+            cache_move_file(shared, &m);
+        return comm_agree(master ? STATUS_OK : cache_add_file(shared, &m));
+    }
     const status result = comm_agree(master ? STATUS_OK : ALLOCATE(content, bytes));
     if (result != STATUS_OK) {
         free(master ? NULL : content);

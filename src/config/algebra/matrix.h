@@ -21,6 +21,7 @@ typedef struct {
     bool has_response;  /* as the last column */
     uint32_t classes;   /* if not 0, the response counts so many from 0 */
     test_guess guess;   /* of test rows */
+    bool is_mapped;     /* its values are the node's, and stay until the process ends */
     bool is_sorted;     /* by class, or nearly */
     /* A bundle is rows that no split may part: a group, or copies. If there are any, the values end
      * with a number for each row, the first row of its bundle. */

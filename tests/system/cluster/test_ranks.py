@@ -7,6 +7,7 @@ import signal
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from support import (FORMULA, HANG, HELD, HELD_PLUGIN, IS_ROOT, PROGRAM, ROOT, mpirun, numbers,
@@ -259,3 +260,20 @@ def test_a_cgroup_cpu_quota_limits_the_threads(bench, files, cores):
         f"echo {text} >/sys/fs/cgroup/{name} && " for name, text in files.items()) + 'exec "$@"'
     bench.run(TINY, launcher=["unshare", "-m", "sh", "-c", limited, "sh"])
     assert bench.facts()["threads"] == (cores or len(os.sched_getaffinity(0)))
+
+
+@pytest.mark.parametrize("keys", ["", ", holdout: 0.2"])
+def test_the_ranks_of_a_node_share_a_large_table(bench, keys):
+    """The same bytes come of it, and every rank maps the one file."""
+    np.save(bench.folder / "x.npy", np.random.default_rng(0).normal(size=(20000, 30)))
+    bench.run("{seeds: 2, replicates: 3, grid: {method: held, data: x.npy, response: 30, n: 200,"
+              " step_scale: 0.01%s}}" % keys, HELD_PLUGIN, out="alone")
+    bench.hold()
+    with bench.start(HELD_PLUGIN, "--threads=1", launcher=mpirun(3, "--bind-to", "none")) as run:
+        wait_until(lambda: (bench.folder / "out/grid.csv").exists())
+        maps = [Path(f"/proc/{rank_pid(run, rank)}/maps").read_text() for rank in range(3)]
+        bench.release()
+        run.communicate()
+    files = [set(re.findall(r"(\d+) +/memfd:fgdsweep", text)) for text in maps]
+    assert files[0] == files[1] == files[2] != set()
+    assert run.returncode == 0 and bench.tables() == bench.tables("alone")
