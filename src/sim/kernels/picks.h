@@ -52,8 +52,11 @@ static void gather_rows(const tile *b, const matrix *table, const size_t rows[TI
             memcpy(to, from, d * sizeof *to);
             continue;
         }
-        for (size_t j = 0; j < last; j += LANES)
+        const double *next = values + rows[(i + 1) % TILE] * columns;
+        for (size_t j = 0; j < last; j += LANES) {
+            __builtin_prefetch(next + j);
             vd_store(to + j, vd_load(from + j));
+        }
         vd_store(to + last, vd_if_positive(mask, vd_load(from + last), vd_set(0)));
     }
 }
