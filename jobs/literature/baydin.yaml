@@ -19,8 +19,8 @@ grid:
   cases:
     - {label: "SGD, their step", method: sgd, step_scale: 2e-4}
     - {label: "FGD, their step", method: fgd, step_scale: 2e-4}
-    - {label: "SGD, tuned", method: sgd}
-    - {label: "FGD, tuned", method: fgd}
+    - {label: "SGD, tuned", method: sgd, pilots: 1}
+    - {label: "FGD, tuned", method: fgd, pilots: 1}
 plots:
   - {name: baydin, x: step, y: train_loss, by: label, panels: hidden, where: step >= 1000,
      scale: log-x, band: interval, xlabel: samples, yrange: [0, 2.5],

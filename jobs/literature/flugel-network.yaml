@@ -3,6 +3,7 @@ name: flugel-network
 seeds: 5
 replicates: 1
 grid:
+  pilots: 2
   data: ../models/digits.csv
   response: digit
   loss: logistic

@@ -5,6 +5,7 @@ seeds: 5
 replicates: 1
 checkpoints: 12
 grid:
+  pilots: 1
   data: ../models/digits.csv
   response: digit
   loss: logistic

@@ -8,6 +8,7 @@ grid:
   test_data: /usr/share/datasets/fashion-mnist/t10k-images-idx3-ubyte.gz
   response: label
   loss: logistic
+  pilots: 1   # in place of 4, for speed
   validation: 2000
   hidden: 256
   depth: 2

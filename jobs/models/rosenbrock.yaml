@@ -1,4 +1,5 @@
 # Forward gradients on a function without data. Run it with --plugin rosenbrock.
+seeds: 1
 checkpoints: 20
 grid:
   model: rosenbrock

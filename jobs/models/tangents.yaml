@@ -6,6 +6,7 @@ grid:
   data: digits.csv
   response: digit
   loss: logistic
+  pilots: 1   # in place of 4, for speed
   standardize: false   # the pixels are between 0 and 1
   holdout: 0.2
   hidden: [16, 128]

@@ -4,23 +4,37 @@
 #include "config/method.h"
 
 #include <stdio.h>
+#include <string.h>
 
-static bool is_claimed(uint32_t claim, const key_spec *key, const config *c)
+/* Those that need a claim, and are not at their defaults. One configuration is asked about many
+ * times in a row, so the last answer is kept. */
+static key_mask unusual_keys(const config *c)
 {
-    if (key == &keys[KEY_METHOD])
-        return claim & BIT(method_of(c)->law);
-    if (claim == ANY_VALUE || (!claim && key_get(key, c) == key->fallback))
-        return true; /* most keys end here, before the slower question */
-    return !key_applies(key, c) || (claim && claim & BIT((unsigned)key_get(key, c)));
+    static _Thread_local unsigned char last[sizeof *c];
+    static _Thread_local key_mask unusual;
+    if (!memcmp(last, (const unsigned char *)c, sizeof last) && c->repeats)
+        return unusual;
+    memcpy(last, c, sizeof last);
+    unusual = 0;
+    for (int key = 0; key < PARAMETER_COUNT; key++)
+        if (!keys[key].needs_no_claim && key_get(&keys[key], c) != keys[key].fallback &&
+            key_applies(&keys[key], c))
+            unusual |= KEY_BIT(key);
+    return unusual;
 }
 
 key_mask unclaimed_keys(const coverage claims, const config *c)
 {
-    key_mask gaps = 0;
-    for (int key = 0; key < PARAMETER_COUNT; key++)
-        if ((claims[key] || !keys[key].needs_no_claim) && !is_claimed(claims[key], &keys[key], c))
-            gaps |= KEY_BIT(key);
-    return gaps;
+    key_mask gaps = unusual_keys(c) & ~KEY_BIT(KEY_METHOD);
+    for (int key = KEY_METHOD + 1; key < PARAMETER_COUNT; key++) {
+        if (!claims[key])
+            continue;
+        const bool is_claimed = claims[key] == ANY_VALUE ||
+                                claims[key] & BIT((unsigned)key_get(&keys[key], c)) ||
+                                !key_applies(&keys[key], c);
+        gaps = is_claimed ? gaps & ~KEY_BIT(key) : gaps | KEY_BIT(key);
+    }
+    return gaps | (claims[KEY_METHOD] & BIT(method_of(c)->law) ? 0 : KEY_BIT(KEY_METHOD));
 }
 
 obstacle explain_gaps(key_mask gaps, const config *c, const reason *reasons, const char *before)

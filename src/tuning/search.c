@@ -91,7 +91,8 @@ static uint32_t scouts(const step_search *s)
 /* Enough to see what goes wrong in one run of ten, unless the job asks for very few. */
 static uint32_t wary_pilots(const step_search *s)
 {
-    return MIN(8 * s->log.question.pilots, MAX(s->log.question.pilots, 32));
+    const uint32_t pilots = s->log.question.pilots;
+    return pilots < 4 ? 2 * pilots * pilots : MAX(pilots, 32);
 }
 
 /* Upwards, a scan ends after two steps that are ruled out, and downwards after two that learn
@@ -321,7 +322,9 @@ status search_advance(step_search *s)
     if (is_awkward && is_near_a_cliff(s, best, pilots))
         TRY(survey(s, &best, OCTAVE, pilots = wary_pilots(s)));
 
-    TRY(refine(s, &best, is_awkward ? rung_of(s) : OCTAVE, pilots));
+    /* For a model, the ladder is as fine as those dear pilots can tell. */
+    if (pilots == s->log.question.pilots || is_regression(&s->log.question))
+        TRY(refine(s, &best, is_awkward ? rung_of(s) : OCTAVE, pilots));
     conclude(s, best);
     return STATUS_OK;
 }
