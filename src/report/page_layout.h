@@ -3,19 +3,24 @@
 
 #include "report/figure.h"
 
-enum { LETTER = 6, ROW = 15 };
+#define LETTER 6.0
+#define LABEL_ROOM 18.0 /* for an axis's label */
+#define PANEL_GAP 16.0  /* between neighbours in a row */
 
 typedef struct {
     double zoom; /* from these lengths to those on paper */
-    double width, height, panel_width;
+    double width, height, panel_width, panel_height;
     size_t columns, rows;
-    double left, right, above, below; /* of each panel; `right` of the last only */
-    double heading, legend_height;    /* strips at the top */
-    size_t legend_rows;               /* 0 if the legend is on the right */
+    double left, right;            /* of a row of panels */
+    double above, below;           /* of each panel */
+    double heading, legend_height; /* strips at the top */
+    double legend_scale;           /* of its type */
+    size_t legend_rows;            /* 0 if the legend is on the right */
 } page_layout;
 
 /* `tick_room` is what the x ticks need beyond one row, and `legend_width` is in letters. */
-page_layout lay_out_page(const figure *f, double tick_room, size_t legend_width);
+page_layout lay_out_page(const figure *f, double tick_room, size_t legend_entries,
+                         size_t legend_width);
 /* Whether a log axis is labelled as 10^5, and not as 100000. */
 bool has_ticks_in_powers(const figure_axis *axis);
 /* Across the whole of a figure that has a size. */

@@ -161,6 +161,20 @@ static status parse_name(plot *p, const node *given)
     return STATUS_OK;
 }
 
+/* An expression, or one with its label, as in {y: d / n, label: SGD's rate}. */
+static status parse_guide(plot *p, size_t i, arena *pool, const node *given, const table *t)
+{
+    const bool is_labelled = given->kind == NODE_MAP;
+    if (is_labelled)
+        TRY(node_check_keys(given, "a guide", (const char *const[]){"y", "label", NULL}));
+    if (is_labelled && !node_get(given, "y"))
+        return REJECT_AT(given, "a guide needs a y, as in {y: d / n, label: the rate of SGD}");
+    TRY(quantity_parse(&p->guides[i], pool, is_labelled ? node_get(given, "y") : given, "a guide",
+                       t));
+    TRY(default_label(pool, &p->guides[i], &p->guide_labels[i]));
+    return is_labelled ? optional_text(given, "label", &p->guide_labels[i]) : STATUS_OK;
+}
+
 /* A classifier's test error and loss are drawn beside those of a guess. */
 static status add_guess(plot *p, arena *pool, const table *t)
 {
@@ -197,10 +211,8 @@ status plot_parse(plot *p, arena *pool, const node *given, const table *t)
     if (node_length(guides) > MOST_GUIDES)
         return REJECT_AT(guides, "a plot is limited to %d guides", MOST_GUIDES);
     p->guide_count = node_length(guides);
-    for (size_t i = 0; i < p->guide_count; i++) {
-        TRY(quantity_parse(&p->guides[i], pool, node_item(guides, i), "a guide", t));
-        TRY(default_label(pool, &p->guides[i], &p->guide_labels[i]));
-    }
+    for (size_t i = 0; i < p->guide_count; i++)
+        TRY(parse_guide(p, i, pool, node_item(guides, i), t));
     TRY(add_guess(p, pool, t));
     if (p->band == BAND_QUANTILES &&
         (p->y.value.metric == NO_METRIC || !metric_has(p->y.value.metric, STAT_MEDIAN)))

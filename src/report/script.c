@@ -2,9 +2,9 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "report/lettering.h"
 #include "report/page_layout.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -22,36 +22,45 @@ static const char *const guide_dashes[MOST_GUIDES] = {
 static const char *const role_names[ROLE_COUNT] = {"band",  "frontier", "replicates", "guide",
                                                    "bound", "mean",     "theory",     "diverged"};
 
-/* gnuplot runs what stands in backquotes, and copies "&#x" into SVG as it is. */
-static void put_string(buffer *out, const char *text, size_t longest)
+/* Words in a figure. They are `authored` if the job's author wrote them, and no data file. */
+typedef struct {
+    char text[256];
+    bool is_formula;
+} caption;
+
+static caption caption_of(const char *text, bool authored)
 {
-    char shown[LONGEST_TITLE + 1];
-    text_shorten(shown, longest + 1, text);
-    buffer_put_char(out, '"');
-    for (const char *c = shown; *c; c++) {
-        const unsigned char byte = (unsigned char)*c;
-        if (byte < ' ' || byte == 0x7f)
-            buffer_put_char(out, ' ');
-        else if (byte >= 0x80 || isalnum(byte) || strchr(" ()[]/=.,:+-*^_", byte))
-            buffer_put_char(out, *c);
-        else
-            buffer_printf(out, "\\%03o%s", byte, byte == '&' && c[1] == '#' ? "\xe2\x80\x8b" : "");
-    }
-    buffer_put_char(out, '"');
+    caption c;
+    text_shorten(c.text, sizeof c.text, text);
+    c.is_formula = authored && has_formula(c.text);
+    return c;
 }
 
-typedef struct {
-    char text[LONGEST_TITLE + 1];
-} title;
+static bool is_by_label(const grouping *g)
+{
+    return g->columns.count == 1 && g->columns.items[0] == table_column(g->table, "label");
+}
 
-static title title_of(buffer *out, const grouping *g, size_t member, size_t longest)
+static caption caption_of_group(buffer *out, const grouping *g, size_t member)
 {
     SCOPED(buffer_free) buffer whole = {0};
-    title t;
     group_title(&whole, g, member);
-    text_shorten(t.text, longest + 1, buffer_text(&whole));
     out->failed |= whole.failed;
-    return t;
+    return caption_of(buffer_text(&whole), is_by_label(g));
+}
+
+static size_t caption_width(const caption *c, size_t longest)
+{
+    return c->is_formula ? enhanced_width(c->text) : MIN(text_width(c->text), longest);
+}
+
+static void put_caption(buffer *out, caption c, size_t longest)
+{
+    if (c.is_formula)
+        put_enhanced_string(out, c.text);
+    else
+        put_plain_string(out, c.text, longest);
+    buffer_put_text(out, c.is_formula ? " enhanced" : " noenhanced");
 }
 
 void script_put_data(buffer *out, const figure *f)
@@ -94,7 +103,7 @@ static void put_styles(buffer *out, const figure *f)
 /* Sets one ladder of ticks: each power of ten `stride` apart, times each multiple. Returns how many
  * lie on the axis. */
 static size_t put_ladder(buffer *out, const figure_axis *axis, const double *multiples, int stride,
-                         bool as_powers)
+                         bool labelled)
 {
     size_t count = 0;
     for (int power = stride * (int)floor(log10(axis->low) / stride); pow(10, power) <= axis->high;
@@ -104,11 +113,11 @@ static size_t put_ladder(buffer *out, const figure_axis *axis, const double *mul
             if (value < axis->low || value > axis->high)
                 continue;
             buffer_put_text(out, count++ ? ", '" : "'");
-            if (!as_powers)
+            if (labelled && !has_ticks_in_powers(axis))
                 buffer_printf(out, "%g", value);
-            else if (*m == 1)
+            else if (labelled && *m == 1)
                 buffer_printf(out, "10^{%d}", power);
-            else
+            else if (labelled)
                 buffer_printf(out, "%g×10^{%d}", *m, power);
             buffer_printf(out, "' %ge%d", *m, power);
         }
@@ -117,55 +126,61 @@ static size_t put_ladder(buffer *out, const figure_axis *axis, const double *mul
 
 /* The labels are ours, since some gnuplots print false ones on a short log axis. It takes the
  * finest ladder that has at most `most` ticks, but never one with fewer than two. */
-static void put_log_ticks(buffer *out, char letter, const figure_axis *axis, double most)
+static void put_log_ticks(buffer *out, char letter, const figure_axis *axis, double most,
+                          bool labelled)
 {
     static const double ladders[][12] = {
         {1, 1.5, 2, 3, 4, 5, 6, 8}, {1, 2, 3, 5, 7}, {1, 2, 5}, {1, 3}, {1}};
-    const bool as_powers = has_ticks_in_powers(axis);
     SCOPED(buffer_free) buffer ticks = {0}, next = {0};
     for (size_t i = 0, count = SIZE_MAX; (double)count > most; i++) {
         const size_t last = COUNT_OF(ladders) - 1;
         buffer_truncate(&next, 0);
         if ((count = put_ladder(&next, axis, ladders[MIN(i, last)], 1 + (int)(MAX(i, last) - last),
-                                as_powers)) < 2)
+                                labelled)) < 2)
             break;
         buffer_truncate(&ticks, 0);
         buffer_put_text(&ticks, buffer_text(&next));
     }
-    if (!ticks.size) /* a range that the job has made very short */
+    if (!ticks.size && labelled) /* a range that the job has made very short */
         buffer_printf(&ticks, "'%g' %.12e, '%g' %.12e", axis->low, axis->low, axis->high,
                       axis->high);
-    buffer_printf(out, "set %ctics (%s)\n", letter, buffer_text(&ticks));
+    if (ticks.size)
+        buffer_printf(out, "set %ctics (%s)\n", letter, buffer_text(&ticks));
+    else
+        buffer_printf(out, "set %ctics ('' %.12e)\n", letter, axis->low);
     out->failed |= ticks.failed || next.failed;
 }
 
 /* gnuplot spaces its ticks without regard to their text, and rounds their labels until they repeat.
  */
-static void put_linear_ticks(buffer *out, char letter, const figure_axis *axis, double most)
+static void put_linear_ticks(buffer *out, char letter, const figure_axis *axis, double most,
+                             bool labelled)
 {
     const double span = axis->high - axis->low, unit = pow(10, floor(log10(span / most))),
                  least = span / most / unit;
     const double digits = ceil(log10(fmax(fabs(axis->low), fabs(axis->high)) / unit));
     buffer_printf(out, "set %ctics %.1e\n", letter, unit * (least <= 2 ? 2 : least <= 5 ? 5 : 10));
-    if (digits > 5)
+    if (labelled && digits > 5)
         buffer_printf(out, "set format %c '%%.%.0fg'\n", letter, fmin(digits + 1, 15));
+    else
+        buffer_printf(out, "set format %c '%s'\n", letter, labelled ? "%h" : "");
 }
 
-static void put_ticks(buffer *out, const figure *f, const page_layout *p)
+/* Panels share their ranges, so only the first of a row has numbers on its y axis. */
+static void put_ticks(buffer *out, const figure *f, const page_layout *p, size_t panel)
 {
-    const double across = fmax(2, p->panel_width / (has_ticks_in_powers(&f->x) ? 50 : 42));
-    const double down = fmax(3, fmin((p->height / (double)p->rows - p->above - p->below) / 22, 9));
-    if (!f->arrangement.categories.count)
-        (f->x.logarithmic ? put_log_ticks : put_linear_ticks)(out, 'x', &f->x, across);
-    (f->y.logarithmic ? put_log_ticks : put_linear_ticks)(out, 'y', &f->y, down);
+    const double across = fmax(2, p->panel_width / (has_ticks_in_powers(&f->x) ? 34 : 40));
+    const double down = fmax(3, fmin(p->panel_height / 22, 9));
+    if (panel == 0 && !f->arrangement.categories.count)
+        (f->x.logarithmic ? put_log_ticks : put_linear_ticks)(out, 'x', &f->x, across, true);
+    if (panel % p->columns <= 1)
+        (f->y.logarithmic ? put_log_ticks : put_linear_ticks)(out, 'y', &f->y, down,
+                                                              panel % p->columns == 0);
 }
 
-static void put_axis(buffer *out, char letter, const figure_axis *axis, const char *label)
+static void put_range(buffer *out, char letter, const figure_axis *axis)
 {
-    buffer_printf(out, "set %crange [%.12e:%.12e]\nset %clabel ", letter, axis->low, axis->high,
-                  letter);
-    put_string(out, label, LONGEST_TITLE);
-    buffer_put_text(out, " noenhanced\n");
+    buffer_printf(out, "set %crange [%.12e:%.12e]\n", letter, axis->low, axis->high);
     if (axis->logarithmic)
         buffer_printf(out, "set logscale %c\n", letter);
 }
@@ -175,17 +190,24 @@ static double put_categories(buffer *out, const figure *f)
 {
     const grouping *g = &f->arrangement.categories;
     size_t widest = 0;
+    bool has_formulas = false;
+    for (size_t i = 0; i < g->count && is_by_label(g); i++)
+        has_formulas |= has_formula(table_text(f->table, g->examples[i], g->columns.items[0]));
     for (size_t i = 0; i < g->count; i++) {
-        char name[LONGEST_ENTRY / 2 + 1], doubled[2 * sizeof name], *end = doubled;
-        text_shorten(name, sizeof name, table_text(f->table, g->examples[i], g->columns.items[0]));
+        char name[2 * LONGEST_ENTRY], doubled[2 * sizeof name], *end = doubled;
+        text_shorten(name, has_formulas ? sizeof name : LONGEST_ENTRY / 2 + 1,
+                     table_text(f->table, g->examples[i], g->columns.items[0]));
         for (const char *c = name; *c; c++)
             if ((*end++ = *c) == '%')
                 *end++ = '%';
         *end = '\0';
-        buffer_put_text(out, i ? ", " : "set xtics noenhanced (");
-        put_string(out, doubled, LONGEST_TITLE);
+        buffer_put_text(out, i ? ", " : has_formulas ? "set xtics (" : "set xtics noenhanced (");
+        if (has_formulas)
+            put_enhanced_string(out, doubled);
+        else
+            put_plain_string(out, doubled, LONGEST_TITLE);
         buffer_printf(out, " %zu%s", i + 1, i + 1 < g->count ? "" : ")\n");
-        widest = MAX(widest, text_width(name));
+        widest = MAX(widest, has_formulas ? enhanced_width(name) : text_width(name));
     }
     if ((widest + 1) * g->count <=
         (f->arrangement.panels.count > 1 || f->plot->size[0] > 0 ? 30 : 50))
@@ -244,8 +266,14 @@ static size_t longest_entry(const figure *f)
     return f->plot->size[0] > 0 ? MIN(LONGEST_ENTRY, legend_letters_that_fit(f)) : LONGEST_ENTRY;
 }
 
-static void put_entry(buffer *out, const figure *f, trace sample, const char *text)
+typedef struct {
+    buffer entries;
+    size_t count, widest; /* in letters */
+} legend;
+
+static void add_entry(legend *l, const figure *f, trace sample, caption text)
 {
+    buffer *out = &l->entries;
     buffer_put_text(out, ", \\\n    NaN ");
     if (sample.role == ROLE_MEAN)
         buffer_printf(out, "with %s ls %zu%s",
@@ -254,55 +282,49 @@ static void put_entry(buffer *out, const figure *f, trace sample, const char *te
     else
         put_look(out, f, &sample);
     buffer_put_text(out, " title ");
-    put_string(out, text, longest_entry(f));
+    put_caption(out, text, longest_entry(f));
+    l->count++;
+    l->widest = MAX(l->widest, caption_width(&text, longest_entry(f)));
 }
 
-/* Returns the length of the longest entry. */
-static size_t put_legend(buffer *out, const figure *f)
+static legend legend_of(const figure *f)
 {
+    legend l = {0};
     const grouping *series = &f->arrangement.series;
+    for (size_t i = 0; i < series->count; i++) {
+        const caption name = caption_of_group(&l.entries, series, i);
+        add_entry(&l, f, (trace){ROLE_MEAN, .style = i},
+                  name.text[0]
+                      ? name
+                      : caption_of(f->table->is_predicted ? "predicted" : "simulated", false));
+    }
     const char *theory = f->roughest_theory == THEORY_LIMIT         ? "theory (limit)"
                          : f->roughest_theory == THEORY_APPROXIMATE ? "theory (approx.)"
                                                                     : "theory";
-    size_t widest = strlen(figure_has(f, ROLE_THEORY) ? theory : "simulated");
-    for (size_t i = 0; i < series->count; i++) {
-        const title t = title_of(out, series, i, LONGEST_ENTRY);
-        put_entry(out, f, (trace){ROLE_MEAN, .style = i},
-                  t.text[0]                ? t.text
-                  : f->table->is_predicted ? "predicted"
-                                           : "simulated");
-        widest = MAX(widest, text_width(t.text));
+    static const role explained[] = {ROLE_THEORY, ROLE_FRONTIER, ROLE_DIVERGED, ROLE_BOUND};
+    for (const role *r = explained; r < explained + COUNT_OF(explained); r++) {
+        const size_t style = *r == ROLE_THEORY && series->count <= 1 ? 0 : MOST_SERIES - 1;
+        if (figure_has(f, *r))
+            add_entry(&l, f, (trace){*r, .style = style, .count = 2, .visible = 2},
+                      caption_of(*r == ROLE_THEORY ? theory : role_names[*r], false));
     }
-    if (figure_has(f, ROLE_THEORY))
-        put_entry(
-            out, f,
-            (trace){ROLE_THEORY, .style = series->count > 1 ? MOST_SERIES - 1 : 0, .count = 2},
-            theory);
-    if (figure_has(f, ROLE_FRONTIER))
-        put_entry(out, f, (trace){.role = ROLE_FRONTIER}, "frontier");
-    if (figure_has(f, ROLE_DIVERGED))
-        put_entry(out, f, (trace){ROLE_DIVERGED, .style = MOST_SERIES - 1}, "diverged");
-    if (figure_has(f, ROLE_BOUND))
-        put_entry(out, f, (trace){ROLE_BOUND, .style = MOST_SERIES - 1, .visible = 2}, "bound");
-    for (size_t i = 0; i < f->plot->guide_count; i++) {
-        const char *text = f->plot->guide_labels[i];
-        put_entry(out, f, (trace){ROLE_GUIDE, .style = i, .visible = 2}, text);
-        widest = MAX(widest, MIN(text_width(text), LONGEST_ENTRY));
-    }
-    return MIN(widest, longest_entry(f));
+    for (size_t i = 0; i < f->plot->guide_count; i++)
+        add_entry(&l, f, (trace){ROLE_GUIDE, .style = i, .visible = 2},
+                  caption_of(f->plot->guide_labels[i], true));
+    return l;
 }
 
 static void put_panel(buffer *out, const figure *f, size_t panel, const char *name)
 {
     if (f->arrangement.panels.columns.count && f->arrangement.panels.count) {
-        buffer_put_text(out, "set title ");
         const node *given = f->plot->panel_titles;
-        put_string(out,
-                   panel < node_length(given)
-                       ? node_item(given, panel)->text
-                       : title_of(out, &f->arrangement.panels, panel, LONGEST_TITLE).text,
-                   LONGEST_TITLE);
-        buffer_put_text(out, " noenhanced offset 0,-0.6\n");
+        buffer_put_text(out, "set title ");
+        put_caption(out,
+                    panel < node_length(given)
+                        ? caption_of(node_item(given, panel)->text, true)
+                        : caption_of_group(out, &f->arrangement.panels, panel),
+                    LONGEST_TITLE);
+        buffer_put_text(out, " offset 0,-0.7\n");
     }
     buffer_put_text(out, "plot NaN notitle");
     for (role r = 0; r < ROLE_COUNT; r++) {
@@ -326,69 +348,77 @@ static void put_terminals(buffer *out, const figure *f, const page_layout *p, co
     buffer_printf(
         out,
         "\ndo for [format in strstrt(GPVAL_TERMINALS, 'pdfcairo') ? 'svg pdf' : 'svg'] {\n"
-        "if (format eq 'svg') {\n    set terminal svg size %.0f,%.0f %s font 'Helvetica,%.3g' "
+        "type = format eq 'svg' ? %.3g : %.3g\nface = sprintf('Helvetica,%%.3g', type)\n"
+        "if (format eq 'svg') {\n    set terminal svg size %.0f,%.0f %s font face "
         "background 'white'\n"
-        "} else {\n    set terminal pdfcairo size %.3fin,%.3fin font 'Helvetica,%.3g' linewidth "
+        "} else {\n    set terminal pdfcairo size %.3fin,%.3fin font face linewidth "
         "%.3g dashlength 1.5 pointscale %.3g\n}\n"
-        "set output '%s.'.format\n",
-        pixels * p->width, pixels * p->height, sized ? "fixed" : "dynamic", 10 * pixels,
-        p->zoom * p->width / 72, p->zoom * p->height / 72, 14 * p->zoom, 1.6 * p->zoom,
-        1.3 * p->zoom, name);
+        "set output '%s.'.format\nreset\n",
+        10 * pixels, 14 * p->zoom, pixels * p->width, pixels * p->height,
+        sized ? "fixed" : "dynamic", p->zoom * p->width / 72, p->zoom * p->height / 72,
+        1.6 * p->zoom, 1.3 * p->zoom, name);
 }
 
-/* The legend has a strip of its own, clear of all data. */
+/* `x` and `y` are on the page, from its lower left corner. */
+static void put_label(buffer *out, const page_layout *p, int tag, const char *text, double x,
+                      double y, const char *placement)
+{
+    buffer_printf(out, "set label %d ", tag);
+    put_caption(out, caption_of(text, true), LONGEST_TITLE);
+    buffer_printf(out, " at screen %.4f,%.4f %s\n", x / p->width, y / p->height, placement);
+}
+
+/* Each axis has one label for all panels. The legend has a strip of its own, clear of all data. */
 static void put_page(buffer *out, const figure *f, const page_layout *p)
 {
-    const double top = 1 - (p->above + p->heading + p->legend_height) / p->height;
+    const double top = p->height - p->above - p->heading - p->legend_height,
+                 right = p->width - p->right;
     if (p->legend_rows)
-        buffer_printf(out, "set key at screen 0.5,%.4f center top vertical maxrows %zu samplen 2",
-                      1 - (p->heading + 4) / p->height, p->legend_rows);
+        buffer_printf(out, "set key at screen 0.5,%.4f center top vertical maxrows %zu",
+                      1 - (p->heading + 3) / p->height, p->legend_rows);
     else
-        buffer_printf(out, "set key at screen %.4f,%.4f left top samplen 3",
-                      1 - (p->right - 6) / p->width, top);
-    buffer_put_text(out, " Left reverse spacing 1.2 noenhanced\n");
-    if (f->plot->title) {
-        buffer_put_text(out, "set label 1 ");
-        put_string(out, f->plot->title, LONGEST_TITLE);
-        buffer_printf(out, " at screen %.4f,%.4f noenhanced\n", p->left / p->width,
-                      1 - 14 / p->height);
-    }
+        buffer_printf(out, "set key at screen %.4f,%.4f left top", (right + 8) / p->width,
+                      top / p->height);
+    buffer_printf(out,
+                  " Left reverse samplen %d spacing 1.15 font ''.sprintf(',%%.3g', %g * type)\n",
+                  f->plot->guide_count ? 3 : 2, p->legend_scale);
+    put_label(out, p, 1, f->plot->x.label, (p->left + right) / 2, LABEL_ROOM / 2, "center");
+    put_label(out, p, 2, f->plot->y.label, LABEL_ROOM / 2 + 1, (p->below + LABEL_ROOM + top) / 2,
+              "center rotate by 90");
+    if (f->plot->title)
+        put_label(out, p, 3, f->plot->title, p->left, p->height - 14, "left");
     if (f->cut)
         buffer_put_text(
-            out, "set label 2 'axis cut' at graph 0.98,0.95 right textcolor rgb '#555555' front\n");
+            out, "set label 4 'axis cut' at graph 0.98,0.95 right textcolor rgb '#555555' front\n");
     buffer_printf(out,
                   "set multiplot layout %zu,%zu margins %.4f,%.4f,%.4f,%.4f spacing %.4f,%.4f\n",
-                  p->rows, p->columns, p->left / p->width, 1 - p->right / p->width,
-                  p->below / p->height, top, p->left / p->width, (p->below + p->above) / p->height);
+                  p->rows, p->columns, p->left / p->width, right / p->width,
+                  (p->below + LABEL_ROOM) / p->height, top / p->height, PANEL_GAP / p->width,
+                  (p->below + p->above) / p->height);
 }
 
 void script_put_commands(buffer *out, const figure *f, const char *name)
 {
-    SCOPED(buffer_free) buffer legend = {0}, axes = {0};
-    put_styles(&axes, f);
-    put_axis(&axes, 'x', &f->x, f->plot->x.label);
-    put_axis(&axes, 'y', &f->y, f->plot->y.label);
-    const double tick_room = put_categories(&axes, f);
-    const page_layout page = lay_out_page(f, tick_room, put_legend(&legend, f));
-    put_ticks(&axes, f, &page);
+    SCOPED(buffer_free) buffer categories = {0};
+    legend key = legend_of(f);
+    const page_layout page = lay_out_page(f, put_categories(&categories, f), key.count, key.widest);
     put_terminals(out, f, &page, name);
-    buffer_printf(out, "reset\n%s", buffer_text(&axes));
+    put_styles(out, f);
+    put_range(out, 'x', &f->x);
+    put_range(out, 'y', &f->y);
+    buffer_put_text(out, buffer_text(&categories));
     put_page(out, f, &page);
-    const bool is_apart = page.legend_rows && f->arrangement.panels.count > 1;
-    put_panel(out, f, 0, name);
-    buffer_printf(out, "%s\nunset label 1\n%s", is_apart ? "" : buffer_text(&legend),
-                  is_apart ? "" : "unset key\n");
-    for (size_t panel = 1; panel < f->arrangement.panels.count; panel++) {
+    for (size_t panel = 0; panel < MAX(f->arrangement.panels.count, 1); panel++) {
+        put_ticks(out, f, &page, panel);
         put_panel(out, f, panel, name);
-        buffer_put_char(out, '\n');
+        buffer_put_text(out, panel ? "\n" : "\nunset for [tag = 1:3] label tag\n");
     }
     /* gnuplot breaks a legend that is higher than its panel into columns, so it gets the page. */
-    if (is_apart)
-        buffer_printf(out,
-                      "set margins at screen 0, at screen 1, at screen 0, at screen 1\nunset "
-                      "border; unset tics; unset grid; unset title; unset xlabel; unset ylabel; "
-                      "unset label\nplot NaN notitle%s\n",
-                      buffer_text(&legend));
-    buffer_put_text(out, "unset multiplot\nunset output\n}\n");
-    out->failed |= legend.failed || axes.failed;
+    buffer_printf(out,
+                  "set margins at screen 0, at screen 1, at screen 0, at screen 1\nunset "
+                  "border; unset tics; unset grid; unset title; "
+                  "unset label\nplot NaN notitle%s\nunset multiplot\nunset output\n}\n",
+                  buffer_text(&key.entries));
+    out->failed |= key.entries.failed || categories.failed;
+    buffer_free(&key.entries);
 }
