@@ -2,6 +2,7 @@
 
 #include "config/method.h"
 #include "report/contrast.h"
+#include "report/pairing.h"
 #include "stats/student.h"
 #include "tables/pool.h"
 #include "theory/prediction.h"
@@ -68,12 +69,44 @@ static double spread_at(const figure *f, size_t row)
     return deviation == 0 ? 0 : fabs(slope) * deviation;
 }
 
+static double value_at(const figure *f, const placed_row *p, const char *suffix)
+{
+    quantity *y = &f->plot->y.value;
+    return quantity_of(y, f->table, p->row, suffix) /
+           (p->baseline == NOT_FOUND ? 1 : quantity_of(y, f->table, p->baseline, suffix));
+}
+
 static status add_column_trace(figure *f, line l, role r, const char *suffix)
 {
     TRY(begin_trace(f, r, l.rows->panel, l.rows->series));
     for (const placed_row *p = l.rows; p < l.rows + l.count; p++)
-        TRY(add_mark(f, p->x, quantity_of(&f->plot->y.value, f->table, p->row, suffix),
-                     r == ROLE_BAND ? spread_at(f, p->row) : 0));
+        TRY(add_mark(f, p->x, value_at(f, p, suffix), r == ROLE_BAND ? spread_at(f, p->row) : 0));
+    return STATUS_OK;
+}
+
+static status add_ratio_band(figure *f, line l, raw_values *raw)
+{
+    TRY(begin_trace(f, ROLE_BAND, l.rows->panel, l.rows->series));
+    for (const placed_row *p = l.rows; p < l.rows + l.count; p++) {
+        contrast_term pair[] = {{p->row, 1}, {p->baseline, -1}};
+        contrast k;
+        TRY(contrast_find(raw, f->table, &(term_set){pair, 2, 2}, f->plot->y.value.metric, &k));
+        TRY(add_mark(f, p->x, value_at(f, p, "_mean"), value_at(f, p, "_mean") * k.margin));
+    }
+    return STATUS_OK;
+}
+
+static status find_baselines(figure *f, raw_values *raw)
+{
+    SCOPED(free_pointer) row_list rows = {0};
+    SCOPED(free_pointer) size_t *baselines = NULL;
+    SCOPED(table_free) table by_value = {0};
+    for (size_t i = 0; i < f->arrangement.rows.count; i++)
+        TRY(APPEND(rows, f->arrangement.rows.items[i].row));
+    TRY(ALLOCATE(baselines, rows.count));
+    TRY(pair_with_baselines(f->table, raw, &rows, &f->plot->baseline, baselines, &by_value));
+    for (size_t i = 0; i < rows.count; i++)
+        f->arrangement.rows.items[i].baseline = baselines[i];
     return STATUS_OK;
 }
 
@@ -151,6 +184,8 @@ static status add_line(figure *f, line l, raw_values *raw, hash_index *drawn_gui
         TRY(add_replicates(f, l, raw));
     else if (p->band == BAND_QUANTILES)
         TRY(add_quantile_band(f, l));
+    else if (p->band != BAND_NONE && p->baseline.source)
+        TRY(add_ratio_band(f, l, raw));
     else if (p->band != BAND_NONE && p->y.value.metric != NO_METRIC)
         TRY(add_column_trace(f, l, ROLE_BAND, "_mean"));
     if (p->theory)
@@ -223,10 +258,12 @@ status figure_build(figure *f, plot *p, const table *t, raw_values *raw)
     *f = (figure){.plot = p, .table = t};
     if (t->is_predicted) { /* the means are the theory, and have no spread */
         p->band = BAND_NONE;
-        p->lines = LINES_MEAN;
+        p->lines = p->lines == LINES_REPLICATES ? LINES_MEAN : p->lines;
         p->theory = false;
     }
     TRY(arrange(&f->arrangement, p, t));
+    if (p->baseline.source)
+        TRY(find_baselines(f, raw));
     const placed_row *rows = f->arrangement.rows.items;
     const size_t count = f->arrangement.rows.count;
     SCOPED(index_free) hash_index drawn_guides = {0};
@@ -245,7 +282,8 @@ status figure_build(figure *f, plot *p, const table *t, raw_values *raw)
     colour_guides(f);
     TRY(draw_levels_across(f));
     figure_frame(f);
-    return f->x.logarithmic && f->y.logarithmic ? figure_fit_slopes(f, raw) : STATUS_OK;
+    return f->x.logarithmic && f->y.logarithmic && !p->baseline.source ? figure_fit_slopes(f, raw)
+                                                                       : STATUS_OK;
 }
 
 void figure_free(figure *f)

@@ -59,7 +59,8 @@ static status choose_columns(arrangement *a, const plot *p, const table *t, cons
     a->series.table = a->panels.table = a->categories.table = t;
     if (quantity_names(&p->where, step) && axes_varies(t, rows, step))
         axes_add(&all, step);
-    TRY(axes_complete(t, rows, &all));
+    if (p->lines != LINES_FRONTIER)
+        TRY(axes_complete(t, rows, &all));
     a->series.columns = p->by;
     a->panels.columns = p->panels;
     for (size_t i = named; i < all.count; i++)
@@ -111,9 +112,32 @@ static int drawing_order(const void *left, const void *right)
     return COMPARE(a->row, b->row);
 }
 
+/* Keeps of each line the rows that no row further left, or at the same x, lies below. */
+static void keep_frontiers(arrangement *a, plot *p, const table *t)
+{
+    size_t kept = 0;
+    double least = INFINITY;
+    for (const placed_row *one = a->rows.items; one < a->rows.items + a->rows.count; one++) {
+        const placed_row *last = kept ? &a->rows.items[kept - 1] : NULL;
+        const bool continues = last && last->panel == one->panel && last->series == one->series;
+        const double y = quantity_of(&p->y.value, t, one->row, "_mean");
+        if (y < (continues ? least : INFINITY)) {
+            kept -= continues && last->x == one->x;
+            a->rows.items[kept++] = *one;
+            least = y;
+        }
+    }
+    a->rows.count = kept;
+}
+
 static status place_rows(arrangement *a, plot *p, const table *t, row_list *rows)
 {
     TRY(rows_where(t, &p->where, rows));
+    size_t kept = 0;
+    for (size_t i = 0; i < rows->count; i++)
+        if (!p->baseline.source || quantity_of(&p->baseline, t, rows->items[i], "_mean") == 0)
+            rows->items[kept++] = rows->items[i];
+    rows->count = kept;
     TRY(choose_columns(a, p, t, rows));
     const size_t rule = axes_mixed_rules(t, rows);
     if (!axes_has(&a->panels.columns, rule) && !axes_has(&a->categories.columns, rule))
@@ -125,7 +149,8 @@ static status place_rows(arrangement *a, plot *p, const table *t, row_list *rows
     for (size_t i = 0; i < rows->count; i++) {
         const size_t row = rows->items[i];
         const size_t category = a->categories.count ? member_of(&a->categories, row) : 0;
-        placed_row placed = {member_of(&a->panels, row), member_of(&a->series, row), row, 0};
+        placed_row placed = {member_of(&a->panels, row), member_of(&a->series, row), row,
+                             .baseline = NOT_FOUND};
         if (placed.panel == NOT_FOUND || placed.series == NOT_FOUND || category == NOT_FOUND)
             continue;
         /* Within a category, the series stand side by side. */
@@ -135,6 +160,8 @@ static status place_rows(arrangement *a, plot *p, const table *t, row_list *rows
         TRY(APPEND(a->rows, placed));
     }
     sort(a->rows.items, a->rows.count, sizeof *a->rows.items, drawing_order);
+    if (p->lines == LINES_FRONTIER)
+        keep_frontiers(a, p, t);
     return STATUS_OK;
 }
 

@@ -17,7 +17,8 @@ typedef struct {
 
 typedef struct {
     size_t panel, series, row;
-    double x; /* for categories, the position from 1 */
+    size_t baseline; /* the row that it is divided by, or NOT_FOUND */
+    double x;        /* for categories, the position from 1 */
 } placed_row;
 
 typedef struct {

@@ -59,7 +59,10 @@ void put_plain_string(buffer *out, const char *text, size_t longest)
 
 static void put_literally(buffer *out, char c)
 {
-    buffer_printf(out, "%s%c", strchr("\\_^@&~{}", c) ? "\\" : "", c);
+    if (c == ' ') /* SVG drops a plain one beside a formula */
+        buffer_put_text(out, "\xc2\xa0");
+    else
+        buffer_printf(out, "%s%c", strchr("\\_^@&~{}", c) ? "\\" : "", c);
 }
 
 /* Sets the word, symbol or sign at `c`, and returns what follows it. As in print, a single letter

@@ -35,7 +35,7 @@ static int tick_letters(const figure_axis *axis, double value)
 /* For the label and the longest tick, which is at one of the ends. */
 static double left_margin(const figure_axis *y)
 {
-    return LABEL_ROOM + 14 +
+    return LABEL_ROOM + 10 +
            LETTER * fmax(3, fmax(tick_letters(y, y->low), tick_letters(y, y->high)));
 }
 
@@ -106,7 +106,7 @@ page_layout lay_out_page(const figure *f, double tick_room, size_t legend_entrie
                      .rows = (panels + columns - 1) / columns,
                      .left = left_margin(&f->y),
                      .above = f->arrangement.panels.columns.count ? 22 : 10,
-                     .below = 22 + tick_room,
+                     .below = 18 + tick_room,
                      .heading = f->plot->title ? 24 : 0,
                      .legend_scale = is_sized ? PRINTED_LEGEND : 1};
     p.right = EDGE + p.legend_scale * (LEGEND_SAMPLE + (f->plot->guide_count ? LETTER : 0) +

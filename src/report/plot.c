@@ -10,13 +10,13 @@
 #include <string.h>
 
 static const char *const plot_keys[] = {
-    "x",      "y",      "by",     "panels", "scale",        "guides",   "theory",
-    "bounds", "lines",  "band",   "where",  "name",         "title",    "xlabel",
-    "ylabel", "xrange", "yrange", "size",   "panel_titles", "frontier", NULL};
+    "x",      "y",    "by",           "panels",   "scale",    "guides", "theory", "bounds",
+    "lines",  "band", "where",        "name",     "title",    "xlabel", "ylabel", "xrange",
+    "yrange", "size", "panel_titles", "frontier", "baseline", NULL};
 static const char *const scale_names[] = {"auto",    "linear",     "log-x", "log-y",
                                           "log-log", "auto-log-y", NULL};
 static const char *const band_names[] = {"sd", "se", "none", "quantiles", "interval", NULL};
-static const char *const lines_names[] = {"mean", "replicates", NULL};
+static const char *const lines_names[] = {"mean", "replicates", "frontier", NULL};
 
 static status optional_text(const node *map, const char *key, const char **text)
 {
@@ -161,6 +161,24 @@ static status parse_name(plot *p, const node *given)
     return STATUS_OK;
 }
 
+/* A ratio is of two means, and its band is the interval of their paired comparison. */
+static status parse_baseline(plot *p, arena *pool, const node *given, const table *t)
+{
+    TRY(quantity_parse(&p->baseline, pool, node_get(given, "baseline"), "where", t));
+    const metric m = p->y.value.metric;
+    if (!p->baseline.source)
+        return STATUS_OK;
+    if (m == NO_METRIC || strcmp(p->y.value.source->text, metric_name(m)) != 0 || p->bounds ||
+        p->frontier || p->lines != LINES_MEAN ||
+        (node_get(given, "band") && p->band != BAND_INTERVAL && p->band != BAND_NONE))
+        return REJECT_AT(p->baseline.source,
+                         "with a baseline, y is a metric alone, the band is interval or none, and "
+                         "there are no bounds, replicates or frontier");
+    p->band = p->band == BAND_NONE ? BAND_NONE : BAND_INTERVAL;
+    p->y.label = node_get(given, "ylabel") ? p->y.label : "ratio to the baseline";
+    return STATUS_OK;
+}
+
 /* An expression, or one with its label, as in {y: d / n, label: SGD's rate}. */
 static status parse_guide(plot *p, size_t i, arena *pool, const node *given, const table *t)
 {
@@ -183,7 +201,7 @@ static status add_guess(plot *p, arena *pool, const table *t)
     bool has_values = false;
     for (size_t row = 0; column != NOT_FOUND && row < t->row_count; row++)
         has_values |= table_text(t, row, column)[0] != '\0';
-    if (!has_values || strcmp(p->y.value.source->text, metric_name(m)) != 0 ||
+    if (!has_values || p->baseline.source || strcmp(p->y.value.source->text, metric_name(m)) != 0 ||
         p->guide_count == MOST_GUIDES)
         return STATUS_OK;
     node *name;
@@ -207,6 +225,7 @@ status plot_parse(plot *p, arena *pool, const node *given, const table *t)
     for (size_t i = 0; i < node_length(p->panel_titles); i++)
         TRY(node_text(node_item(p->panel_titles, i), "a panel's title", &(const char *){NULL}));
     TRY(quantity_parse(&p->where, pool, node_get(given, "where"), "where", t));
+    TRY(parse_baseline(p, pool, given, t));
     const node *guides = node_get(given, "guides");
     if (node_length(guides) > MOST_GUIDES)
         return REJECT_AT(guides, "a plot is limited to %d guides", MOST_GUIDES);

@@ -15,7 +15,7 @@ typedef enum {
     SCALE_AUTO_LOG_Y
 } scale_kind;
 typedef enum { BAND_SD, BAND_SE, BAND_NONE, BAND_QUANTILES, BAND_INTERVAL } band_kind;
-typedef enum { LINES_MEAN, LINES_REPLICATES } lines_kind;
+typedef enum { LINES_MEAN, LINES_REPLICATES, LINES_FRONTIER } lines_kind;
 
 typedef struct {
     quantity value;
@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
     const char *name, *title; /* either may be NULL */
     plot_axis x, y;
-    quantity where, guides[MOST_GUIDES];
+    quantity where, baseline, guides[MOST_GUIDES];
     const char *guide_labels[MOST_GUIDES];
     size_t guide_count;
     column_set by, panels;

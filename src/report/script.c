@@ -91,7 +91,8 @@ static void put_styles(buffer *out, const figure *f)
 {
     buffer_put_text(out,
                     "set encoding utf8\nset border 3 lw 0.8\nset tics out nomirror scale 0.6,0.3\n"
-                    "set clip two\nset grid back lc rgb '#e4e4e4' lt 1 lw 0.5\n");
+                    "set xtics offset 0,0.4\nset ytics offset 0.5,0\nset clip two\nset grid back "
+                    "lc rgb '#e4e4e4' lt 1 lw 0.5\n");
     for (size_t i = 0; i < f->arrangement.series.count; i++)
         buffer_printf(out, "set style line %zu lc rgb '#%s' lw 1.6 pt %d ps 0.6\n", i + 1,
                       colours[i], symbols[i]);
@@ -169,7 +170,7 @@ static void put_linear_ticks(buffer *out, char letter, const figure_axis *axis, 
 /* Panels share their ranges, so only the first of a row has numbers on its y axis. */
 static void put_ticks(buffer *out, const figure *f, const page_layout *p, size_t panel)
 {
-    const double across = fmax(2, p->panel_width / (has_ticks_in_powers(&f->x) ? 34 : 40));
+    const double across = fmax(2, p->panel_width / (f->x.logarithmic ? 34 : 42));
     const double down = fmax(3, fmin(p->panel_height / 22, 9));
     if (panel == 0 && !f->arrangement.categories.count)
         (f->x.logarithmic ? put_log_ticks : put_linear_ticks)(out, 'x', &f->x, across, true);
@@ -380,7 +381,8 @@ static void put_page(buffer *out, const figure *f, const page_layout *p)
         buffer_printf(out, "set key at screen %.4f,%.4f left top", (right + 8) / p->width,
                       top / p->height);
     buffer_printf(out,
-                  " Left reverse samplen %d spacing 1.15 font ''.sprintf(',%%.3g', %g * type)\n",
+                  " Left reverse samplen %d spacing (format eq 'svg' ? 0.9 : 1.15) font "
+                  "''.sprintf(',%%.3g', %g * type)\n",
                   f->plot->guide_count ? 3 : 2, p->legend_scale);
     put_label(out, p, 1, f->plot->x.label, (p->left + right) / 2, LABEL_ROOM / 2, "center");
     put_label(out, p, 2, f->plot->y.label, LABEL_ROOM / 2 + 1, (p->below + LABEL_ROOM + top) / 2,

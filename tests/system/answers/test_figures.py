@@ -1,4 +1,6 @@
 """Figures and their scripts."""
+import csv
+import json
 import math
 import re
 import xml.etree.ElementTree as xml
@@ -194,3 +196,62 @@ def test_an_old_gnuplot_is_named(bench):
     (bench.folder / "gnuplot").chmod(0o755)
     assert "need gnuplot 5.2 or newer, but this is gnuplot 4.6" in bench.call(
         "report", "out", env={"PATH": str(bench.folder)}, code=1).stderr
+
+
+def test_formulas_are_set_in_what_the_job_wrote_and_nowhere_else(bench):
+    bench.write("$x_1$.csv", "1\n1\n")
+    bench.write("other.csv", "1\n2\n")
+    plots = [{"name": "set", "x": "n", "by": "label", "where": "theta_star == unit",
+              "title": "from $5 to $6", "xlabel": r"$\lambda_{max}^{-1}$ a_b & <c>",
+              "guides": [{"y": "2 / n", "label": r"$d/\ell$"}]},
+             {"name": "kept", "x": "n", "by": "theta_star"}]
+    report(bench, {"grid": {"method": "sgd", "d": 2, "n": [50, 100], "label": r"FGD($\alpha^2$)",
+                            "theta_star": ["unit", "$x_1$.csv", "other.csv"]}, "plots": plots})
+    shown = {text.replace("\xa0", " ") for text in texts(bench, "set")}
+    assert {"λmax−1 a_b & <c>", "d/ℓ", "FGD(α2)", "from $5 to $6"} < shown
+    assert set("λℓα") < set(bench.shell("pdftotext", "out/figures/set.pdf", "-").stdout)
+    assert "theta_star = $x_1$.csv" in texts(bench, "kept")
+
+
+def test_three_panels_fit_a_journals_width_and_share_their_labels(bench):
+    files = drawn(bench, {"grid": {"method": ["sgd", "fgd"], "d": [2, 3, 4], "n": [100, 1000]},
+                          "plots": {"name": "p", "x": "n", "panels": "d", "xlabel": "samples",
+                                    "ylabel": "risk", "size": ["16cm", "6cm"]}})
+    size = re.search(r"([\d.]+) x ([\d.]+) pts", bench.shell("pdfinfo", files["p.pdf"]).stdout)
+    assert [float(points) * 2.54 / 72 for points in size.groups()] == pytest.approx([16, 6], 0.01)
+    assert "layout 1,3" in files["p.gp"].read_text()
+    assert [files["p.svg"].read_text().count(f">{word}<") for word in ["samples", "risk"]] == [1, 1]
+
+
+def test_with_a_baseline_the_ratios_are_those_of_compare(bench):
+    cases = [{"method": "sgd"}, {"method": "fgd", "repeats": [1, 4]}]
+    report(bench, {"grid": {"d": [2, 4], "n": 200, "cases": cases}, "plots": [
+        {"name": "f", "x": "repeats", "by": "d", "baseline": "method == sgd", "theory": True,
+         "scale": "log-log"}]})
+    ratios = list(csv.DictReader(
+        bench.call("compare", "out", "--baseline=method == sgd").stdout.splitlines()))
+    assert sorted(mark[1:] for mark in sum(blocks(bench, "f", "band"), [])) == [
+        pytest.approx(band, rel=1e-3) for band in sorted(
+            [float(row[f"ratio{end}"]) for end in ["", "_low", "_high"]] for row in ratios)]
+    assert sorted(y for _, y in sum(blocks(bench, "f", "theory"), [])) == pytest.approx(
+        sorted(numbers(ratios, "ratio_theory")), rel=1e-3)
+
+
+def test_a_line_can_be_the_frontier_of_its_rows(bench):
+    report(bench, {"grid": {"method": "fgd", "d": 4, "n": [20, 40, 80], "repeats": [1, 2, 4, 64]},
+                   "plots": [{"name": "f", "x": "n * repeats", "lines": "frontier"}]})
+    points = [(int(row["n"]) * int(row["repeats"]), float(row["mspe_mean"]))
+              for row in bench.rows()]
+    unbeaten = sorted(p for p in points
+                      if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points))
+    assert 2 < len(unbeaten) < len(points)
+    assert blocks(bench, "f", "mean") == [[pytest.approx(p, rel=1e-5) for p in unbeaten]]
+
+
+@pytest.mark.parametrize("plot, message", [
+    ({"guides": [{"label": "mine"}]}, "a guide needs a y"),
+    ({"guides": [{"y": 1, "lable": "mine"}]}, "did you mean 'label'"),
+    ({"baseline": "method == sgd", "y": "mse / d"}, "y is a metric alone")])
+def test_a_faulty_guide_or_baseline_is_refused_before_the_run(bench, plot, message):
+    bench.write("job.yaml", json.dumps({"grid": GRID, "plots": [{"x": "d"} | plot]}))
+    assert message in bench.call("run", "job.yaml", code=2).stderr
