@@ -3,6 +3,7 @@
 # make run        the paper's dimension experiment; JOB=... for another job
 # make paper      the paper's four figures
 # make beyond     the experiments that go past it
+# make repeats    how many repeats FGD needs, and its scaling law
 # make literature published results of others
 # make reference  the manual's figures and tables, in results/reference
 # make validate   simulation against exact theory
@@ -64,7 +65,7 @@ program_objects := $(core_objects) $(call objects,$(program_folders))
 program := $(BUILD)/fgdsweep
 library := $(BUILD)/libfgdsweep.so
 
-.PHONY: all deps check-deps run paper beyond literature reference validate install uninstall dist clean FORCE
+.PHONY: all deps check-deps run paper beyond repeats literature reference validate install uninstall dist clean FORCE
 .DELETE_ON_ERROR:
 
 all: $(program) $(library)
@@ -144,11 +145,11 @@ paper: $(program)
 	@for name in $(figures); do $(program) run jobs/paper/$$name.yaml && echo || exit; done
 
 literature: plugins = --plugin active --plugin noise_meter
-beyond literature: $(program)
+beyond literature repeats: $(program)
 	@for job in jobs/$@/*.yaml; do $(program) run $$job $(plugins) && echo || exit; done
 
-shown := $(figures:%=jobs/paper/%.yaml) $(wildcard jobs/beyond/*.yaml) jobs/effective-rank.yaml \
-    jobs/large.yaml jobs/models/digits.yaml jobs/models/tangents.yaml
+shown := $(figures:%=jobs/paper/%.yaml) $(wildcard jobs/beyond/*.yaml jobs/repeats/*.yaml) \
+    jobs/effective-rank.yaml jobs/large.yaml jobs/models/digits.yaml jobs/models/tangents.yaml
 
 reference: $(program)
 	@mkdir -p results/reference && for job in $(shown); do name=$$(basename $$job .yaml); \

@@ -13,5 +13,5 @@ grid:
     - {label: "square, SGD", link: power, overlap_0: 0.8, noise_sd: 0.5, method: sgd,
        step_scale: 0.02 / d}
 plots:
-  - {name: limit, x: d, y: mspe / mspe_theory, by: label, scale: log-x, band: interval, guides: [1],
-     ylabel: simulation over theory}
+  - {name: limit, x: d, y: mspe / mspe_theory, by: label, scale: log-x, band: interval,
+     guides: [{y: 1, label: agreement}], ylabel: simulation over theory}

@@ -6,4 +6,5 @@ checkpoints: 25
 grid: {method: sgd, d: 100, teacher: 4, hidden: 8, activation: erf, output_layer: mean,
        noise_sd: sqrt(1e-3), step_scale: 0.08, n: 1e6}
 plots:
-  - {name: veiga, x: step, y: mspe / 2, scale: log-log, theory: true, guides: [1.147e-4]}
+  - {name: veiga, x: step, y: mspe / 2, scale: log-log, theory: true,
+     guides: [{y: 1.147e-4, label: their result}]}

@@ -1,7 +1,7 @@
 # What forward gradients cost an averaged logistic regression, set against a formula.
 # docs/theory.md derives it. At theta* = 0, averaged SGD's mse tends to 4 d / n. With small steps,
 # FGD's is 1 + (d + 1) / repeats times that.
-name: averaging
+name: logistic-averaging
 replicates: 200
 let: {first_step: [0.03, 0.01, 0.001]}
 grid:
