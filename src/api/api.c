@@ -7,8 +7,6 @@
 #include "sim/cost.h"
 #include "theory/predict.h"
 
-#include <inttypes.h>
-
 _Static_assert((int)FGDSWEEP_BAD_INPUT == (int)STATUS_BAD_INPUT &&
                    (int)FGDSWEEP_APPROXIMATE == (int)THEORY_APPROXIMATE,
                "the public codes are the private ones");

@@ -2,7 +2,7 @@
  * must be the same afterwards. */
 #pragma once
 
-#include "base/status.h"
+#include "base/base.h"
 
 #include <locale.h>
 

@@ -1,11 +1,8 @@
 #include "base/buffer.h"
 
-#include "base/memory.h"
+#include "base/base.h"
 
 #include <endian.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
 
 char *buffer_extend(buffer *out, size_t size)
 {

@@ -1,8 +1,6 @@
 #include "base/csv.h"
 
-#include "base/number.h"
-
-#include <string.h>
+#include "base/base.h"
 
 static bool ends_line(char c)
 {

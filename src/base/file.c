@@ -1,12 +1,8 @@
 #include "base/file.h"
 
-#include "base/memory.h"
-#include "base/number.h"
+#include "base/base.h"
 
-#include <errno.h>
 #include <fcntl.h>
-#include <stdio.h>
-#include <string.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <unistd.h>

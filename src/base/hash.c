@@ -1,9 +1,6 @@
 #include "base/hash.h"
 
-#include "base/buffer.h"
-#include "base/memory.h"
-
-#include <string.h>
+#include "base/base.h"
 
 uint64_t hash_u64(uint64_t hash, uint64_t word)
 {

@@ -1,8 +1,6 @@
 #include "base/memory.h"
 
-#include <stdalign.h>
-#include <stdint.h>
-#include <string.h>
+#include "base/base.h"
 #include <sys/mman.h>
 
 #define NO_MEMORY "out of memory"

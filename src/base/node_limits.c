@@ -1,10 +1,6 @@
 /* How much memory and CPU time the node, its cgroups and ulimit allow. */
-#include "base/memory.h"
-#include "base/number.h"
+#include "base/base.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 

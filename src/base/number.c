@@ -1,11 +1,6 @@
 #include "base/number.h"
 
-#include <float.h>
-#include <math.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
+#include "base/base.h"
 
 number_text number_duration(double seconds)
 {

@@ -1,13 +1,7 @@
 /* The first of %.15g, %.16g and %.17g that reads back as the same double. printf takes a
  * microsecond for that, and tables have millions of numbers. So the digits are worked out in twice
  * the precision of a double, and printf is left the cases that are too close to call. */
-#include "base/number.h"
-
-#include <float.h>
-#include <math.h>
-#include <stdint.h>
-#include <stdio.h>
-#include <string.h>
+#include "base/base.h"
 
 enum { WIDEST = 290, DIGITS = 17 };
 #define TOO_CLOSE 1e-6 /* in units of the 17th digit */

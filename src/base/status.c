@@ -1,8 +1,6 @@
 #include "base/status.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
+#include "base/base.h"
 
 static _Thread_local char message[ERROR_CAPACITY];
 

@@ -1,11 +1,9 @@
 #include "base/stop.h"
 
-#include "base/clock.h"
+#include "base/base.h"
 
-#include <math.h>
 #include <signal.h>
 #include <stdatomic.h>
-#include <stdlib.h>
 
 static atomic_bool requested;
 static _Atomic double deadline = INFINITY;

@@ -1,13 +1,8 @@
 #include "base/text.h"
 
-#include "base/hash.h"
-#include "base/memory.h"
+#include "base/base.h"
 
-#include <ctype.h>
 #include <iconv.h>
-#include <stdio.h>
-#include <string.h>
-#include <strings.h>
 #include <utf8proc.h>
 
 bool text_is_utf8(const char *text, size_t size)

@@ -3,9 +3,6 @@
 
 #include "yaml/tree.h"
 
-#include <stdbool.h>
-#include <stdint.h>
-
 typedef enum {
     FLAG_OUT,
     FLAG_THREADS,

@@ -1,8 +1,5 @@
 #include "cli/experiment.h"
 
-#include "base/clock.h"
-#include "base/number.h"
-#include "base/stop.h"
 #include "base/version.h"
 #include "cli/output/terminal.h"
 #include "job/plugins/plugins.h"
@@ -12,10 +9,6 @@
 #include "sim/cost.h"
 #include "sweep/comm.h"
 #include "sweep/sweep.h"
-
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
 
 #define LONG_JOB 30 /* seconds of core time */
 

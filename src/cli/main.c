@@ -1,5 +1,4 @@
 /* Finds the command, runs it, and turns its status into the exit code. */
-#include "base/text.h"
 #include "base/version.h"
 #include "cli/command.h"
 #include "cli/folders/array.h"
@@ -9,7 +8,6 @@
 #include "sweep/threads.h"
 
 #include <signal.h>
-#include <string.h>
 
 static const command *const commands[] = {
     &init_command,    &run_command,    &plan_command,   &theory_command, &validate_command,

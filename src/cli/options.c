@@ -1,12 +1,5 @@
 /* The flags, and how their values are read. */
-#include "base/limits.h"
-#include "base/number.h"
-#include "base/text.h"
 #include "cli/command.h"
-
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 
 const flag_spec flags[FLAG_COUNT] = {
     [FLAG_OUT] = {"--out", "DIR", "the results folder (results/<name>)"},

@@ -1,15 +1,11 @@
 #include "config/cache.h"
 
-#include "base/limits.h"
-#include "base/memory.h"
-#include "base/stop.h"
 #include "config/algebra/openblas.h"
 #include "config/ids.h"
 #include "config/split.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
-#include <string.h>
 
 /* What may be kept while nobody uses it. A diagonal Sigma is quickly made again. */
 enum { IDLE_DIAGONAL = 32, IDLE_DENSE = 4096 };

@@ -2,7 +2,6 @@
  * costly to factorise. Threads may acquire and release covariances at the same time. */
 #pragma once
 
-#include "base/buffer.h"
 #include "config/covariance.h"
 
 typedef struct problem_cache problem_cache;

@@ -1,7 +1,5 @@
 #include "config/config.h"
 
-#include <stddef.h>
-
 const char *const design_names[] = {"uniform", "gaussian", "rademacher", "sphere", "data", NULL};
 const char *const factor_names[] = {"identity", "random", "orthonormal", "decay", "toeplitz", NULL};
 const char *const target_names[] = {"uniform", "unit", "gaussian", "ones", NULL};

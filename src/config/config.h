@@ -2,9 +2,7 @@
  * be copied and sent; files appear as hashes of their content. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "base/base.h"
 
 #define BIT(position) (1U << (position))
 

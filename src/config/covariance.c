@@ -1,13 +1,8 @@
 #include "config/covariance.h"
 
-#include "base/memory.h"
-#include "base/number.h"
 #include "config/algebra/graded.h"
 #include "config/algebra/openblas.h"
 #include "random/stream.h"
-
-#include <math.h>
-#include <string.h>
 
 enum { SPECTRUM_DIGITS = 9, TRIANGLE_BLOCK = 32 };
 

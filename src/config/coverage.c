@@ -1,10 +1,6 @@
 #include "config/coverage.h"
 
-#include "base/number.h"
 #include "config/method.h"
-
-#include <stdio.h>
-#include <string.h>
 
 /* Those that need a claim, and are not at their defaults. One configuration is asked about many
  * times in a row, so the last answer is kept. */

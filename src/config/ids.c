@@ -1,7 +1,5 @@
 #include "config/ids.h"
 
-#include "base/hash.h"
-#include "base/memory.h"
 #include "config/coverage.h"
 #include "config/method.h"
 #include "config/models.h"

@@ -1,13 +1,7 @@
 #include "config/keys.h"
 
-#include "base/limits.h"
-#include "base/memory.h"
 #include "config/method.h"
 #include "config/models.h"
-
-#include <math.h>
-#include <stddef.h>
-#include <string.h>
 
 #define LARGEST 1e100
 #define MEMBER(name) ((config *)0)->name

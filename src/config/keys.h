@@ -2,7 +2,6 @@
  * columns and the help. */
 #pragma once
 
-#include "base/text.h"
 #include "config/config.h"
 
 typedef enum {

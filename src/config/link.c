@@ -1,7 +1,5 @@
 #include "config/link.h"
 
-#include <math.h>
-
 static double factorial(uint32_t n)
 {
     double product = 1;

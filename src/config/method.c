@@ -1,7 +1,5 @@
 #include "config/method.h"
 
-#include "base/memory.h"
-
 /* Ids hash a method's position: add new ones at the end only. */
 #define EACH_METHOD(X) X(sgd) X(fgd) X(afgd) X(zo) X(gd) X(ols) X(mfgd)
 

@@ -8,8 +8,6 @@
 #include "config/step_sizes/schedule.h"
 #include "fgdsweep_method.h"
 
-#include <math.h>
-
 typedef enum {
     TRAIT_ONLINE = 1,     /* updates on each sample, so it has repeats and an engine */
     TRAIT_FULL_BATCH = 2, /* updates once in each epoch */

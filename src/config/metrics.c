@@ -2,11 +2,6 @@
 
 #include "config/models.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
-#include <strings.h>
-
 const char *const statistic_suffixes[STAT_COUNT] = {"_mean", "_sd",       "_se",     "_geomean",
                                                     "_min",  "_max",      "_median", "_q10",
                                                     "_q90",  "_abs_mean", "_abs_se"};

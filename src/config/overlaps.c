@@ -7,8 +7,6 @@
  * The sum ends at a polynomial's degree, and at 1 for a ReLU with an odd function. */
 #include "config/overlaps.h"
 
-#include <math.h>
-
 void overlaps_add(const problem *p, const config *c, const double *w, size_t rows, size_t j,
                   double weight, double *b)
 {

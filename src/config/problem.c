@@ -1,11 +1,7 @@
 #include "config/problem.h"
 
-#include "base/memory.h"
 #include "config/algebra/linalg.h"
 #include "random/stream.h"
-
-#include <math.h>
-#include <string.h>
 
 static void make_theta_star(double *theta, const problem_cache *shared, const config *c)
 {

@@ -3,17 +3,12 @@
  * factorisation takes those rows as they are drawn, and gives F without a difference. */
 #include "config/sketch.h"
 
-#include "base/limits.h"
-#include "base/memory.h"
-#include "base/number.h"
 #include "config/algebra/linalg.h"
 #include "config/algebra/openblas.h"
 #include "config/ids.h"
 #include "config/method.h"
 #include "config/problem.h"
 #include "random/stream.h"
-
-#include <string.h>
 
 enum { BLOCK = 256 }; /* rows that are drawn at once */
 

@@ -1,7 +1,5 @@
 #include "config/split.h"
 
-#include "base/memory.h"
-
 typedef struct {
     size_t bundles, wanted; /* that are still to come, and to be chosen from them */
 } stratum;

@@ -3,11 +3,8 @@
  * numbers for each column, so only the splits that are in use take the room of a table. */
 #pragma once
 
-#include "base/status.h"
 #include "config/algebra/matrix.h"
 #include "random/stream.h"
-
-#include <math.h>
 
 #define ONES SIZE_MAX /* as a source: the intercept */
 

@@ -1,12 +1,6 @@
 /* Dense ARFF, the format of Weka and OpenML: a declaration for each column, and after @data a line
  * for each row. What it declares is never second-guessed. */
-#include "base/number.h"
-#include "base/text.h"
 #include "input/reading.h"
-
-#include <math.h>
-#include <string.h>
-#include <strings.h>
 
 #define SEPARATORS " \t,"
 #define LINE_END "\r\n"

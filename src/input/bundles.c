@@ -2,10 +2,7 @@
  *
  * Rows with equal inputs are not copies where inputs are bound to recur, as among a few categories.
  * Holding all such rows out would test the model on kinds of rows that it has never seen. */
-#include "base/text.h"
 #include "input/reading.h"
-
-#include <string.h>
 
 enum { FEWEST_KINDS = 20 };  /* an input that one row in so many has is a category */
 enum { BEYOND_CHANCE = 10 }; /* times as many equal pairs as independent columns would give */

@@ -1,11 +1,6 @@
 /* Tells a column of a few words from one of names, dates or remarks, and both from a column of
  * numbers with a stray word. It finds all of a table's faults at once. */
-#include "base/text.h"
 #include "input/layout.h"
-
-#include <ctype.h>
-#include <math.h>
-#include <string.h>
 
 enum { MOST_LEVELS = 60, MOST_MIXED_LEVELS = 12, MOST_STRAY_SPELLINGS = 3, MOST_SPELLINGS = 30 };
 

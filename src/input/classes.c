@@ -2,8 +2,6 @@
  * test error could mean nothing. */
 #include "input/reading.h"
 
-#include <math.h>
-
 enum { FEWEST_ROWS = 20, MOST_NAMED = 8 };
 
 typedef struct {

@@ -1,16 +1,7 @@
 /* Which of a file's columns are kept. */
-#include "base/limits.h"
-#include "base/number.h"
-#include "base/text.h"
 #include "input/lines.h"
 #include "input/reading.h"
-#include "yaml/expression.h"
 #include "yaml/quote.h"
-
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
-#include <strings.h>
 
 static status add_span(reading *r, const node *item, size_t width)
 {

@@ -1,9 +1,5 @@
 /* A table that has been parsed, to the numbers that a job asks for: split, coded and scaled. */
-#include "base/text.h"
 #include "input/reading.h"
-
-#include <math.h>
-#include <string.h>
 
 /* A column that varies less than this, over its mean, is a constant with rounding errors. */
 #define ROUNDING 1e-14

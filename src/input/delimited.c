@@ -1,12 +1,5 @@
 /* The rows of delimited text. */
-#include "base/limits.h"
-#include "base/text.h"
 #include "input/layout.h"
-
-#include <ctype.h>
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 
 /* The first cell seen with some decimal mark. */
 typedef struct {

@@ -2,8 +2,6 @@
  * one reading is better than each of the others it is taken, and otherwise the file is refused. */
 #include "input/layout.h"
 
-#include <string.h>
-
 static const char delimiters[] = ",;\t| ";
 enum { READINGS = sizeof delimiters - 1, MOST_SHOWN = 6 };
 

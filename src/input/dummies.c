@@ -1,11 +1,6 @@
 /* A column of categories becomes one column of zeros and ones for each level but the first, as in
  * R's lm. Numbers are in their order, and words in the alphabet's. */
-#include "base/number.h"
-#include "base/text.h"
 #include "input/reading.h"
-
-#include <string.h>
-#include <strings.h>
 
 enum { MOST_LEVELS = 10000, MOST_NAMED = 8 };
 

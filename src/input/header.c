@@ -2,9 +2,6 @@
  * wavelengths do. It takes evidence from the file to drop a row. */
 #include "input/layout.h"
 
-#include <math.h>
-#include <string.h>
-
 /* Of a column, in the first rows below. */
 typedef struct {
     size_t numbers, quoted, missing;

@@ -1,11 +1,7 @@
 /* IDX, the format of MNIST: two zero bytes, a type, the number of dimensions, their lengths as
  * big-endian words, and the values. An image becomes a row, and its label is the last column. */
-#include "base/file.h"
-#include "base/limits.h"
 #include "input/reading.h"
 
-#include <stdio.h>
-#include <string.h>
 #include <unistd.h>
 
 enum { UNSIGNED_BYTES = 8, INTEGERS = 12 };

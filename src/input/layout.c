@@ -1,7 +1,5 @@
 #include "input/layout.h"
 
-#include <string.h>
-
 static status take_names(reading *r, const csv_row *row, size_t unnamed, const char ***names)
 {
     TRY(ARENA_ALLOCATE(&r->pool, *names, r->titles.width));

@@ -1,13 +1,6 @@
 /* LIBSVM: on each line a label, then index:value for the features that are not zero. The label is
  * kept as a last column, named "label", which only `response` can choose. */
-#include "base/limits.h"
-#include "base/number.h"
-#include "base/text.h"
 #include "input/reading.h"
-
-#include <math.h>
-#include <string.h>
-#include <strings.h>
 
 typedef struct {
     size_t line, least, most, rows, skipped; /* `least` and `most` are indices */

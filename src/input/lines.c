@@ -1,10 +1,5 @@
 #include "input/lines.h"
-
-#include "base/number.h"
-#include "base/text.h"
-
-#include <string.h>
-#include <strings.h>
+#include "base/base.h"
 
 #define DIGITS "0123456789"
 

@@ -1,8 +1,5 @@
 #include "input/load.h"
 
-#include "base/file.h"
-#include "base/limits.h"
-
 /* A table with a holdout stays, since each seed splits it. Any other goes once it is decoded. */
 typedef struct parsed_table {
     reading *reading; /* or NULL */

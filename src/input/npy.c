@@ -1,9 +1,6 @@
 /* NumPy's .npy: a header that is a Python dictionary, then the array's bytes. */
 #include "input/reading.h"
 
-#include <math.h>
-#include <string.h>
-
 typedef struct {
     char kind; /* f, i, u or b; anything else is no real number */
     bool big_endian;

@@ -1,9 +1,5 @@
 /* A file's bytes, in any format that we read, to a table of numbers. */
-#include "base/text.h"
 #include "input/reading.h"
-
-#include <string.h>
-#include <strings.h>
 
 /* Gives 0 for auto. */
 static status mark_of(const node *given, const char *allowed, const char *wanted, char *mark)

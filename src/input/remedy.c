@@ -1,9 +1,6 @@
 /* From a table's faults to the keys that settle them: for a refusal, and for fgdsweep init. */
-#include "base/text.h"
 #include "input/reading.h"
 #include "yaml/quote.h"
-
-#include <stdio.h>
 
 enum { MOST_BY_NAME = 30, MOST_EXPLAINED = 12 };
 #define LINE "\n    " /* begins a line of a message */

@@ -1,8 +1,5 @@
 /* An index among the features would dominate Sigma, so it is never taken without a word. */
-#include "base/text.h"
 #include "input/layout.h"
-
-#include <string.h>
 
 typedef struct {
     size_t rows;

@@ -1,9 +1,5 @@
 /* The rows on which a model is tested: some of the file's own, or those of a second file. */
-#include "base/text.h"
 #include "input/reading.h"
-
-#include <math.h>
-#include <string.h>
 
 static const char *name_at(const reading *r, size_t column)
 {

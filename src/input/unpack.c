@@ -1,8 +1,6 @@
 /* gzip, and the formats that we know but do not read. Formats are told by content, not by name. */
-#include "base/limits.h"
 #include "input/reading.h"
 
-#include <string.h>
 #include <zlib.h>
 
 enum { CHUNK = 1 << 20, GUARD_STEP = 16 * CHUNK };

@@ -1,13 +1,9 @@
 #include "job/axis.h"
 
-#include "base/file.h"
-#include "base/number.h"
 #include "config/method.h"
 #include "config/models.h"
 #include "job/plugins/shipped.h"
 
-#include <math.h>
-#include <string.h>
 #include <unistd.h>
 
 word_list derived_names = {"trace", "lambda_min", "lambda_max", "effective_rank",

@@ -1,7 +1,5 @@
 #include "job/check.h"
 
-#include "base/limits.h"
-#include "base/number.h"
 #include "config/models.h"
 #include "config/step_sizes/link_step.h"
 #include "config/step_sizes/theorem.h"
@@ -10,10 +8,6 @@
 #include "sim/simulation.h"
 #include "sim/steps/moves.h"
 #include "tuning/tune.h"
-
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 
 #define REFUSE(key, ...) (*culprit = (key), REJECT(__VA_ARGS__))
 

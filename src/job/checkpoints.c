@@ -3,9 +3,6 @@
 #include "base/steps.h"
 #include "config/method.h"
 
-#include <math.h>
-#include <string.h>
-
 status checkpoints_parse(checkpoint_plan *plan, axis_parser *parser, const node *given)
 {
     if (!given)

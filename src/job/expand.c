@@ -1,14 +1,9 @@
 /* The grid as a list of points: case after case, and within a case the product of its axes, the
  * first one written varying slowest. */
-#include "base/stop.h"
 #include "config/ids.h"
 #include "job/checkpoints.h"
 #include "job/remarks.h"
 #include "job/resolve.h"
-
-#include <inttypes.h>
-#include <math.h>
-#include <string.h>
 
 /* A grid with some cases laid over it. */
 typedef struct {

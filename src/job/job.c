@@ -1,15 +1,7 @@
 #include "job/job.h"
 
-#include "base/file.h"
-#include "base/number.h"
-#include "base/text.h"
 #include "job/override.h"
 #include "yaml/expression.h"
-
-#include <inttypes.h>
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 
 static status check_top_level(const node *root)
 {

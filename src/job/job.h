@@ -1,7 +1,6 @@
 /* A job file, and the grid points it stands for. */
 #pragma once
 
-#include "base/limits.h"
 #include "config/cache.h"
 #include "config/metrics.h"
 #include "input/load.h"

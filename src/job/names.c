@@ -3,9 +3,6 @@
 #include "config/models.h"
 #include "job/axis.h"
 
-#include <stdio.h>
-#include <string.h>
-
 const char *const top_level_keys[] = {
     "name",  "seed",      "replicates",     "checkpoints", "grid",  "let", "where",
     "plots", "precision", "max_replicates", "claims",      "seeds", NULL};

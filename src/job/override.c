@@ -3,9 +3,6 @@
 #include "config/keys.h"
 #include "job/names.h"
 
-#include <stdio.h>
-#include <string.h>
-
 typedef struct {
     arena *pool;
     node *key, *value;

@@ -1,11 +1,5 @@
 #include "job/point.h"
 
-#include "base/number.h"
-
-#include <inttypes.h>
-#include <math.h>
-#include <stdio.h>
-
 cell point_parameter(const point *p, key_id key)
 {
     const key_spec *k = &keys[key];

@@ -1,8 +1,5 @@
 /* Ranges of an axis, written out as lists. */
-#include "base/number.h"
 #include "job/scope.h"
-
-#include <math.h>
 
 double spaced(double from, double to, size_t i, size_t count, bool logarithmic)
 {

@@ -1,11 +1,6 @@
 #include "job/remarks.h"
 
-#include "base/number.h"
 #include "config/step_sizes/schedule.h"
-
-#include <inttypes.h>
-#include <string.h>
-#include <strings.h>
 
 /* Of Sigma. A method that takes steps needs about so many samples to learn every direction. */
 #define HOPELESS_CONDITION 1e9

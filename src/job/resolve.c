@@ -8,11 +8,6 @@
 #include "job/step.h"
 #include "tuning/tune.h"
 
-#include <inttypes.h>
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
-
 static status has_shape_file(scope *s, bool *has)
 {
     const term *factor;

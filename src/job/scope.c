@@ -1,10 +1,5 @@
 #include "job/scope.h"
 
-#include "base/number.h"
-
-#include <math.h>
-#include <string.h>
-
 void scope_forget(scope *s)
 {
     memset(s->known, 0, sizeof s->known);

@@ -1,11 +1,5 @@
 #include "job/series.h"
 
-#include "base/number.h"
-
-#include <inttypes.h>
-#include <math.h>
-#include <string.h>
-
 #define LARGEST_SCALE 1e50
 
 status series_is_given(scope *s, key_id key, bool *given)

@@ -7,10 +7,6 @@
 #include "job/series.h"
 #include "sim/models/instance.h"
 
-#include <inttypes.h>
-#include <math.h>
-#include <strings.h>
-
 enum { FRESH_TEST_SAMPLES = 2000 };
 
 status resolve_model(scope *s, config *c)

@@ -14,16 +14,12 @@
  * undecided until the next expansion. */
 #include "job/step.h"
 
-#include "base/number.h"
 #include "base/version.h"
 #include "config/ids.h"
 #include "config/split.h"
 #include "config/step_sizes/auto_step.h"
 #include "config/step_sizes/link_step.h"
 #include "job/setting.h"
-
-#include <inttypes.h>
-#include <math.h>
 
 /* An expression may name the step of a method that takes none; it gets that of fgd. */
 enum { FALLBACK_METHOD = 1 };

@@ -1,12 +1,7 @@
 #include "journal/folder.h"
 
-#include "base/clock.h"
-#include "base/memory.h"
-
 #include <dirent.h>
-#include <errno.h>
 #include <fcntl.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 

@@ -1,12 +1,6 @@
 #include "journal/journal.h"
 
-#include "base/hash.h"
-#include "base/memory.h"
-
-#include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 

@@ -1,7 +1,6 @@
 /* journal.bin: a header, then records. Damage costs only the records it touches. */
 #pragma once
 
-#include "base/file.h"
 #include "journal/record.h"
 
 #define JOURNAL_NAME "journal.bin"

@@ -5,8 +5,6 @@
  * tally, a prediction and a set of finished replicates. */
 #pragma once
 
-#include "base/hash.h"
-#include "base/memory.h"
 #include "journal/journal.h"
 #include "stats/tally.h"
 

@@ -1,10 +1,5 @@
 #include "journal/record.h"
 
-#include "base/hash.h"
-
-#include <math.h>
-#include <string.h>
-
 static const char marker[8] = {'\xf5', 'f', 'g', 'd', 'r', 'e', 'c', '\xfa'};
 
 enum { KIND_SHIFT = 56, HASH_SEED = 1 };

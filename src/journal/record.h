@@ -1,7 +1,6 @@
 /* The journal's records (docs/code.md gives the bytes). */
 #pragma once
 
-#include "base/buffer.h"
 #include "config/config.h"
 #include "config/metrics.h"
 

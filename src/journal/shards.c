@@ -3,7 +3,6 @@
 #include "journal/folder.h"
 
 #include <dirent.h>
-#include <string.h>
 #include <unistd.h>
 
 static status visit_if_results(const char *folder, shard_visitor visit, void *context)

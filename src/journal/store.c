@@ -1,15 +1,8 @@
 #include "journal/store.h"
 
-#include "base/clock.h"
 #include "journal/folder.h"
 
-#include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 

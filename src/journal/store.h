@@ -7,7 +7,6 @@
  * batch gets its number by link(2), which is atomic on NFS too: so all agree on what came first. */
 #pragma once
 
-#include "base/hash.h"
 #include "journal/journal.h"
 
 typedef struct {

@@ -2,10 +2,6 @@
 
 #include "base/steps.h"
 
-#include <inttypes.h>
-#include <math.h>
-#include <string.h>
-
 /* Values held at once while they are put in order. */
 enum { WINDOW_VALUES = 1 << 16 };
 

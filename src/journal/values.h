@@ -1,7 +1,6 @@
 /* The raw values in one journal or several, in order, whatever order they were written in. */
 #pragma once
 
-#include "base/memory.h"
 #include "journal/journal.h"
 
 /* Some replicates of a trajectory, from 0, at ascending steps. */

@@ -1,8 +1,5 @@
 #include "random/stream.h"
 
-#include <math.h>
-#include <string.h>
-
 typedef struct {
     uint64_t word[2];
 } philox_bits;

@@ -5,9 +5,7 @@
  * sixteen words a step. Philox makes any run reachable at once; xoshiro makes words cheap. */
 #pragma once
 
-#include <stdalign.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "base/base.h"
 
 enum { STREAM_LANES = 8, STREAM_STEP = 16, STREAM_RUN = 1 << 16, STREAM_JUMP = 64 };
 

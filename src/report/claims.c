@@ -1,9 +1,5 @@
 #include "report/claims.h"
 
-#include "base/number.h"
-
-#include <string.h>
-
 #define MOST_OFF 3 /* times: a claim that could be so far off does not pass */
 
 status claims_add(claim_set *set, claim_text text)

@@ -1,9 +1,6 @@
 #include "report/contrast.h"
 
-#include "base/limits.h"
 #include "stats/student.h"
-
-#include <math.h>
 
 typedef struct {
     double count, sum, largest;

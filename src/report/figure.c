@@ -7,8 +7,6 @@
 #include "tables/pool.h"
 #include "theory/prediction.h"
 
-#include <string.h>
-
 /* The rows of one series in one panel. */
 typedef struct {
     const placed_row *rows;

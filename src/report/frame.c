@@ -1,8 +1,6 @@
 /* A figure's scales and ranges. */
 #include "report/figure.h"
 
-#include <math.h>
-
 #define FARTHEST 1e250   /* gnuplot overflows in laying out an axis much longer */
 #define WIDEST_BAND 30.0 /* as a factor, for the range of a log axis; a wider one is cut off */
 #define RUNAWAY 1e8 /* a line diverges if it gets this far above 1 and above the lowest start */

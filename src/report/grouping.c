@@ -4,9 +4,6 @@
 #include "report/lines.h"
 #include "tables/columns.h"
 
-#include <math.h>
-#include <string.h>
-
 /* The first column in x that varies, else the first. */
 static size_t column_along_x(const quantity *x, const table *t, const row_list *rows)
 {

@@ -3,9 +3,6 @@
 #include "tables/axes.h"
 #include "tables/columns.h"
 
-#include <stdio.h>
-#include <string.h>
-
 enum { MOST_ROWS = 50000 };
 
 static const unsigned char style[] = {

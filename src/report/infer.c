@@ -5,9 +5,6 @@
 #include "tables/axes.h"
 #include "tables/columns.h"
 
-#include <math.h>
-#include <string.h>
-
 static bool is_numeric(const table *t, size_t column)
 {
     for (size_t row = 0; row < t->row_count; row++)

@@ -1,12 +1,5 @@
 #include "report/lettering.h"
 
-#include "base/memory.h"
-#include "base/text.h"
-
-#include <ctype.h>
-#include <stdio.h>
-#include <string.h>
-
 /* Each name is followed by its symbol. */
 static const char symbols[] =
     " alpha α beta β gamma γ delta δ epsilon ε zeta ζ eta η theta θ iota ι kappa κ lambda λ mu μ"

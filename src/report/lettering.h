@@ -2,7 +2,7 @@
  * "$\ell^2 / \lambda_{max}$". All else, and any text that may come from data, is shown as it is. */
 #pragma once
 
-#include "base/buffer.h"
+#include "base/base.h"
 
 /* A dollar sign that is followed by a space opens no formula. One that follows a space, or is
  * followed by a digit, closes none: "from $5 to $6" is plain text. */

@@ -3,11 +3,6 @@
 #include "config/keys.h"
 #include "tables/columns.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
-#include <strings.h>
-
 bool has_own_label(const table *t, size_t row)
 {
     const char *label = table_text(t, row, table_column(t, "label")),

@@ -1,9 +1,5 @@
 #include "report/page_layout.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
-
 #define PRINTED_ZOOM 0.85   /* with a size, type is about 8 points whatever the size */
 #define PRINTED_LEGEND 0.85 /* and the legend's about 7 */
 #define PANEL_SHAPE 0.75    /* height over width */

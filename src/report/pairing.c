@@ -5,8 +5,6 @@
 #include "report/series_values.h"
 #include "tables/columns.h"
 
-#include <string.h>
-
 typedef struct {
     size_t first,
         rival; /* baselines with one key; the second is another simulation, or NOT_FOUND */

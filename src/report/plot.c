@@ -1,13 +1,7 @@
 #include "report/plot.h"
 
-#include "base/number.h"
-#include "base/text.h"
 #include "tables/columns.h"
 #include "tables/curves.h"
-
-#include <ctype.h>
-#include <math.h>
-#include <string.h>
 
 static const char *const plot_keys[] = {
     "x",      "y",    "by",           "panels",   "scale",    "guides", "theory", "bounds",

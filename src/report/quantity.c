@@ -3,10 +3,6 @@
 #include "job/axis.h"
 #include "tables/columns.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
-
 static suggestion suggest_metric(const table *t, const char *name)
 {
     const metric_set present = table_metrics(t);

@@ -3,9 +3,6 @@
 #include "base/steps.h"
 #include "tables/pool.h"
 
-#include <math.h>
-#include <string.h>
-
 static uint64_t id_of(const table *t, size_t row)
 {
     return hash_text(0, table_text(t, row, table_column(t, "id")));

@@ -5,14 +5,8 @@
 #include "report/gnuplot.h"
 #include "report/html.h"
 #include "report/infer.h"
-#include "tables/columns.h"
 #include "tables/provenance.h"
 #include "tables/tuning.h"
-
-#include <ctype.h>
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
 
 typedef struct {
     job job;

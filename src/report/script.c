@@ -1,13 +1,7 @@
 #include "report/script.h"
 
-#include "base/number.h"
-#include "base/text.h"
 #include "report/lettering.h"
 #include "report/page_layout.h"
-
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 
 enum { LONGEST_ENTRY = 44, LONGEST_TITLE = 90, FIRST_GUIDE_STYLE = 21 };
 

@@ -2,8 +2,6 @@
 
 #include "tables/columns.h"
 
-#include <string.h>
-
 typedef struct {
     table *table;
     arena pool;

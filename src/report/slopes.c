@@ -1,10 +1,7 @@
 /* The slopes of a log-log figure's lines. A slope through a bend would mislead, so each is fitted
  * to the longest tail that is straight within the noise, and a line without one gets none. */
-#include "base/number.h"
 #include "report/contrast.h"
 #include "report/figure.h"
-
-#include <math.h>
 
 static bool is_inside(const figure *f, const mark *m)
 {

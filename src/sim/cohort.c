@@ -1,6 +1,5 @@
 #include "sim/cohort.h"
 
-#include "base/memory.h"
 #include "sim/cost.h"
 
 status cohort_create(cohort *group, problem_cache *shared, const config *c,

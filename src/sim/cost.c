@@ -3,8 +3,6 @@
 #include "sim/models/batch.h"
 #include "sim/steps/moves.h"
 
-#include <math.h>
-
 /* Nanoseconds on a recent core with AVX-512. A sweep corrects the scale as it goes. */
 static double kernel_nanoseconds(const engine *e, const config *c, double k)
 {

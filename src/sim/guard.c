@@ -1,12 +1,8 @@
 #include "sim/guard.h"
 
-#include "base/clock.h"
-#include "base/memory.h"
-#include "base/stop.h"
 #include "sim/kernels.h"
 
 #include <pthread.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 

@@ -1,7 +1,5 @@
 #include "sim/kernels.h"
 
-#include "base/text.h"
-
 extern const kernel_table kernels_scalar, kernels_avx2, kernels_avx512, kernels_neon;
 
 enum { ISA_AUTO, ISA_SCALAR, ISA_AVX2, ISA_AVX512, ISA_NEON };

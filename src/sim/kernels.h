@@ -3,11 +3,8 @@
 #pragma once
 
 #include "base/shared_loop.h"
-#include "base/status.h"
 #include "config/method.h"
 #include "random/stream.h"
-
-#include <stddef.h>
 
 enum {
     LANES = 8, /* doubles in a vector */

@@ -1,11 +1,7 @@
 #include "sim/simulation.h"
 
-#include "base/memory.h"
 #include "sim/engine.h"
 #include "sim/models/scorer.h"
-
-#include <math.h>
-#include <string.h>
 
 static const engine *const fastest_first[] = {&model_engine,
                                               &collapsed_engine,

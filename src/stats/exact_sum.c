@@ -1,8 +1,5 @@
 #include "stats/exact_sum.h"
 
-#include <math.h>
-#include <string.h>
-
 /* The bias keeps the position of the smallest square positive. */
 enum { DIGIT_BITS = 32, EXPONENT_BIAS = 2304 };
 

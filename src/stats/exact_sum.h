@@ -6,7 +6,7 @@
  * outcome is the same in any order. The exponent is an integer apart, so no square overflows. */
 #pragma once
 
-#include <stdint.h>
+#include "base/base.h"
 
 enum { SUM_BINS = 6 };
 

@@ -2,8 +2,6 @@
 
 #include "stats/student.h"
 
-#include <math.h>
-
 #define THEORY_PRECISION 1e-6 /* relative; a sample may vary less than a prediction is accurate */
 #define WIDEST_SHAPE 2.5      /* of c */
 /* Large steps give tails that fall as a power, and so slower than a log-normal's. Where that law's

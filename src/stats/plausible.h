@@ -12,7 +12,7 @@
  * missed could still change the mean by the share z^2 / (2 n k), and both limits allow for that. */
 #pragma once
 
-#include <stddef.h>
+#include "base/base.h"
 
 /* Of one metric in one row. NaN marks what the tables do not have for it. */
 typedef struct {

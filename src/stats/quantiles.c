@@ -1,10 +1,5 @@
 #include "stats/quantiles.h"
 
-#include "base/memory.h"
-
-#include <math.h>
-#include <string.h>
-
 static const double levels[QUANTILE_COUNT] = {0.5, 0.1, 0.9};
 
 /* Each quantile lies between two order statistics. */

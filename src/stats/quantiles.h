@@ -1,8 +1,7 @@
 /* Exact quantiles, by R's type 7. */
 #pragma once
 
-#include <stddef.h>
-#include <stdint.h>
+#include "base/base.h"
 
 enum { QUANTILE_COUNT = 3 }; /* the median, 10% and 90% */
 

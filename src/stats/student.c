@@ -4,8 +4,7 @@
  *
  * a series of positive terms, which stays accurate however far out t is. */
 #include "stats/student.h"
-
-#include <math.h>
+#include "base/base.h"
 
 #define MANY 1000 /* degrees of freedom, from which Fisher's expansion has six digits */
 

@@ -1,11 +1,5 @@
 #include "stats/tally.h"
 
-#include "base/memory.h"
-
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
 static void widen(metric_tally *m, double least, double most)
 {
     m->least = m->count && m->least <= least ? m->least : least;

@@ -1,16 +1,9 @@
 #include "sweep/builds.h"
 
-#include "base/clock.h"
-#include "base/file.h"
-#include "base/hash.h"
-#include "base/memory.h"
 #include "base/version.h"
 #include "sweep/comm.h"
 #include "sweep/messages.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 #include <unistd.h>
 
 #define PATIENCE 10 /* seconds, after all ranks have met */

@@ -2,9 +2,7 @@
  * different numbers in one journal. */
 #pragma once
 
-#include "base/status.h"
-
-#include <stdbool.h>
+#include "base/base.h"
 
 /* Collective, and the first thing after comm_start. Sets `must_abandon` if some rank does not speak
  * this protocol, so that no further collective can be trusted. */

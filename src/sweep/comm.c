@@ -1,16 +1,11 @@
 #include "sweep/comm.h"
 
-#include "base/clock.h"
-#include "base/memory.h"
 #include "sweep/launcher.h"
 #include "sweep/watchdog.h"
 
 #include <fcntl.h>
 #include <limits.h>
-#include <math.h>
 #include <mpi.h>
-#include <stdio.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 

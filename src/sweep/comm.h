@@ -4,7 +4,6 @@
  * thread that called comm_start may call the rest. An MPI error ends the whole job. */
 #pragma once
 
-#include "base/buffer.h"
 #include "stats/tally.h"
 
 /* Rank 0 gives up on a collective after `patience` seconds. */

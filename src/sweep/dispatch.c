@@ -1,7 +1,5 @@
 #include "sweep/dispatch.h"
 
-#include "base/clock.h"
-#include "base/stop.h"
 #include "sweep/comm.h"
 #include "sweep/messages.h"
 

@@ -1,5 +1,3 @@
-#include "base/clock.h"
-#include "base/stop.h"
 #include "sweep/execution.h"
 
 #define FINDING_SECONDS 0.1 /* that a finished step or prediction may wait */

@@ -1,7 +1,6 @@
 /* A task under way on one thread: what execute.c shares with the files for each kind of slice. */
 #pragma once
 
-#include "base/memory.h"
 #include "sim/cohort.h"
 #include "sweep/execute.h"
 #include "tuning/tune.h"

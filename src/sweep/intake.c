@@ -4,9 +4,6 @@
 #include "journal/states.h"
 #include "tables/precision.h"
 
-#include <inttypes.h>
-#include <string.h>
-
 static void note_damage(const journal *j, buffer *warnings)
 {
     if (j->damaged_places)

@@ -1,7 +1,5 @@
 #include "sweep/launcher.h"
 
-#include "base/memory.h"
-
 #include <fcntl.h>
 #include <limits.h>
 #include <unistd.h>

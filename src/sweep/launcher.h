@@ -1,7 +1,7 @@
 /* What mpirun or srun says about this process, before any start-up of MPI. */
 #pragma once
 
-#include <stdbool.h>
+#include "base/base.h"
 
 typedef struct {
     int rank, size; /* 0 and 1 without a launcher; a size of 0 is unknown */

@@ -1,14 +1,10 @@
 /* Rank 0: hands out tasks, stores what comes back, and listens for silence. */
-#include "base/clock.h"
-#include "base/stop.h"
 #include "sweep/comm.h"
 #include "sweep/dispatch.h"
 #include "sweep/intake.h"
 #include "sweep/messages.h"
 #include "sweep/roles.h"
 #include "tables/precision.h"
-
-#include <stdio.h>
 
 #define SYNC_SECONDS 5 /* how much the death of rank 0's node can lose */
 #define CHORE_SECONDS 0.02

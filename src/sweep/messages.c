@@ -1,12 +1,8 @@
 #include "sweep/messages.h"
 
-#include "base/clock.h"
-#include "base/memory.h"
 #include "sweep/comm.h"
 
 #include <mpi.h>
-#include <stdio.h>
-#include <string.h>
 
 /* MPI counts in ints, so a long message goes in parts; all but the last have a tag of their own. */
 enum { PART = 1 << 24, TAG_PART = 100 };

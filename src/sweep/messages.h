@@ -2,7 +2,7 @@
  * frozen. */
 #pragma once
 
-#include "base/buffer.h"
+#include "base/base.h"
 
 typedef enum {
     TAG_TASK = 1,

@@ -1,14 +1,9 @@
 #include "sweep/placement.h"
 
-#include "base/hash.h"
-#include "base/memory.h"
-#include "base/number.h"
 #include "config/algebra/openblas.h"
 #include "sweep/comm.h"
 
 #include <malloc.h>
-#include <math.h>
-#include <stdio.h>
 #include <unistd.h>
 
 #define SPARE_BYTES 24e6

@@ -1,7 +1,6 @@
 /* Where a run's ranks are, and how many threads each has room for. */
 #pragma once
 
-#include "base/buffer.h"
 #include "sweep/threads.h"
 
 typedef struct {

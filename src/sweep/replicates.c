@@ -1,6 +1,5 @@
 /* A slice of replicates: they are simulated, measured, tallied, and saved on the way. */
 #include "base/polling.h"
-#include "base/stop.h"
 #include "config/ids.h"
 #include "journal/record.h"
 #include "sim/cost.h"

@@ -1,7 +1,5 @@
 #include "sweep/sharing.h"
 
-#include "base/memory.h"
-
 #include <sched.h>
 
 static void lock_claims(help_request *o)

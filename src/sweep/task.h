@@ -2,7 +2,6 @@
  * so structures travel as they lie in memory. */
 #pragma once
 
-#include "base/buffer.h"
 #include "config/config.h"
 #include "theory/prediction.h"
 #include "tuning/pilot.h"

@@ -1,12 +1,8 @@
 #include "sweep/team.h"
 
-#include "base/clock.h"
-#include "base/memory.h"
 #include "config/algebra/openblas.h"
 
 #include <omp.h>
-#include <stdio.h>
-#include <string.h>
 
 #define IDLE_SECONDS 0.005 /* longer than the wait for a next task; then a thread helps others */
 

@@ -1,12 +1,9 @@
 #include "sweep/threads.h"
 
-#include "base/limits.h"
-#include "base/memory.h"
 #include "config/algebra/openblas.h"
 #include "sweep/comm.h"
 #include "sweep/launcher.h"
 
-#include <math.h>
 #include <omp.h>
 #include <pthread.h>
 #include <sched.h>

@@ -1,8 +1,8 @@
 /* How many threads a rank should run. */
 #pragma once
 
+#include "base/base.h"
 #include <sched.h>
-#include <stdbool.h>
 
 typedef struct {
     int threads;

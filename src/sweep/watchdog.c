@@ -1,12 +1,7 @@
 #include "sweep/watchdog.h"
 
-#include "base/clock.h"
-#include "base/stop.h"
-
 #include <pthread.h>
 #include <stdatomic.h>
-#include <stdio.h>
-#include <string.h>
 #include <unistd.h>
 
 #define TICK 0.25

@@ -2,7 +2,7 @@
  * It covers start-up and shut-down; during a sweep, the master itself listens for silence. */
 #pragma once
 
-#include "base/status.h"
+#include "base/base.h"
 
 status watchdog_start(void);
 /* Unless it is disarmed within this time, or soon after a stop request, exits with the code. */

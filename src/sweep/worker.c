@@ -1,11 +1,7 @@
 /* The other ranks: pass tasks to their threads, and results to rank 0. */
-#include "base/clock.h"
-#include "base/stop.h"
 #include "sweep/comm.h"
 #include "sweep/messages.h"
 #include "sweep/roles.h"
-
-#include <stdio.h>
 
 /* With every thread busy only a stop can arrive, and that may wait a little. */
 #define BUSY_POLL 0.02

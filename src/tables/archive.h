@@ -3,7 +3,7 @@
  */
 #pragma once
 
-#include "base/buffer.h"
+#include "base/base.h"
 
 /* For a folder that has been claimed. If there is such a copy, a line in `notes` says where. */
 status archive_other_release(const char *folder, const char *next_release, buffer *notes);

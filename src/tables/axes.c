@@ -2,9 +2,6 @@
 
 #include "config/config.h"
 
-#include <math.h>
-#include <string.h>
-
 status rows_all(const table *t, row_list *rows)
 {
     TRY(RESERVE(*rows, t->row_count));

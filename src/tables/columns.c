@@ -3,9 +3,6 @@
 #include "base/csv.h"
 #include "config/ids.h"
 
-#include <stdio.h>
-#include <string.h>
-
 static const char *const fixed_names[FIXED_COLUMNS] = {
     "step",
     "replicates",

@@ -2,8 +2,6 @@
 
 #include "tables/stored.h"
 
-#include <string.h>
-
 status curves_load(curves *c, const char *folder, const char *name)
 {
     TRY(results_table_load(&c->table, folder, name));

@@ -1,14 +1,9 @@
 #include "tables/manifest.h"
 
-#include "base/number.h"
 #include "base/steps.h"
 #include "config/ids.h"
 #include "journal/folder.h"
 #include "tables/columns.h"
-
-#include <inttypes.h>
-#include <math.h>
-#include <string.h>
 
 /* Of a grid.csv that does not list its metrics. */
 static metric_set implied_metrics(bool has_link)

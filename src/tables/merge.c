@@ -9,8 +9,6 @@
 #include "tables/results.h"
 #include "tables/tuning.h"
 
-#include <inttypes.h>
-#include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 

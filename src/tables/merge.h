@@ -2,7 +2,7 @@
  * values come from the journals, and the predictions from the tables. */
 #pragma once
 
-#include "base/buffer.h"
+#include "base/base.h"
 
 /* Appends lines for the user to `notes`. STATUS_STOPPED says that the folder is written, but that
  * replicates are missing. A refusal leaves `out` as it was. */

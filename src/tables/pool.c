@@ -1,9 +1,6 @@
 #include "tables/pool.h"
 
-#include "base/number.h"
 #include "stats/quantiles.h"
-
-#include <string.h>
 
 typedef struct {
     curves each;

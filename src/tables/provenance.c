@@ -1,15 +1,9 @@
 #include "tables/provenance.h"
 
-#include "base/file.h"
 #include "base/version.h"
 #include "config/algebra/openblas.h"
 #include "job/plugins/plugins.h"
-#include "journal/record.h"
 #include "yaml/quote.h"
-
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
 
 static void put_field(buffer *out, const char *name, const char *text)
 {

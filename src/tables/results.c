@@ -2,8 +2,6 @@
 
 #include "config/ids.h"
 
-#include <string.h>
-
 double results_bytes(const job *j)
 {
     double rows = 0;

@@ -1,8 +1,5 @@
 #include "tables/spread.h"
 
-#include <math.h>
-#include <string.h>
-
 /* These bound the memory, whatever the replicates. */
 enum { MOST_HELD = 1 << 19, MOST_SIEVED_STEPS = 96 };
 

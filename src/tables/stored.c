@@ -1,8 +1,5 @@
 #include "tables/stored.h"
 
-#include <stdio.h>
-#include <string.h>
-
 status stored_open(stored_results *s, const char *folder)
 {
     *s = (stored_results){.journal = CLOSED_JOURNAL};

@@ -1,12 +1,6 @@
 #include "tables/table.h"
 
-#include "base/number.h"
-#include "base/text.h"
 #include "config/keys.h"
-
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 
 static status take_row(table *t, const csv_row *row)
 {

@@ -1,9 +1,8 @@
 /* One of our own CSV files, read back whole. */
 #pragma once
 
+#include "base/base.h"
 #include "base/csv.h"
-#include "base/file.h"
-#include "base/hash.h"
 
 enum { MOST_TABLE_COLUMNS = 512 };
 

@@ -3,8 +3,6 @@
 #include "tables/columns.h"
 #include "tuning/trials.h"
 
-#include <string.h>
-
 static void put_trial(buffer *out, const config *c, trial_summary t)
 {
     const bool is_full = t.samples == (double)config_steps(c);

@@ -1,12 +1,9 @@
 /* The results as CSV. Threads each format some grid points, and write them in turn. */
 #include "base/csv.h"
-#include "config/method.h"
 #include "tables/pool.h"
 #include "tables/results.h"
 
 #include <fcntl.h>
-#include <stdio.h>
-#include <string.h>
 
 enum { ROWS_AT_ONCE = 1024, MOST_WRITERS = 32 };
 

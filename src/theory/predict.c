@@ -1,6 +1,5 @@
 #include "theory/predict.h"
 
-#include "base/memory.h"
 #include "config/method.h"
 #include "theory/limit/limit.h"
 #include "theory/linear/linear.h"

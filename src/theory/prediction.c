@@ -1,8 +1,5 @@
 #include "theory/prediction.h"
 
-#include <stddef.h>
-#include <string.h>
-
 const char *const theory_kind_names[] = {"", "exact", "approximate", "limit", NULL};
 
 const char *const theory_notes[] = {

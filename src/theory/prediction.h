@@ -3,9 +3,6 @@
 
 #include "config/metrics.h"
 
-#include <math.h>
-#include <stdbool.h>
-
 typedef enum { THEORY_NONE, THEORY_EXACT, THEORY_APPROXIMATE, THEORY_LIMIT } theory_kind;
 extern const char *const theory_kind_names[];
 

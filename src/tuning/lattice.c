@@ -1,8 +1,5 @@
 #include "tuning/lattice.h"
 
-#include "base/memory.h"
-#include "base/number.h"
-
 enum { WIDEST = 330 * OCTAVE };
 
 double lattice_value(int place)

@@ -8,8 +8,6 @@
 
 #include "config/config.h"
 
-#include <math.h>
-
 enum { OCTAVE = 16 };
 
 typedef struct {

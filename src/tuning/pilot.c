@@ -1,8 +1,6 @@
 #include "tuning/pilot.h"
 
-#include "base/memory.h"
 #include "base/polling.h"
-#include "base/stop.h"
 
 /* On the way, the objective is looked at after 8 steps, and then after 4 times as many each time. A
  * few samples are enough to see a blow-up. */

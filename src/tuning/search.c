@@ -5,8 +5,6 @@
 
 #include "config/step_sizes/auto_step.h"
 
-#include <stdlib.h>
-
 enum { SCAN_STRIDE = 2 * OCTAVE, OFFSET_STRIDE = 4 * OCTAVE };
 /* In strides: how far a scan may go on each side of the guess, and how far in one round. */
 enum { SCAN_REACH = 30, SCAN_ROUND = 3, SCAN_LENGTH = 2 * SCAN_REACH + 1 };

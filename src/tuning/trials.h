@@ -6,7 +6,6 @@
  * on who ran what, or when. */
 #pragma once
 
-#include "base/memory.h"
 #include "tuning/lattice.h"
 #include "tuning/pilot.h"
 

@@ -1,9 +1,5 @@
 #include "tuning/walk.h"
 
-#include "base/memory.h"
-
-#include <math.h>
-
 enum { DEEPEST = 60 * OCTAVE };
 
 status walk_open(step_walk *s, problem_cache *shared, const config *question)

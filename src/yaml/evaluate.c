@@ -2,9 +2,6 @@
 #include "yaml/expression.h"
 #include "yaml/operation.h"
 
-#include <math.h>
-#include <stdint.h>
-
 #define ROUNDING 1e-12
 
 /* `size` is that of the terms of a sum, on which its rounding depends. */

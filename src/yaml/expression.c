@@ -1,12 +1,6 @@
 #include "yaml/expression.h"
 
-#include "base/number.h"
-#include "base/text.h"
 #include "yaml/operation.h"
-
-#include <ctype.h>
-#include <math.h>
-#include <string.h>
 
 static const char name_characters[] =
     "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_";

@@ -1,7 +1,7 @@
 /* What an expression is compiled to: operations on a stack of numbers. */
 #pragma once
 
-#include <stddef.h>
+#include "base/base.h"
 
 enum { LONGEST_EXPRESSION = 1000 };
 

@@ -1,7 +1,5 @@
 #include "yaml/quote.h"
 
-#include "base/text.h"
-
 /* Characters beyond ASCII that YAML takes for line breaks, or does not allow. Returns the length of
  * one, or 0. */
 static size_t put_special(buffer *out, const unsigned char *c, size_t left)

@@ -1,9 +1,7 @@
 /* Users' text, written so that it stays text in YAML. */
 #pragma once
 
-#include "base/buffer.h"
-
-#include <string.h>
+#include "base/base.h"
 
 /* In double quotes and on one line, so it is safe in a comment too. */
 void yaml_put_quoted(buffer *out, const char *text, size_t length);

@@ -1,10 +1,5 @@
 /* Reading the tree. */
 #include "yaml/tree.h"
-#include "base/text.h"
-
-#include <stdarg.h>
-#include <stdio.h>
-#include <string.h>
 
 #define ODD_SPACE "; it holds a no-break or other special space, so type a plain one"
 

@@ -2,8 +2,7 @@
  * `n` is never a boolean nor `010` octal; aliases are shared, and `<<` is merged. */
 #pragma once
 
-#include "base/buffer.h"
-#include "base/memory.h"
+#include "base/base.h"
 
 typedef enum { NODE_SCALAR, NODE_LIST, NODE_MAP } node_kind;
 

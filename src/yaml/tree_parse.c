@@ -1,12 +1,6 @@
 /* Building the tree from libyaml's events. */
 #include "yaml/tree.h"
 
-#include "base/hash.h"
-#include "base/limits.h"
-#include "base/text.h"
-
-#include <stdio.h>
-#include <string.h>
 #include <yaml.h>
 
 typedef LIST(node *) node_list;

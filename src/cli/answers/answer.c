@@ -7,8 +7,6 @@
 #include "tables/curves.h"
 #include "tables/provenance.h"
 
-#include <stdio.h>
-#include <string.h>
 #include <unistd.h>
 
 status answer_node(answer *a, flag_id flag, const node **place)

@@ -3,10 +3,6 @@
 #include "cli/output/terminal.h"
 #include "report/lines.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
-
 static status chain_lines(fitting *f)
 {
     answer *a = f->answer;

@@ -1,8 +1,5 @@
 #include "cli/answers/headings.h"
 
-#include <stdio.h>
-#include <string.h>
-
 static const char *look_up(const char *name, const char *const (*words)[2])
 {
     for (; (*words)[0]; words++)

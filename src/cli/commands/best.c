@@ -2,14 +2,10 @@
  *
  * The least of many noisy means is too low. So the even observations choose, and the odd ones,
  * which had no say, give all that is printed. */
-#include "base/number.h"
 #include "cli/answers/answer.h"
 #include "cli/output/terminal.h"
 #include "stats/student.h"
 #include "tables/columns.h"
-
-#include <stdio.h>
-#include <string.h>
 
 enum { CHOOSING, REPORTING };
 

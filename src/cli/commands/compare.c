@@ -1,13 +1,8 @@
 /* fgdsweep compare: paired ratios of means. */
-#include "base/number.h"
 #include "cli/answers/answer.h"
 #include "cli/output/terminal.h"
 #include "report/pairing.h"
 #include "tables/columns.h"
-#include "tables/pool.h"
-
-#include <math.h>
-#include <string.h>
 
 /* Ids are for programs, and would crowd a paper's table. */
 static bool shows_ids(const answer *a)

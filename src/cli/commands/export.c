@@ -5,8 +5,6 @@
 #include "report/quantity.h"
 #include "tables/stored.h"
 
-#include <math.h>
-
 typedef struct {
     stored_results stored;
     const uint64_t *steps;

@@ -1,7 +1,4 @@
 /* fgdsweep init: a first job for a table. The job is expanded before it is printed, so it runs. */
-#include "base/file.h"
-#include "base/limits.h"
-#include "base/number.h"
 #include "cli/command.h"
 #include "cli/output/terminal.h"
 #include "input/decode.h"
@@ -10,7 +7,6 @@
 #include "theory/predict.h"
 #include "yaml/quote.h"
 
-#include <string.h>
 #include <unistd.h>
 
 enum { REPLICATES = 30, CHECKPOINTS = 20, PASSES = 20 };

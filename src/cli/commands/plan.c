@@ -1,17 +1,12 @@
 /* fgdsweep plan: the grid and what it will cost. */
-#include "base/number.h"
 #include "cli/experiment.h"
 #include "cli/output/listing.h"
 #include "cli/output/terminal.h"
 #include "cli/output/warnings.h"
-#include "journal/folder.h"
 #include "sim/cost.h"
 #include "sweep/threads.h"
 #include "tables/precision.h"
 #include "theory/predict.h"
-
-#include <inttypes.h>
-#include <string.h>
 
 /* A plan comes at once, however large the grid. */
 #define THEORY_SECONDS 1.3

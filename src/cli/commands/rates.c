@@ -2,8 +2,6 @@
 #include "cli/answers/fitting.h"
 #include "tables/columns.h"
 
-#include <math.h>
-
 static double metric_cell(const answer *a, size_t row, metric m, const char *suffix)
 {
     return table_number(&a->table, row, metric_column(&a->table, m, suffix));

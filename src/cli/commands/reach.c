@@ -1,13 +1,9 @@
 /* fgdsweep reach: the first checkpoint at which each replicate meets a condition. */
-#include "base/number.h"
 #include "cli/answers/fitting.h"
 #include "cli/output/terminal.h"
 #include "sim/sources/shuffle.h"
 #include "stats/quantiles.h"
 #include "tables/curves.h"
-
-#include <math.h>
-#include <string.h>
 
 #define COARSE 1.25 /* the median, over that of the checkpoints just before */
 enum { RESAMPLES = 400, FEWEST_REPLICATES = 5 };

@@ -1,7 +1,4 @@
 /* fgdsweep run: from a job to a folder of results. */
-#include "base/clock.h"
-#include "base/number.h"
-#include "base/stop.h"
 #include "base/version.h"
 #include "cli/output/listing.h"
 #include "cli/output/outcome.h"
@@ -18,10 +15,6 @@
 #include "tables/manifest.h"
 #include "tables/provenance.h"
 #include "tables/tuning.h"
-
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
 
 #define RECORD_SECONDS 0.5 /* between updates of run.yaml, for `status` */
 

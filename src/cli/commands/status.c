@@ -7,10 +7,6 @@
 #include "cli/output/warnings.h"
 #include "journal/store.h"
 
-#include <inttypes.h>
-#include <math.h>
-#include <string.h>
-
 /* Of the replicates in progress, the one that was saved furthest on. */
 static double saved_share(const folder_status *s, const value_request *entry)
 {

@@ -1,10 +1,7 @@
 /* fgdsweep table: some columns of the results, for people or for a paper. */
-#include "base/text.h"
 #include "cli/answers/answer.h"
 #include "tables/columns.h"
 #include "tables/pool.h"
-
-#include <string.h>
 
 static bool ever_differ(const answer *a, const char *left, const char *right)
 {

@@ -1,17 +1,12 @@
 /* fgdsweep validate: simulation against theory, and against claims. */
-#include "base/number.h"
 #include "cli/command.h"
 #include "cli/output/claim_listing.h"
 #include "cli/output/listing.h"
 #include "cli/output/terminal.h"
 #include "config/method.h"
-#include "config/models.h"
 #include "journal/folder.h"
 #include "tables/provenance.h"
 #include "theory/predict.h"
-
-#include <stdio.h>
-#include <string.h>
 
 static const char *text(const curves *c, size_t row, const char *name)
 {

@@ -7,10 +7,6 @@
 #include "journal/shards.h"
 #include "tables/provenance.h"
 
-#include <inttypes.h>
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 #include <sys/stat.h>
 
 /* sweep.sbatch writes there the first task's id, the step between ids, their count and a stamp of

@@ -4,8 +4,6 @@
 #include "journal/states.h"
 #include "tables/provenance.h"
 
-#include <string.h>
-
 static status count_replicates(folder_status *s, const char *folder)
 {
     const manifest *m = &s->manifest;

@@ -8,10 +8,6 @@
 #include "tables/columns.h"
 #include "tables/provenance.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-#include <string.h>
-
 typedef struct {
     job job;
     buffer run_text;

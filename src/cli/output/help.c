@@ -3,8 +3,6 @@
 #include "cli/output/terminal.h"
 #include "config/keys.h"
 
-#include <string.h>
-
 void help_overview(const command *const *commands)
 {
     say("Usage: fgdsweep COMMAND DATA|JOB|DIR [OPTION]...");

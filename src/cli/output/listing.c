@@ -1,12 +1,6 @@
 #include "cli/output/listing.h"
 
-#include "base/number.h"
-#include "base/text.h"
 #include "cli/output/terminal.h"
-
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 
 void listing_put(listing *l, const char *text)
 {

@@ -1,13 +1,5 @@
 #include "cli/output/markup.h"
 
-#include "base/memory.h"
-#include "base/number.h"
-
-#include <ctype.h>
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
-
 /* pdflatex knows few characters beyond ASCII. */
 static const char *const symbols[][2] = {
     {"α", "\\alpha"},      {"β", "\\beta"},   {"γ", "\\gamma"}, {"δ", "\\delta"},

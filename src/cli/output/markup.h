@@ -1,7 +1,7 @@
 /* Users' text and our numbers, as text, Markdown or LaTeX. */
 #pragma once
 
-#include "base/buffer.h"
+#include "base/base.h"
 
 typedef enum { FORMAT_TEXT, FORMAT_CSV, FORMAT_MARKDOWN, FORMAT_LATEX } format_kind;
 

@@ -1,15 +1,11 @@
 #include "cli/output/outcome.h"
 
-#include "base/number.h"
 #include "cli/output/claim_listing.h"
 #include "cli/output/listing.h"
 #include "cli/output/terminal.h"
 #include "cli/output/warnings.h"
 #include "report/report.h"
 #include "tables/precision.h"
-
-#include <inttypes.h>
-#include <string.h>
 
 typedef struct {
     uint64_t diverged;

@@ -1,14 +1,7 @@
 #include "cli/output/terminal.h"
 
-#include "base/number.h"
 #include "sweep/launcher.h"
 
-#include <errno.h>
-#include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 enum { LINE_CAPACITY = 2 * ERROR_CAPACITY, BAR_WIDTH = 30 };

@@ -1,8 +1,8 @@
 /* Lines for people. Users' text cannot move the cursor: control characters are shown as spaces. */
 #pragma once
 
+#include "base/base.h"
 #include "base/notices.h"
-#include "base/text.h"
 
 /* To standard output, unless quiet. */
 void say(const char *format, ...) PRINTF_LIKE(1, 2);

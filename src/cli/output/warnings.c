@@ -1,6 +1,5 @@
 #include "cli/output/warnings.h"
 
-#include "base/number.h"
 #include "cli/output/terminal.h"
 #include "config/ids.h"
 #include "config/method.h"

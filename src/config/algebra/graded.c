@@ -1,8 +1,5 @@
 #include "config/algebra/graded.h"
 
-#include <math.h>
-#include <string.h>
-
 #define NEGLIGIBLE_COLUMN 1e-40 /* beside the longest; Sigma could not hold its square */
 #define REDUNDANT 1e-7          /* of a unit column, left after those before it; as in R's lm */
 

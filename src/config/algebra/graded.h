@@ -7,10 +7,7 @@
  * Appl. 29, 2008). */
 #pragma once
 
-#include "base/memory.h"
 #include "config/algebra/linalg.h"
-
-#include <stdbool.h>
 
 /* Of the columns of the column-major `a`, which is m x n. */
 typedef struct {

@@ -1,12 +1,9 @@
 #include "config/algebra/linalg.h"
 
-#include "base/memory.h"
 #include "config/algebra/openblas.h"
 
 #include <cblas.h>
 #include <lapacke.h>
-#include <math.h>
-#include <string.h>
 
 #define LAPACK(routine, ...)                                                                       \
     (blas_enter(), leave_with(LAPACKE_##routine##_work(LAPACK_COL_MAJOR, __VA_ARGS__), #routine))

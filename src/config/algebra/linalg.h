@@ -1,10 +1,7 @@
 /* The dense factorisations, from OpenBLAS and LAPACKE. */
 #pragma once
 
-#include "base/status.h"
-
-#include <stdbool.h>
-#include <stddef.h>
+#include "base/base.h"
 
 /* A singular value below this share of the largest is rounding error, and counts as zero. */
 #define RANK_TOLERANCE 1e-11

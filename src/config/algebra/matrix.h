@@ -1,9 +1,7 @@
 /* A matrix, as read from a file. */
 #pragma once
 
-#include "base/hash.h"
-
-#include <stdbool.h>
+#include "base/base.h"
 
 /* The test error and loss of predicting the training rows' mean or class shares, whatever the
  * input. */

@@ -1,13 +1,8 @@
 #include "config/algebra/openblas.h"
 
-#include "base/memory.h"
-
 #include <cblas.h>
-#include <math.h>
 #include <pthread.h>
 #include <semaphore.h>
-#include <stdio.h>
-#include <string.h>
 #include <sys/auxv.h>
 #include <unistd.h>
 

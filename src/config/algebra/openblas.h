@@ -11,7 +11,7 @@
  *   prevent that, so under ulimit -v the program starts itself again. */
 #pragma once
 
-#include <stdbool.h>
+#include "base/base.h"
 
 /* OMP_NUM_THREADS as the user set it, where the new start had to change that. */
 #define KEPT_THREAD_COUNT "FGDSWEEP_OMP_NUM_THREADS"

@@ -2,8 +2,6 @@
  * Theorem B.2 of the paper. */
 #include "config/method.h"
 
-#include <math.h>
-
 /* E|z| = sqrt(2 / pi) shortens the mean update. */
 static step_constants default_step(const config *c, const spectrum *s)
 {

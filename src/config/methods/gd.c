@@ -1,8 +1,6 @@
 /* Gradient descent on the mean loss of all n samples; sim/engines/full_batch.c is its loop. */
 #include "config/method.h"
 
-#include <math.h>
-
 /* The edge of the Marchenko-Pastur law estimates the sample's largest eigenvalue. */
 static step_constants default_step(const config *c, const spectrum *s)
 {

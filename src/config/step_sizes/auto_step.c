@@ -2,10 +2,6 @@
 
 #include "config/models.h"
 
-#include "base/number.h"
-
-#include <math.h>
-
 #define SHARE_OF_LIMIT 0.8
 
 /* The mean squared length of this many forward gradients' mean, over that of the gradient. */

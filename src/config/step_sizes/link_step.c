@@ -1,9 +1,5 @@
 #include "config/step_sizes/link_step.h"
 
-#include "base/number.h"
-
-#include <math.h>
-
 #define RARE_DEVIATIONS 4.0 /* of X . theta; the first step is stable up to there */
 
 /* Of X . theta_0. */

@@ -1,7 +1,5 @@
 #include "config/step_sizes/schedule.h"
 
-#include <math.h>
-
 static double cooldown_length(const config *c)
 {
     return (double)(config_steps(c) - c->cooldown_from);

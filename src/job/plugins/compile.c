@@ -1,14 +1,6 @@
 #include "job/plugins/compile.h"
 
-#include "base/file.h"
-#include "base/hash.h"
-#include "base/memory.h"
-#include "base/stop.h"
-#include "base/text.h"
-
-#include <errno.h>
 #include <spawn.h>
-#include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 

@@ -1,17 +1,8 @@
 #include "job/plugins/library.h"
 
-#include "base/file.h"
-#include "base/hash.h"
-#include "base/memory.h"
-#include "base/text.h"
-
 #include <dlfcn.h>
-#include <errno.h>
 #include <fenv.h>
 #include <link.h>
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 

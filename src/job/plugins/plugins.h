@@ -2,7 +2,7 @@
  * order. They stay loaded until the process ends. */
 #pragma once
 
-#include "base/buffer.h"
+#include "base/base.h"
 
 typedef struct {
     buffer path;          /* as it was named */

@@ -1,5 +1,4 @@
 /* Makes the methods and models of a plug-in, and their parameters, known to jobs. */
-#include "base/file.h"
 #include "config/method.h"
 #include "config/models.h"
 #include "job/axis.h"
@@ -10,10 +9,6 @@
 #include "sim/guard.h"
 
 #include <dlfcn.h>
-#include <errno.h>
-#include <math.h>
-#include <stdio.h>
-#include <string.h>
 #include <sys/stat.h>
 
 #define MOST_BYTES 256e6

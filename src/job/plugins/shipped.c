@@ -1,9 +1,5 @@
 #include "job/plugins/shipped.h"
 
-#include "base/memory.h"
-
-#include <string.h>
-
 /* The header comes first. */
 static const shipped_file files[] = {
 #include "shipped.inc"

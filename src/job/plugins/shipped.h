@@ -1,7 +1,7 @@
 /* The sources that are built into the program: the plug-ins' header, and the shipped plug-ins. */
 #pragma once
 
-#include "base/buffer.h"
+#include "base/base.h"
 
 typedef struct {
     const char *path; /* in the source tree */

@@ -10,12 +10,8 @@
  * Then
  *
  *     theta += Q' m + sqrt(sum a_r^2) (I - Q' Q) N(0, I),      in O(b^2 d + repeats b^2). */
-#include "base/memory.h"
 #include "config/algebra/linalg.h"
 #include "sim/steps/moves.h"
-
-#include <math.h>
-#include <string.h>
 
 /* Rows of one width, with room for a step on them. */
 typedef struct {

@@ -3,11 +3,8 @@
  *
  * While the rows are far fewer than the columns, they are drawn again and solved as they are, in
  * O(k^2 d) and not O(d^3). A run that ends so keeps no R at all. */
-#include "base/memory.h"
 #include "config/algebra/graded.h"
 #include "sim/engine.h"
-
-#include <string.h>
 
 typedef struct {
     triangle fit, trial; /* the state is the R of `fit` */

@@ -8,10 +8,7 @@
  * sets up those two series. */
 #include "sim/engines/reduced.h"
 
-#include "base/memory.h"
 #include "sim/steps/online.h"
-
-#include <math.h>
 
 typedef struct {
     reduced_tile tile;

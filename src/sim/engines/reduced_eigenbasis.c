@@ -10,13 +10,9 @@
  * + r^2, c a chi-square of b degrees and w standard normal, in law
  *
  *     b g = Sigma^(1/2) (-r c u + tau sqrt(c) (w - (1 - sigma / tau) u u' w)). */
-#include "base/memory.h"
 #include "config/algebra/linalg.h"
 #include "sim/engines/reduced.h"
 #include "sim/steps/moves.h"
-
-#include <math.h>
-#include <string.h>
 
 enum { FIXED_AXES = 2, MOVING_VECTORS = 3, X_AXIS = 5, G_AXIS = 6, FOLDED_AXES = 7 };
 

@@ -3,13 +3,10 @@
  * the rest of its running sum. X brings one more axis, and g another. After e += along X + across
  * g, the axes that are not fixed are turned so that e lies along the first of them, and the sum in
  * the first two. kernels/reduced_extended.h has that step. */
-#include "base/memory.h"
 #include "config/algebra/linalg.h"
 #include "sim/engines/reduced.h"
 #include "sim/steps/online.h"
 #include "sim/steps/updates.h"
-
-#include <math.h>
 
 typedef struct {
     reduced_tile tile;

@@ -10,8 +10,6 @@
 #include "sim/kernels/rows.h"
 #include "sim/kernels/variates.h"
 
-#include <math.h>
-
 INLINE double largest_lane(vd v)
 {
     alignas(64) double lanes[LANES];

@@ -4,8 +4,6 @@
 
 #include "sim/kernels/vector.h"
 
-#include <math.h>
-
 /* exp x = 2^n exp r, with |r| <= log(2) / 2. It is flat beyond +-700, and NaN stays NaN. */
 INLINE vd vd_exp(vd x)
 {

@@ -4,7 +4,6 @@
  * matrix needs LANES numbers of room after its end. */
 #pragma once
 
-#include "base/memory.h"
 #include "sim/kernels/rows.h"
 
 /* `count` is a multiple of LANES. */

@@ -1,10 +1,7 @@
 /* Picking rows at random, and copying them into a tile. */
 #pragma once
 
-#include "base/memory.h"
 #include "sim/kernels/prepare.h"
-
-#include <string.h>
 
 /* Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011), as random/stream.c calls it for a uniform
  * variate, with one counter in each lane. Only the low word of a lane counts. */

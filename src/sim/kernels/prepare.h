@@ -4,8 +4,6 @@
 
 #include "sim/kernels/collapse.h"
 
-#include <math.h>
-
 INLINE void mask_padding(const tile *b, vd x[DRAW_VECTORS])
 {
     EACH_VECTOR (i)

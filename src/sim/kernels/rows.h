@@ -4,8 +4,6 @@
 
 #include "sim/kernels/vector.h"
 
-#include <float.h>
-
 typedef struct {
     vd even, odd;
 } dot_sum;

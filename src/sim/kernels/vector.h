@@ -23,8 +23,6 @@
 
 #include "sim/kernels.h"
 
-#include <stdint.h>
-
 #if defined(KERNELS_AVX512)
 enum { PARTS = 1 };
 #elif defined(KERNELS_AVX2)

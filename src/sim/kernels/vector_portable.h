@@ -10,7 +10,7 @@
 #define PART_SQRTF vsqrtq_f32
 #define PART_MULTIPLY_LOW_WORDS(a, b) vmull_u32(vmovn_u64(a), vmovn_u64(b))
 #else
-#include <math.h>
+#include "base/base.h"
 
 #define PART_FMA(a, b, c) ((doubles){fma((a)[0], (b)[0], (c)[0]), fma((a)[1], (b)[1], (c)[1])})
 #define PART_FMAF(a, b, c)                                                                         \

@@ -5,7 +5,6 @@
  * this. */
 #pragma once
 
-#include "base/memory.h"
 #include "sim/engine.h"
 #include "sim/models/instance.h"
 

@@ -1,7 +1,5 @@
 #include "sim/models/instance.h"
 
-#include "base/limits.h"
-#include "base/memory.h"
 #include "config/parameters.h"
 
 #define ROLE "the model"

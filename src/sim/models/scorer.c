@@ -1,6 +1,5 @@
 #include "sim/models/scorer.h"
 
-#include "base/stop.h"
 #include "config/overlaps.h"
 #include "sim/models/batch.h"
 

@@ -1,9 +1,6 @@
 /* X = UZ, with Z drawn from the design. */
-#include "base/memory.h"
 #include "config/algebra/linalg.h"
 #include "sim/sources/source.h"
-
-#include <math.h>
 
 /* dgemm repacks U at each call, so it is given several tiles at once, unless that would hold up
  * a stop. Blocks start at fixed samples: BLAS may round a row by its place in the block. */

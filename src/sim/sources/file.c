@@ -1,9 +1,5 @@
 /* X from the rows of a file, and with a response each row's own residual as its noise. */
-#include "base/memory.h"
 #include "sim/sources/source.h"
-
-#include <math.h>
-#include <string.h>
 
 static status create(source *s)
 {

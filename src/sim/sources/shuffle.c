@@ -1,9 +1,5 @@
 #include "sim/sources/shuffle.h"
 
-#include "base/memory.h"
-
-#include <string.h>
-
 struct shuffle {
     size_t count, settled;
     uint64_t pass;

@@ -4,8 +4,6 @@
 #include "random/stream.h"
 #include "sim/kernels.h"
 
-#include <stddef.h>
-
 typedef struct shuffle shuffle;
 
 /* One allocation; NULL, with the error set, if it fails. */

@@ -1,9 +1,6 @@
 #include "sim/sources/source.h"
 
-#include "base/memory.h"
 #include "config/split.h"
-
-#include <string.h>
 
 static variate_law law_of_noise(noise_kind noise)
 {

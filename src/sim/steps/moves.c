@@ -1,12 +1,7 @@
 #include "sim/steps/moves.h"
 
-#include "base/memory.h"
 #include "config/algebra/linalg.h"
 #include "sim/steps/online.h"
-
-#include <float.h>
-#include <math.h>
-#include <string.h>
 
 #define ROUNDING (16 * DBL_EPSILON)
 

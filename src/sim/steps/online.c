@@ -1,9 +1,5 @@
 #include "sim/steps/online.h"
 
-#include "base/memory.h"
-
-#include <math.h>
-
 /* Samples that share a factor of the schedule. */
 typedef struct {
     double first, end, factor;

@@ -1,9 +1,6 @@
 /* Which sample a step trains on, and what the present theta makes of it. */
 #include "sim/steps/moves.h"
 
-#include <math.h>
-#include <string.h>
-
 void place_learner(const simulation *sim, const double *x, double noise, learner *l)
 {
     const double signal = sim->config.link ? moves_dot(sim, x, sim->stepper->target) : 0;

@@ -1,9 +1,6 @@
 #include "sim/steps/updates.h"
 
-#include "base/memory.h"
 #include "sim/steps/online.h"
-
-#include <math.h>
 
 static inline __attribute__((always_inline)) sample_step
 collapse_directions(simulation *sim, double (*update)(learner *), learner *l, double x_dot_g)

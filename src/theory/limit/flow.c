@@ -3,7 +3,6 @@
  * order 2 whatever stands for the Jacobian, which is therefore renewed only now and then. */
 #include "theory/limit/flow.h"
 
-#include "base/stop.h"
 #include "config/step_sizes/schedule.h"
 
 #define TOLERANCE 0.02 /* between the whole stride and its halves */

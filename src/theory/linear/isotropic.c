@@ -9,7 +9,6 @@
  *
  * Increments and variances are carried as such; factors near 1 and raw fourth moments would
  * cancel when n or d is large. */
-#include "base/memory.h"
 #include "theory/linear/linear.h"
 #include "theory/linear/moments/quadrature.h"
 #include "theory/linear/moments/repeats.h"

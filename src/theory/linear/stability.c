@@ -1,10 +1,7 @@
 #include "theory/linear/stability.h"
 
-#include "base/stop.h"
 #include "config/algebra/linalg.h"
 #include "theory/linear/moments/repeats.h"
-
-#include <math.h>
 
 enum { BLOCK_ROWS = 128, SIZES_IN_OCTAVE = 4 };
 #define MOST_GROWTH 3  /* of the mse, well short of BLOW_UP */

@@ -10,8 +10,6 @@
  * as long, which is a rule of thumb and no proof. */
 #pragma once
 
-#include "base/hash.h"
-#include "base/memory.h"
 #include "config/covariance.h"
 
 /* `known` keeps the eigenvalues that were found, for one method and its repeats. */

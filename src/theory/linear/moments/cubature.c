@@ -4,8 +4,6 @@
 #include "theory/linear/moments/quadrature.h"
 #include "theory/linear/moments/repeats.h"
 
-#include <math.h>
-
 /* The gains are smooth, so SETTLED_NODES give six digits whatever the repeats, and FEWEST_NODES are
  * still far better than a uniform direction. */
 enum { MOST_ROWS = 8500, SETTLED_NODES = 24, FEWEST_NODES = 5 };

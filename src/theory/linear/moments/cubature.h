@@ -5,7 +5,6 @@
  * gain_order + 1 nodes integrate exactly. They are even, so z and -z share a row. */
 #pragma once
 
-#include "base/memory.h"
 #include "config/covariance.h"
 
 /* The rows that it would take; 0 if the configuration needs none, or too many. */

@@ -9,7 +9,6 @@
  * alone. */
 #pragma once
 
-#include "base/memory.h"
 #include "config/covariance.h"
 #include "theory/linear/moments/quadrature.h"
 

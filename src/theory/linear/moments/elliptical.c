@@ -4,10 +4,6 @@
  * by positive mixtures, and nothing cancels however large the step. */
 #include "theory/linear/moments/design_moments.h"
 
-#include <float.h>
-#include <math.h>
-#include <string.h>
-
 /* Eigenvalues are replaced by a Gauss rule of their own, which keeps twice as many moments of q. */
 enum { MOST_COMPONENTS = 24 };
 

@@ -1,10 +1,6 @@
 #include "theory/linear/moments/quadrature.h"
 
-#include "base/memory.h"
-
 #include <lapacke.h>
-#include <math.h>
-#include <string.h>
 
 /* The orthonormal polynomials obey x p_i = off[i + 1] p_(i+1) + diagonal[i] p_i + off[i] p_(i-1).
  */

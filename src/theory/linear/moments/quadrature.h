@@ -7,10 +7,7 @@
  * Lanczos's process on all pairs of their nodes, so a sum of d terms takes log d such steps. */
 #pragma once
 
-#include "base/status.h"
 #include "config/config.h"
-
-#include <stddef.h>
 
 enum { MOST_NODES = 128, MOST_UNIFORM_NODES = 32 };
 

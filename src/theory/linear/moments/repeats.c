@@ -1,7 +1,5 @@
 #include "theory/linear/moments/repeats.h"
 
-#include <math.h>
-
 static repeat_moments one_repeat(repeat_law law, double t)
 {
     const double t2 = t * t, t3 = t2 * t, t4 = t2 * t2, mean_abs = sqrt(2 / M_PI);

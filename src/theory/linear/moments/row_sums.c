@@ -1,12 +1,8 @@
 #include "theory/linear/moments/row_sums.h"
 
-#include "base/stop.h"
 #include "config/algebra/linalg.h"
 #include "theory/linear/moments/quadrature.h"
 #include "theory/linear/moments/repeats.h"
-
-#include <float.h>
-#include <string.h>
 
 enum { BLOCK_ROWS = 64, EXACT_ORDER = 8, MOST_PANELS = 24 };
 /* A wider table outgrows the cache, and is slower than the rows. */

@@ -10,7 +10,6 @@
  * The Gram matrices, the means of l_n(q) phi phi', are then summed once, whatever the step size. */
 #pragma once
 
-#include "base/memory.h"
 #include "config/covariance.h"
 #include "sim/kernels.h"
 #include "theory/linear/solver/closure.h"

@@ -2,8 +2,6 @@
 
 #include "config/method.h"
 
-#include <math.h>
-
 bool selection_is_solved(const config *c)
 {
     const repeat_law law = method_of(c)->law;

@@ -4,9 +4,6 @@
  * turned into weights at Chebyshev nodes; that loses 0.4 digits a node, hence long double. */
 #include "theory/linear/moments/design_moments.h"
 
-#include <float.h>
-#include <math.h>
-
 typedef struct {
     long double c[MOST_SERIES_NODES];
 } series;

@@ -15,7 +15,6 @@
  * steps. */
 #pragma once
 
-#include "base/memory.h"
 #include "config/problem.h"
 #include "config/step_sizes/schedule.h"
 #include "theory/linear/solver/recursion.h"

@@ -8,8 +8,6 @@
 #include "theory/linear/moments/row_sums.h"
 #include "theory/linear/solver/closure.h"
 
-#include <string.h>
-
 #define MOST_WORK 1e11 /* rows x rank^2 */
 #define MOST_RANK 500
 #define HEAVY_RESIDUAL 25 /* squared, over its mean */

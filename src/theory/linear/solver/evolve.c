@@ -13,8 +13,6 @@
 #include "theory/linear/solver/krylov.h"
 #include "theory/linear/solver/momentum.h"
 
-#include <string.h>
-
 /* Of GMRES, for each scaled entry. The first is well below the tolerance of an exact segment. */
 #define EXACT_RESIDUAL 2e-10
 #define ROUGH_RESIDUAL 3e-4

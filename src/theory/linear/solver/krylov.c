@@ -2,9 +2,6 @@
 
 #include "config/algebra/linalg.h"
 
-#include <math.h>
-#include <string.h>
-
 static void add_multiple(double *restrict sum, double factor, const double *restrict x, size_t size)
 {
     for (size_t i = 0; i < size; i++)

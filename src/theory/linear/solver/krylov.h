@@ -4,8 +4,7 @@
  * gives the residual's norm at each iteration. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "base/base.h"
 
 enum { MOST_ITERATIONS = 30 };
 

@@ -9,8 +9,6 @@
  * after another, so the plain closure can observe its start. */
 #include "theory/linear/solver/momentum.h"
 
-#include <string.h>
-
 enum { OF_ERROR, OF_VELOCITY, SYMMETRIC, ANTISYMMETRIC, MOST_PARTS };
 
 typedef struct {

@@ -1,9 +1,5 @@
 #include "theory/linear/solver/recursion.h"
 
-#include "base/stop.h"
-
-#include <string.h>
-
 /* Below this a moment is flushed to zero: subnormal numbers are too coarse to be smooth. */
 #define UNDERFLOW 1e-290
 #define SHRINK 0.6 /* of a segment that was too rough: its error falls sixtyfold */

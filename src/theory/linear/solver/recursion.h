@@ -7,13 +7,9 @@
  * not move the segments, so no result depends on the others. */
 #pragma once
 
-#include "base/status.h"
 #include "config/step_sizes/schedule.h"
 #include "theory/linear/solver/segment.h"
 #include "theory/prediction.h"
-
-#include <stdbool.h>
-#include <stdint.h>
 
 typedef enum {
     MOMENT_MSE,

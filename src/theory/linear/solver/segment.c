@@ -1,8 +1,5 @@
 #include "theory/linear/solver/segment.h"
 
-#include <math.h>
-#include <string.h>
-
 /* Of the Lagrange polynomial that is 1 at node l, and 0 at the other nodes and at 0. The product
  * rule avoids subtracting two values that agree to as many digits as the segment is long. */
 static double forward_difference(const segment *s, int l, double t)

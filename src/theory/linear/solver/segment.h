@@ -18,7 +18,7 @@
  * Differential Equations II; for the barycentric formula, Berrut and Trefethen, SIAM Review 46. */
 #pragma once
 
-#include <stddef.h>
+#include "base/base.h"
 
 enum { NODES = 8 };
 
