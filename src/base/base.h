@@ -2,14 +2,12 @@
  * project's errors, memory, text and files. */
 #pragma once
 
-#include "base/buffer.h"
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/hash.h"
 #include "base/limits.h"
 #include "base/memory.h"
 #include "base/number.h"
-#include "base/status.h"
 #include "base/stop.h"
 #include "base/text.h"
 

@@ -42,8 +42,17 @@ static status check_size(const char *path, double size, double limit)
     return STATUS_OK;
 }
 
-static status read_to_end(int descriptor, const char *path, double byte_limit, buffer *content)
+static void close_descriptor(const int *descriptor)
 {
+    if (*descriptor >= 0)
+        close(*descriptor);
+}
+
+status file_read(const char *path, double byte_limit, buffer *content)
+{
+    SCOPED(close_descriptor) const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return REJECT("cannot read %s: %s", path, strerror(errno));
     struct stat facts;
     if (fstat(descriptor, &facts) == 0) {
         TRY(check_size(path, (double)facts.st_size, byte_limit));
@@ -61,16 +70,6 @@ static status read_to_end(int descriptor, const char *path, double byte_limit, b
             return REJECT("cannot read %s: %s", path, strerror(errno));
         TRY(check_size(path, (double)content->size, byte_limit));
     }
-}
-
-status file_read(const char *path, double byte_limit, buffer *content)
-{
-    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return REJECT("cannot read %s: %s", path, strerror(errno));
-    const status result = read_to_end(descriptor, path, byte_limit, content);
-    close(descriptor);
-    return result;
 }
 
 status write_all(int descriptor, const char *bytes, size_t size, const char *name)
@@ -168,12 +167,9 @@ status file_copy(const char *from_folder, const char *to_folder, const char *nam
     file_path path;
     output out;
     TRY(path_join(&path, from_folder, name));
-    const int from = open(path.text, O_RDONLY | O_CLOEXEC);
+    SCOPED(close_descriptor) const int from = open(path.text, O_RDONLY | O_CLOEXEC);
     if (from < 0)
         return FAIL("cannot read %s: %s", path.text, strerror(errno));
-    status result = output_open(&out, to_folder, name);
-    if (result == STATUS_OK)
-        result = output_close(&out, send_all(from, &out));
-    close(from);
-    return result;
+    TRY(output_open(&out, to_folder, name));
+    return output_close(&out, send_all(from, &out));
 }

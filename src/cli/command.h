@@ -63,12 +63,15 @@ typedef struct {
     const char *texts[FLAG_COUNT]; /* as typed; NULL if not given */
 } options;
 
+struct answer;
+
 /* An operand that ends in "..." may be given several times. */
 typedef struct {
     const char *name, *operand, *summary, *description, *example;
     flag_set flags;
     bool on_every_rank; /* under a launcher; the others run on rank 0 alone */
     status (*carry_out)(const options *o);
+    status (*fill)(struct answer *a); /* or else, for a question to a folder: see answer.h */
 } command;
 
 extern const command init_command, run_command, plan_command, theory_command, validate_command,

@@ -1,11 +1,11 @@
 /* Finds the command, runs it, and turns its status into the exit code. */
 #include "base/version.h"
-#include "cli/command.h"
 #include "cli/folders/array.h"
 #include "cli/output/terminal.h"
 #include "config/algebra/openblas.h"
 #include "sweep/launcher.h"
 #include "sweep/threads.h"
+#include "cli/answers/answer.h"
 
 #include <signal.h>
 
@@ -34,7 +34,7 @@ static status carry_out(const command *c, const options *o)
 {
     if (!strcmp(c->operand, "DIR") && c != &status_command)
         warn_of_newer_shards(o->operand);
-    return c->carry_out(o);
+    return c->fill ? answer_with(o, c->fill) : c->carry_out(o);
 }
 
 static status dispatch(char *const *words, options *o)

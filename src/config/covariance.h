@@ -36,8 +36,7 @@ typedef struct {
     const matrix *data;
     const double *row_weights; /* NULL where all rows are equally likely */
     bool *redundant; /* by column of data of a lower rank: whether those before it span it */
-    /* With a response: the file's minimum-norm least-squares fit, and what it leaves in each row.
-     */
+    /* With a response: the minimum-norm least-squares fit, and each row's residual. */
     double *fit, *residuals;
 } covariance;
 

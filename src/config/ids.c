@@ -1,7 +1,6 @@
 #include "config/ids.h"
 
 #include "config/coverage.h"
-#include "config/method.h"
 #include "config/models.h"
 
 static uint64_t hash_words(uint64_t hash, const uint64_t *words, size_t count)

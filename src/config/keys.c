@@ -1,6 +1,5 @@
 #include "config/keys.h"
 
-#include "config/method.h"
 #include "config/models.h"
 
 #define LARGEST 1e100

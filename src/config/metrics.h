@@ -69,8 +69,7 @@ static inline bool metric_has(metric m, statistic s)
 
 /* NO_METRIC for a stranger. */
 metric metric_find(const char *name);
-/* The same, but a stranger gets a row if there is room. Call it before any thread reads the table.
- */
+/* The same, but a stranger gets a row if there is room. Call it before threads start. */
 metric metric_add(const char *name);
 
 /* Those that a replicate of this configuration has. */

@@ -6,7 +6,6 @@
 #include "config/algebra/linalg.h"
 #include "config/algebra/openblas.h"
 #include "config/ids.h"
-#include "config/method.h"
 #include "config/problem.h"
 #include "random/stream.h"
 

@@ -7,7 +7,7 @@ enum { FEWEST_ROWS = 20, MOST_NAMED = 8 };
 typedef struct {
     reading *r;
     matrix *training, *test;
-    arena pool;
+    arena *pool;
     size_t *counts;         /* [classes], of training rows */
     size_t *labels;         /* [training rows] */
     const double **sources; /* [training rows], in the table as it was read */
@@ -26,9 +26,9 @@ static size_t class_of(const matrix *m, size_t row)
 static status count_classes(survey *s)
 {
     const matrix *m = s->training;
-    TRY(ARENA_ALLOCATE(&s->pool, s->counts, m->classes));
-    TRY(ARENA_ALLOCATE(&s->pool, s->labels, m->rows));
-    TRY(ARENA_ALLOCATE(&s->pool, s->sources, m->rows));
+    TRY(ARENA_ALLOCATE(s->pool, s->counts, m->classes));
+    TRY(ARENA_ALLOCATE(s->pool, s->labels, m->rows));
+    TRY(ARENA_ALLOCATE(s->pool, s->sources, m->rows));
     double changes = 0, by_chance = (double)m->rows;
     for (size_t row = 0, source = 0; row < m->rows; row++, source++) {
         while (s->r->is_test[source])
@@ -48,7 +48,7 @@ static status score_guess(survey *s)
     const matrix *m = s->training;
     size_t commonest = 0, untested = m->classes;
     bool *is_tested;
-    TRY(ARENA_ALLOCATE(&s->pool, is_tested, m->classes));
+    TRY(ARENA_ALLOCATE(s->pool, is_tested, m->classes));
     for (size_t k = 1; k < m->classes; k++)
         commonest = s->counts[k] > s->counts[commonest] ? k : commonest;
     test_guess sum = {0};
@@ -96,8 +96,8 @@ static status find_codes(survey *s, bool *gives_away, bool *found)
     const size_t classes = s->training->classes;
     double *by_class;
     uint64_t *codes;
-    TRY(ARENA_ALLOCATE(&s->pool, by_class, classes));
-    TRY(ARENA_ALLOCATE(&s->pool, codes, classes));
+    TRY(ARENA_ALLOCATE(s->pool, by_class, classes));
+    TRY(ARENA_ALLOCATE(s->pool, codes, classes));
     for (size_t j = 0; j < matrix_inputs(&s->r->table); j++)
         for (size_t k = (gives_away[j] = follows_class(s, j, by_class)) ? 0 : classes; k < classes;
              k++)
@@ -139,7 +139,7 @@ static status warn_of_leaks(survey *s)
     bool *gives_away, found;
     if (s->training->rows < MAX(FEWEST_ROWS, 5 * (size_t)s->training->classes))
         return STATUS_OK;
-    TRY(ARENA_ALLOCATE(&s->pool, gives_away, r->table.columns));
+    TRY(ARENA_ALLOCATE(s->pool, gives_away, r->table.columns));
     TRY(find_codes(s, gives_away, &found));
     if (!found && !(s->training->classes == 2 && find_sisters(s, gives_away)))
         return STATUS_OK;
@@ -157,17 +157,11 @@ static status warn_of_leaks(survey *s)
     return STATUS_OK;
 }
 
-static status look_at_all(survey *s)
-{
-    TRY(count_classes(s));
-    TRY(warn_of_leaks(s));
-    return s->r->test_rows ? score_guess(s) : STATUS_OK;
-}
-
 status survey_classes(reading *r, matrix found[2])
 {
-    survey s = {.r = r, .training = &found[0], .test = &found[1]};
-    const status result = look_at_all(&s);
-    arena_free(&s.pool);
-    return result;
+    SCOPED(arena_free) arena pool = {0};
+    survey s = {r, .training = &found[0], .test = &found[1], .pool = &pool};
+    TRY(count_classes(&s));
+    TRY(warn_of_leaks(&s));
+    return r->test_rows ? score_guess(&s) : STATUS_OK;
 }

@@ -3,8 +3,7 @@
 
 #include "base/csv.h"
 
-/* A decimal comma is read wherever the delimiter leaves room for one. True and false are 1 and 0.
- */
+/* A decimal comma is read wherever the delimiter allows one. True and false are 1 and 0. */
 bool cell_number(csv_field field, double *value);
 /* With a decimal mark that is not 0, any other mark may part the thousands. */
 bool cell_number_with(csv_field field, char decimal, double *value);

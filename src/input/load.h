@@ -1,7 +1,6 @@
 /* The files that a job names, each read once. */
 #pragma once
 
-#include "config/cache.h"
 #include "input/decode.h"
 
 typedef struct {

@@ -1,6 +1,5 @@
 #include "job/axis.h"
 
-#include "config/method.h"
 #include "config/models.h"
 #include "job/plugins/shipped.h"
 
@@ -105,19 +104,19 @@ status parse_number_term(axis_parser *p, const node *n, const char *what, term *
 static status parse_names(axis_parser *p, const node *n, const key_spec *key, term *t)
 {
     SCOPED(buffer_free) buffer joined = {0};
-    status result = node_length(n) ? STATUS_OK : REJECT_AT(n, "%s is an empty list", key->name);
-    for (size_t i = 0; result == STATUS_OK && i < node_length(n); i++) {
+    if (!node_length(n))
+        return REJECT_AT(n, "%s is an empty list", key->name);
+    for (size_t i = 0; i < node_length(n); i++) {
         const char *name = "";
         const node *item = node_item(n, i);
         if (item->kind == NODE_SCALAR && !strcmp(key->name, keys[KEY_MISSING_VALUES].name))
             name = item->text; /* here null and ~ are spellings like any other */
         else
-            result = node_text(item, "a name", &name);
+            TRY(node_text(item, "a name", &name));
         buffer_printf(&joined, "%s%s", i ? ", " : "", name);
     }
-    if (result == STATUS_OK && (result = buffer_status(&joined)) == STATUS_OK)
-        result = ARENA_COPY(&p->job->pool, t->text, buffer_text(&joined));
-    return result;
+    TRY(buffer_status(&joined));
+    return ARENA_COPY(&p->job->pool, t->text, buffer_text(&joined));
 }
 
 /* A bare word that names no file is more likely a mistyped choice than a missing file. */

@@ -1,6 +1,5 @@
 #include "job/check.h"
 
-#include "config/models.h"
 #include "config/step_sizes/link_step.h"
 #include "config/step_sizes/theorem.h"
 #include "sim/cost.h"

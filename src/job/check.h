@@ -2,7 +2,6 @@
 #pragma once
 
 #include "config/cache.h"
-#include "config/covariance.h"
 #include "config/keys.h"
 #include "yaml/tree.h"
 

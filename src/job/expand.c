@@ -291,8 +291,7 @@ static status expand_layer(expansion *x, const layer *below, const node *map)
     return result;
 }
 
-/* Seeds are pooled place by place. Their points may differ in all else, since a split can change d.
- */
+/* Seeds are pooled place by place. Their points may differ, as a split can change d. */
 static status check_same_grid(const expansion *x, size_t first)
 {
     const job *j = x->scope.job;

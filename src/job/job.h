@@ -1,13 +1,10 @@
 /* A job file, and the grid points it stands for. */
 #pragma once
 
-#include "config/cache.h"
-#include "config/metrics.h"
 #include "input/load.h"
 #include "job/check.h"
 #include "job/names.h"
 #include "job/point.h"
-#include "tuning/tune.h"
 
 enum { USUAL_SEEDS = 8 }; /* where a split or pilots bring luck of their own */
 

@@ -1,6 +1,5 @@
 #include "job/resolve.h"
 
-#include "config/method.h"
 #include "config/models.h"
 #include "config/step_sizes/auto_step.h"
 #include "job/series.h"

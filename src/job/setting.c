@@ -1,8 +1,6 @@
 #include "job/setting.h"
 
 #include "config/ids.h"
-#include "config/method.h"
-#include "config/models.h"
 #include "config/sketch.h"
 #include "job/series.h"
 #include "sim/models/instance.h"

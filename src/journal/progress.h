@@ -64,8 +64,7 @@ size_t trajectory_checkpoint(const trajectory *t, uint64_t step);
 uint64_t trajectory_theory_key(const trajectory *t);
 const saved_state *progress_state(const progress *l, uint64_t key, uint64_t replicate);
 
-/* Whether the replicate is finished there; `until` is the first later one for which that differs.
- */
+/* Whether the replicate is finished there; `until` is the first later one that differs. */
 bool progress_is_finished(const progress *l, size_t checkpoint, uint64_t replicate,
                           uint64_t *until);
 /* Of these replicates, how many are finished at all of these steps. */

@@ -7,7 +7,6 @@ typedef struct {
 } row_mean;
 
 typedef struct {
-    arena pool;
     metric which;
     bool skips_even;
     const contrast_term *terms;
@@ -75,42 +74,47 @@ static status visit_terms(estimation *e, raw_values *raw, const raw_request *poi
     return STATUS_OK;
 }
 
-static status estimate(estimation *e, raw_values *raw, const table *t, size_t count, contrast *out)
+status contrast_with_residuals(raw_values *raw, const table *t, const term_set *terms, metric which,
+                               contrast *out, double *residual_se)
 {
+    SCOPED(arena_free) arena pool = {0};
+    estimation e = {which, raw->skips_even, terms->items, .residual_se = residual_se};
+    const size_t count = terms->count;
+    *out = (contrast){0};
     raw_request *points;
     uint64_t replicates = 0;
-    TRY(ARENA_ALLOCATE(&e->pool, points, count));
-    TRY(ARENA_ALLOCATE(&e->pool, e->steps, count));
-    TRY(ARENA_ALLOCATE(&e->pool, e->means, count));
+    TRY(ARENA_ALLOCATE(&pool, points, count));
+    TRY(ARENA_ALLOCATE(&pool, e.steps, count));
+    TRY(ARENA_ALLOCATE(&pool, e.means, count));
     for (size_t i = 0; i < count; i++) {
-        TRY(raw_point(raw, t, e->terms[i].row, &points[i]));
-        const double step = table_number(t, e->terms[i].row, table_column(t, "step"));
-        e->steps[i] = step >= 1 && step <= LIMIT_STEPS ? (uint64_t)step : 0;
+        TRY(raw_point(raw, t, e.terms[i].row, &points[i]));
+        const double step = table_number(t, e.terms[i].row, table_column(t, "step"));
+        e.steps[i] = step >= 1 && step <= LIMIT_STEPS ? (uint64_t)step : 0;
         replicates = MAX(replicates, points[i].values.replicates);
     }
-    TRY(ARENA_ALLOCATE(&e->pool, e->influence, replicates));
-    TRY(visit_terms(e, raw, points, count, add_to_mean));
-    TRY(visit_terms(e, raw, points, count, add_influence));
+    TRY(ARENA_ALLOCATE(&pool, e.influence, replicates));
+    TRY(visit_terms(&e, raw, points, count, add_to_mean));
+    TRY(visit_terms(&e, raw, points, count, add_influence));
     double fewest = INFINITY, squares = 0;
     for (size_t i = 0; i < count; i++) {
-        const row_mean *m = &e->means[i];
-        const double diverged = table_number(t, e->terms[i].row, table_column(t, "diverged"));
-        out->estimate += m->sum > 0 ? e->terms[i].weight * log(m->sum / m->count) : NAN;
+        const row_mean *m = &e.means[i];
+        const double diverged = table_number(t, e.terms[i].row, table_column(t, "diverged"));
+        out->estimate += m->sum > 0 ? e.terms[i].weight * log(m->sum / m->count) : NAN;
         out->dominated |= m->count >= 10 && isfinite(m->sum) && m->largest > m->sum / 2;
         out->diverged += (uint64_t)fmax(diverged, 0);
         fewest = fmin(fewest, m->count);
     }
     for (uint64_t r = 0; r < replicates; r++)
-        squares += e->influence[r] * e->influence[r];
+        squares += e.influence[r] * e.influence[r];
     out->observations = fewest;
     out->se = fewest > 1 && isfinite(out->estimate) ? sqrt(squares * fewest / (fewest - 1)) : NAN;
     out->margin = out->se * student_quantile(NORMAL_975, fewest - 1);
-    if (!e->residual_se)
+    if (!residual_se)
         return STATUS_OK;
 
-    TRY(visit_terms(e, raw, points, count, add_residual));
+    TRY(visit_terms(&e, raw, points, count, add_residual));
     for (size_t i = 0; i < count; i++)
-        e->residual_se[i] = sqrt(fmax(e->residual_se[i] + squares, 0) * fewest / (fewest - 1));
+        residual_se[i] = sqrt(fmax(residual_se[i] + squares, 0) * fewest / (fewest - 1));
     return STATUS_OK;
 }
 
@@ -118,17 +122,6 @@ status contrast_find(raw_values *raw, const table *t, const term_set *terms, met
                      contrast *out)
 {
     return contrast_with_residuals(raw, t, terms, which, out, NULL);
-}
-
-status contrast_with_residuals(raw_values *raw, const table *t, const term_set *terms, metric which,
-                               contrast *out, double *residual_se)
-{
-    estimation e = {.which = which, .skips_even = raw->skips_even, .terms = terms->items};
-    e.residual_se = residual_se;
-    *out = (contrast){0};
-    const status result = estimate(&e, raw, t, terms->count, out);
-    arena_free(&e.pool);
-    return result;
 }
 
 bool weigh_for_slope(term_set *terms)

@@ -3,7 +3,6 @@
  * data. */
 #pragma once
 
-#include "config/metrics.h"
 #include "report/raw_values.h"
 
 typedef struct {
@@ -25,8 +24,7 @@ typedef struct {
 status contrast_find(raw_values *raw, const table *t, const term_set *terms, metric which,
                      contrast *out);
 
-/* Also gives, for each term, the standard error of its log mean less the contrast. Zero them first.
- */
+/* Also gives, for each term, the error of its log mean less the contrast. Zero them first. */
 status contrast_with_residuals(raw_values *raw, const table *t, const term_set *terms, metric which,
                                contrast *out, double *residual_se);
 

@@ -2,7 +2,6 @@
 
 #include "config/keys.h"
 #include "report/lines.h"
-#include "tables/axes.h"
 #include "tables/columns.h"
 
 static bool is_numeric(const table *t, size_t column)

@@ -33,8 +33,7 @@ static size_t count_of(const hash_index *counts, uint64_t key)
     return count == NOT_FOUND ? 0 : count;
 }
 
-/* In a full product, the k-th row of a kind at each x is on one line, even if its repeats follow x.
- */
+/* In a full product, the k-th row of a kind at each x is on one line, even if repeats follow x. */
 static status trace_by_order(const table *t, const row_list *rows, size_t x, hash_index *counts,
                              uint64_t *line_keys, bool *is_product)
 {

@@ -3,7 +3,6 @@
 
 #include "report/quantity.h"
 #include "report/raw_values.h"
-#include "tables/axes.h"
 
 /* For each of the rows, the one that meets the condition and agrees with it in the problem and in
  * every axis that the condition does not name. Where those that it names can agree too, they do. A

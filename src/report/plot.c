@@ -1,6 +1,5 @@
 #include "report/plot.h"
 
-#include "tables/columns.h"
 #include "tables/curves.h"
 
 static const char *const plot_keys[] = {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "report/quantity.h"
-#include "tables/axes.h"
 
 enum { MOST_GUIDES = 6, LONGEST_PLOT_NAME = 60 };
 

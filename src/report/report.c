@@ -1,7 +1,6 @@
 #include "report/report.h"
 
 #include "journal/folder.h"
-#include "report/claims.h"
 #include "report/gnuplot.h"
 #include "report/html.h"
 #include "report/infer.h"

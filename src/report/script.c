@@ -146,8 +146,7 @@ static void put_log_ticks(buffer *out, char letter, const figure_axis *axis, dou
     out->failed |= ticks.failed || next.failed;
 }
 
-/* gnuplot spaces its ticks without regard to their text, and rounds their labels until they repeat.
- */
+/* gnuplot spaces its ticks blind to their text, and rounds their labels until they repeat. */
 static void put_linear_ticks(buffer *out, char letter, const figure_axis *axis, double most,
                              bool labelled)
 {

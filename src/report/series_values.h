@@ -3,7 +3,6 @@
 #pragma once
 
 #include "report/quantity.h"
-#include "tables/axes.h"
 
 /* In a copy of the table, replaces each such expression by a hash of its values. `named` gets the
  * columns of those whose operands the condition names. */

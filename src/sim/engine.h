@@ -2,7 +2,6 @@
  * calls these hooks. */
 #pragma once
 
-#include "config/metrics.h"
 #include "sim/simulation.h"
 #include "sim/sources/source.h"
 
@@ -36,8 +35,7 @@ typedef struct {
     /* The same for replicates that advance in step. */
     void (*consume_cohort)(simulation *const *sims, size_t count, size_t from, size_t to);
     size_t (*cohort_size)(const config *c); /* how many gain by that; by default LANES */
-    /* Or else a whole step, whose last sample has been reached. It takes its own from the source.
-     */
+    /* Or else a whole step, whose last sample has been reached. It draws its own samples. */
     void (*step)(simulation *sim, double rate);
     /* What is reported; by default the error with which the state begins. */
     status (*measure)(simulation *sim, double metrics[METRIC_COUNT]);

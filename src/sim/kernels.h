@@ -223,8 +223,7 @@ typedef struct {
                              double *error, size_t from, size_t to);
     void (*update_direct)(const update_rule *rule, const tile *b, workspace *w, double *error,
                           size_t from, size_t to);
-    /* The same two for a cohort, with rows of DRAW numbers, and neither momentum nor smoothing.
-     */
+    /* The same two for a cohort, with rows of DRAW numbers, and no momentum or smoothing. */
     void (*prepare_cohort)(const update_rule *rule, tile *b, workspace *w, collapsed_tile *own);
     void (*update_cohort)(const cohort_member *group, size_t count, size_t width, size_t from,
                           size_t to);

@@ -1,6 +1,5 @@
 #include "sim/simulation.h"
 
-#include "sim/engine.h"
 #include "sim/models/scorer.h"
 
 static const engine *const fastest_first[] = {&model_engine,

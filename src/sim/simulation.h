@@ -2,8 +2,6 @@
  * its bits do not depend on where it is paused, measured, saved or restored. */
 #pragma once
 
-#include "config/coverage.h"
-#include "config/metrics.h"
 #include "config/problem.h"
 #include "sim/kernels.h"
 

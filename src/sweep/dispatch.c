@@ -53,20 +53,20 @@ status dispatch_feed(dispatcher *d, assignment *a)
         return STATUS_OK;
     SCOPED(buffer_free) buffer task = {0};
     buffer_put_u64(&task, (uint64_t)(a - d->assignments));
-    status result = backlog_next(&d->backlog, speed_of(d, a->rank), has_room_for_theory(d), &task,
-                                 &a->work, &a->cost);
-    if (result == STATUS_OK && a->work.count && stop_requested())
-        result = STATUS_STOPPED;
-    if (result == STATUS_OK && a->work.count) {
-        *a = (assignment){a->rank, true, false, clock_seconds(), a->cost, 0, a->work};
-        d->active++;
-        d->sweep->tasks++;
-        if (a->rank)
-            message_send(a->rank, TAG_TASK, &task);
-        else
-            team_give(d->team, &task);
-    }
-    return result;
+    TRY(backlog_next(&d->backlog, speed_of(d, a->rank), has_room_for_theory(d), &task, &a->work,
+                     &a->cost));
+    if (!a->work.count)
+        return STATUS_OK;
+    if (stop_requested())
+        return STATUS_STOPPED;
+    *a = (assignment){a->rank, true, false, clock_seconds(), a->cost, 0, a->work};
+    d->active++;
+    d->sweep->tasks++;
+    if (a->rank)
+        message_send(a->rank, TAG_TASK, &task);
+    else
+        team_give(d->team, &task);
+    return STATUS_OK;
 }
 
 void dispatch_release(dispatcher *d, assignment *a)

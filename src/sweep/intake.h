@@ -4,8 +4,7 @@
 #include "sweep/searches.h"
 #include "sweep/task.h"
 
-/* Takes the replicates and states that the folder holds. Damage is noted among the job's notices.
- */
+/* Takes the replicates and states that the folder holds. Damage goes into the job's notices. */
 status intake_resume(const sweep *s);
 /* Takes the steps and predictions that the store holds. */
 status intake_recall(const sweep *s);

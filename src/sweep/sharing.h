@@ -34,6 +34,5 @@ void help_request_withdraw(help_board *list, help_request *o);
 /* As simulation_advance, with the helpers that there are. */
 status help_request_advance(help_request *o, uint32_t replicate, uint64_t step);
 
-/* Helps with some help_request, if there is one, until it is withdrawn or `called_away` is not 0.
- */
+/* Helps with a help_request, if any, until it is withdrawn or `called_away` is not 0. */
 void help_others(help_board *list, const atomic_int *called_away);

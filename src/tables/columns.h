@@ -2,7 +2,6 @@
 #pragma once
 
 #include "job/job.h"
-#include "stats/tally.h"
 #include "stats/verdict.h"
 #include "tables/spread.h"
 #include "tables/table.h"

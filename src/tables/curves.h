@@ -1,5 +1,4 @@
-/* curves.csv or summary.csv, read back as the predictions and statistics that it was written from.
- */
+/* curves.csv or summary.csv, read back as the predictions and statistics behind it. */
 #pragma once
 
 #include "tables/columns.h"

@@ -3,7 +3,6 @@
 #include "base/steps.h"
 #include "config/ids.h"
 #include "journal/folder.h"
-#include "tables/columns.h"
 
 /* Of a grid.csv that does not list its metrics. */
 static metric_set implied_metrics(bool has_link)

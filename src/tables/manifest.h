@@ -3,7 +3,6 @@
 #pragma once
 
 #include "config/metrics.h"
-#include "job/job.h"
 #include "journal/values.h"
 #include "tables/columns.h"
 
@@ -22,8 +21,7 @@ void manifest_free(manifest *m);
 /* Over all rows. */
 uint64_t manifest_replicates(const manifest *m);
 
-/* The cells of a row up to its seed, or with NOT_FOUND their names, as they stand in every table.
- */
+/* The cells of a row up to its seed, or with NOT_FOUND their names, as in every table. */
 void manifest_put_point(buffer *out, const manifest *m, size_t row);
 
 point_facts manifest_facts(const manifest *m, size_t row);

@@ -2,7 +2,6 @@
 
 #include "journal/folder.h"
 #include "journal/shards.h"
-#include "journal/store.h"
 #include "tables/archive.h"
 #include "tables/curves.h"
 #include "tables/provenance.h"
@@ -66,17 +65,16 @@ static status require_same_grid(const merger *m, const table *other)
 static status compare_grid(merger *m, const char *folder)
 {
     SCOPED(manifest_free) manifest other = {0};
-    status result = manifest_load(&other, folder);
-    if (result == STATUS_OK && m->model)
-        result = require_same_grid(m, &other.table);
-    if (result == STATUS_OK &&
-        (!m->model || manifest_replicates(&other) > manifest_replicates(&m->manifest))) {
+    TRY(manifest_load(&other, folder));
+    if (m->model)
+        TRY(require_same_grid(m, &other.table));
+    if (!m->model || manifest_replicates(&other) > manifest_replicates(&m->manifest)) {
         const manifest smaller = m->manifest;
         m->manifest = other;
         m->model = folder;
         other = smaller;
     }
-    return result;
+    return STATUS_OK;
 }
 
 /* All N shards of one split say what the job is now, whatever `out` was before. */

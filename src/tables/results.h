@@ -2,7 +2,6 @@
 #pragma once
 
 #include "journal/progress.h"
-#include "tables/columns.h"
 #include "tables/manifest.h"
 #include "tables/table.h"
 

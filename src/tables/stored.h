@@ -1,7 +1,6 @@
 /* A results folder, opened to read its tables and replicates without its job. */
 #pragma once
 
-#include "tables/columns.h"
 #include "tables/manifest.h"
 
 typedef struct {

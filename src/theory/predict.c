@@ -133,16 +133,16 @@ status predict(problem_cache *shared, const config *c, const uint64_t *steps, si
     if (!found && !knows_target(c))
         return STATUS_OK;
     SCOPED(problem_close) problem p = {0};
-    status result = problem_open(&p, shared, c);
-    if (result == STATUS_OK && found)
-        result = found->predict(c, &p, steps, count, out);
-    const double start = result == STATUS_OK && knows_target(c) ? problem_initial_risk(&p) : NAN;
+    TRY(problem_open(&p, shared, c));
+    if (found)
+        TRY(found->predict(c, &p, steps, count, out));
+    const double start = knows_target(c) ? problem_initial_risk(&p) : NAN;
     for (prediction *each = out; !isnan(start) && each < out + count; each++) {
         each->mean[METRIC_MSPE] += c->floor;
         each->start = start + c->floor;
         each->baseline = start + problem_noise_variance(&p, c);
     }
-    return result;
+    return STATUS_OK;
 }
 
 double predict_bytes(const problem_cache *shared, const config *c)

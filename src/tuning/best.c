@@ -6,7 +6,6 @@
 #include "theory/linear/linear.h"
 #include "theory/linear/solver/closure.h"
 #include "theory/linear/stability.h"
-#include "theory/predict.h"
 #include "tuning/walk.h"
 
 /* In rows x rank^2. Up to the first, the whole second moment always has the last word. */

@@ -202,8 +202,7 @@ static bool is_narrow(step_search *s, step_score best, int stride, uint32_t pilo
     return isinf(low + high) || (high - low) * (high - low) > 8 * resolution(pilots) * (low + high);
 }
 
-/* Each pilot is judged on rows of its own, and a few hard ones among those are no sign of a cliff.
- */
+/* Each pilot is judged on its own rows, and a few hard ones among them are no sign of a cliff. */
 static bool strays(const step_search *s, double pilot, double usual)
 {
     return excess(s, pilot - HARD_ROWS * weight_of_a_row(s), usual) > STRAY;

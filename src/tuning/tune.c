@@ -2,7 +2,6 @@
 
 #include "sim/cost.h"
 #include "theory/limit/limit.h"
-#include "theory/predict.h"
 #include "tuning/search.h"
 
 static status run_batch(problem_cache *shared, const trial_log *log, pilot_batch batch)

@@ -9,8 +9,7 @@ static inline uint32_t usual_pilots(const config *c)
     return has_step_formula(c) ? 16 : 4;
 }
 
-/* A pure function of the question, on the calling thread. Returns STATUS_STOPPED on a stop request.
- */
+/* A pure function of the question, on the calling thread. A stop gives STATUS_STOPPED. */
 status tune_step(problem_cache *shared, const config *question, step_answer *answer);
 /* A rough time, for sizing tasks. */
 double tune_seconds(problem_cache *shared, const config *question);

@@ -1,5 +1,4 @@
-/* Arithmetic in named values, evaluated exactly as written. The caller decides what the names mean.
- */
+/* Arithmetic in named values, evaluated exactly as written. The caller says what names mean. */
 #pragma once
 
 #include "yaml/tree.h"

@@ -3,7 +3,6 @@
 #include "cli/answers/headings.h"
 #include "cli/output/terminal.h"
 #include "journal/folder.h"
-#include "tables/columns.h"
 #include "tables/curves.h"
 #include "tables/provenance.h"
 
@@ -21,8 +20,7 @@ static status read_word(answer *a, flag_id flag, const char *const *words, int *
     return given ? node_word(given, "it", words, position) : STATUS_OK;
 }
 
-/* Of a list with commas or spaces between; NULL at its end. The name is cut at the buffer's size.
- */
+/* Of a list with commas or spaces between; NULL at its end. A long name is cut. */
 static const char *next_name(const char **list, column_title *name)
 {
     *list += strspn(*list, ", ");

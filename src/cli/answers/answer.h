@@ -1,15 +1,13 @@
-/* What table, compare, rates and reach share: the rows that were asked about, and the table that is
- * printed. */
+/* What all answers share: the rows that were asked about, and the table that is printed. */
 #pragma once
 
 #include "cli/command.h"
 #include "cli/output/listing.h"
 #include "cli/output/markup.h"
-#include "config/metrics.h"
 #include "report/contrast.h"
 #include "report/quantity.h"
 
-typedef struct {
+typedef struct answer {
     const options *options;
     format_kind format;
     metric metric;

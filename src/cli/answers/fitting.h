@@ -1,5 +1,4 @@
-/* What rates and reach share: the lines of a table along --x, each with the weights of its slope.
- */
+/* What rates and reach share: the lines of a table along --x, and their slopes' weights. */
 #pragma once
 
 #include "cli/answers/answer.h"

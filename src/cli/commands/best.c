@@ -284,11 +284,6 @@ static status fill(answer *a)
     return result;
 }
 
-static status carry_out(const options *o)
-{
-    return answer_with(o, fill);
-}
-
 const command best_command = {
     "best",
     "DIR",
@@ -302,4 +297,4 @@ const command best_command = {
     TAKES(FLAG_OVER) | TAKES(FLAG_COST) | TAKES(FLAG_METRIC) | TAKES(FLAG_WHERE) |
         TAKES(FLAG_FORMAT),
     false,
-    carry_out};
+    .fill = fill};

@@ -159,11 +159,6 @@ static status fill(answer *a)
     return STATUS_OK;
 }
 
-static status carry_out(const options *o)
-{
-    return answer_with(o, fill);
-}
-
 const command compare_command = {
     "compare",
     "DIR",
@@ -175,4 +170,4 @@ const command compare_command = {
     TAKES(FLAG_BASELINE) | TAKES(FLAG_METRIC) | TAKES(FLAG_COLUMNS) | TAKES(FLAG_WHERE) |
         TAKES(FLAG_FORMAT),
     false,
-    carry_out};
+    .fill = fill};

@@ -1,5 +1,4 @@
 /* fgdsweep export: every replicate as CSV. */
-#include "cli/command.h"
 #include "cli/folders/theta.h"
 #include "cli/output/terminal.h"
 #include "report/quantity.h"
@@ -106,4 +105,4 @@ const command export_command = {
     "fgdsweep export results/dimension > replicates.csv",
     TAKES(FLAG_WHERE) | TAKES(FLAG_THETA) | TAKES(FLAG_PLUGIN) | TAKES(FLAG_THREADS),
     false,
-    carry_out};
+    .carry_out = carry_out};

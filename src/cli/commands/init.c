@@ -293,4 +293,4 @@ const command init_command = {
     TAKES(FLAG_RESPONSE) | TAKES(FLAG_LOSS) | TAKES(FLAG_TEST_DATA) | TAKES(FLAG_ENCODING) |
         TAKES(FLAG_DELIMITER) | TAKES(FLAG_GROUPS),
     false,
-    carry_out};
+    .carry_out = carry_out};

@@ -31,4 +31,4 @@ const command merge_command = {
     "fgdsweep merge results/rank results/rank/shards/*",
     TAKES(FLAG_QUIET) | TAKES(FLAG_NO_REPORT),
     false,
-    carry_out};
+    .carry_out = carry_out};

@@ -1,5 +1,4 @@
 /* fgdsweep plan: the grid and what it will cost. */
-#include "cli/experiment.h"
 #include "cli/output/listing.h"
 #include "cli/output/terminal.h"
 #include "cli/output/warnings.h"
@@ -227,4 +226,4 @@ const command plan_command = {
     TAKES(FLAG_OUT) | TAKES(FLAG_FULL) | TAKES(FLAG_SET) | TAKES(FLAG_PLUGIN) |
         TAKES(FLAG_THREADS) | TAKES(FLAG_ISA) | TAKES(FLAG_ALL),
     false,
-    carry_out};
+    .carry_out = carry_out};

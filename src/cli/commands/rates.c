@@ -51,11 +51,6 @@ static status fill(answer *a)
                                           "observations", NULL});
 }
 
-static status carry_out(const options *o)
-{
-    return answer_with(o, fill);
-}
-
 const command rates_command = {
     "rates",
     "DIR",
@@ -65,4 +60,4 @@ const command rates_command = {
     "fgdsweep rates results/trajectory --x step --where 'step >= 1e4'",
     TAKES(FLAG_X) | TAKES(FLAG_METRIC) | TAKES(FLAG_WHERE) | TAKES(FLAG_FORMAT),
     false,
-    carry_out};
+    .fill = fill};

@@ -218,11 +218,6 @@ static status fill(answer *a)
     return result;
 }
 
-static status carry_out(const options *o)
-{
-    return answer_with(o, fill);
-}
-
 const command reach_command = {
     "reach",
     "DIR",
@@ -233,4 +228,4 @@ const command reach_command = {
     "fgdsweep reach results/samples --when 'mse <= 0.01' --x d",
     TAKES(FLAG_WHEN) | TAKES(FLAG_X) | TAKES(FLAG_WHERE) | TAKES(FLAG_FORMAT),
     false,
-    carry_out};
+    .fill = fill};

@@ -21,4 +21,4 @@ const command report_command = {
     "fgdsweep report results/dimension",
     0,
     false,
-    carry_out};
+    .carry_out = carry_out};

@@ -9,7 +9,6 @@
 #include "sweep/comm.h"
 #include "sweep/launcher.h"
 #include "sweep/messages.h"
-#include "sweep/placement.h"
 #include "sweep/sweep.h"
 #include "tables/archive.h"
 #include "tables/manifest.h"
@@ -359,4 +358,4 @@ const command run_command = {
         TAKES(FLAG_SAVE_EVERY) | TAKES(FLAG_TASK_TIME) | TAKES(FLAG_WORKER_TIMEOUT) |
         TAKES(FLAG_SHARD) | TAKES(FLAG_TUNE_ONLY),
     true,
-    carry_out};
+    .carry_out = carry_out};

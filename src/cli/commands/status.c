@@ -1,5 +1,4 @@
 /* fgdsweep status: how far a sweep is. */
-#include "cli/command.h"
 #include "cli/folders/array.h"
 #include "cli/folders/folder_status.h"
 #include "cli/output/listing.h"
@@ -104,4 +103,4 @@ const command status_command = {
     "fgdsweep status results/dimension",
     TAKES(FLAG_ALL),
     false,
-    carry_out};
+    .carry_out = carry_out};

@@ -59,11 +59,6 @@ static status fill(answer *a)
     return STATUS_OK;
 }
 
-static status carry_out(const options *o)
-{
-    return answer_with(o, fill);
-}
-
 const command table_command = {
     "table",
     "DIR",
@@ -74,4 +69,4 @@ const command table_command = {
     "fgdsweep table results/dimension --columns label,d,mse --where 'd > 50' --format latex",
     TAKES(FLAG_COLUMNS) | TAKES(FLAG_WHERE) | TAKES(FLAG_FORMAT),
     false,
-    carry_out};
+    .fill = fill};

@@ -1,5 +1,4 @@
 /* fgdsweep theory: predictions as CSV. */
-#include "cli/experiment.h"
 #include "cli/output/terminal.h"
 #include "cli/output/warnings.h"
 #include "sweep/launcher.h"
@@ -42,4 +41,4 @@ const command theory_command = {
     TAKES(FLAG_OUT) | TAKES(FLAG_SET) | TAKES(FLAG_PLUGIN) | TAKES(FLAG_THREADS) |
         TAKES(FLAG_NO_REPORT),
     true,
-    carry_out};
+    .carry_out = carry_out};

@@ -193,4 +193,4 @@ const command validate_command = {
     "fgdsweep validate results/dimension --claim 'mse == C * d^2 / (repeats * n)' --fit C",
     TAKES(FLAG_CLAIM) | TAKES(FLAG_FIT) | TAKES(FLAG_TOLERANCE) | TAKES(FLAG_WHERE),
     false,
-    carry_out};
+    .carry_out = carry_out};

@@ -3,8 +3,7 @@
 
 #include "cli/command.h"
 
-/* Prints nothing, and `is_array` is false, unless the folder's shards are newer than its own run.
- */
+/* Prints nothing, and clears `is_array`, unless the folder's shards are newer than its own run. */
 status print_array_status(const options *o, bool *is_array);
 
 /* For the commands that read a folder: warns if its shards are at a newer job than its tables. */

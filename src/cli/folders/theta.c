@@ -14,6 +14,13 @@ typedef struct {
     double *thetas; /* [replicates][parameters] */
 } rerun;
 
+static void rerun_free(rerun *r)
+{
+    free(r->thetas);
+    buffer_free(&r->run_text);
+    job_free(&r->job);
+}
+
 static status open_job(rerun *r, const options *o)
 {
     for (size_t i = 0; i < o->plugins.count; i++)
@@ -105,30 +112,21 @@ static status write_npy(const char *path, const double *values, uint64_t rows, s
     return output_close(&out, result);
 }
 
-static status run_again(rerun *r, const options *o, const manifest *m, size_t row)
+status export_theta(const options *o, const manifest *m, size_t row)
 {
+    SCOPED(rerun_free) rerun r = {0};
     config c;
-    TRY(open_job(r, o));
-    TRY(expand_to_point(&r->job, m, row, &c));
+    TRY(open_job(&r, o));
+    TRY(expand_to_point(&r.job, m, row, &c));
     if (c.engine == ENGINE_REDUCED && !runs_as_model(&c))
         return REJECT("engine: reduced keeps no theta; run the point with engine: collapsed");
     const uint64_t count = m->entries[row].replicates;
     const size_t width = parameter_count(&c);
     TRY(require_memory(8 * (double)count * (double)width, "holding every replicate's theta"));
-    TRY(ALLOCATE(r->thetas, count * width));
-    TRY(simulate(r, &c, count, o->threads));
-    TRY(write_npy(o->texts[FLAG_THETA], r->thetas, count, width));
+    TRY(ALLOCATE(r.thetas, count * width));
+    TRY(simulate(&r, &c, count, o->threads));
+    TRY(write_npy(o->texts[FLAG_THETA], r.thetas, count, width));
     say("%s has %" PRIu64 " replicate%s of %zu parameter%s.", o->texts[FLAG_THETA], count,
         plural((double)count), width, plural((double)width));
     return STATUS_OK;
-}
-
-status export_theta(const options *o, const manifest *m, size_t row)
-{
-    rerun r = {0};
-    const status result = run_again(&r, o, m, row);
-    free(r.thetas);
-    buffer_free(&r.run_text);
-    job_free(&r.job);
-    return result;
 }

@@ -41,24 +41,25 @@ static status print_claim(const claim *c, bool every_row)
     return result;
 }
 
+static void free_curves(curves *c)
+{
+    table_free(&c->table);
+}
+
 status print_claims(claim_set *set, const char *folder, bool every_row,
                     size_t counts[VERDICT_FAIL + 1])
 {
-    curves summary = {0}, checkpoints = {0};
+    SCOPED(free_curves) curves summary = {0}, checkpoints = {0};
     SCOPED(raw_values_free) raw_values raw = {.folder = folder};
-    status result = curves_load(&summary, folder, "summary.csv");
-    if (result == STATUS_OK)
-        result = curves_load(&checkpoints, folder, "curves.csv");
-    if (result == STATUS_OK)
-        result = claims_judge(set, &summary, &checkpoints, &raw);
-    for (size_t i = 0; result == STATUS_OK && i < set->list.count; i++) {
+    TRY(curves_load(&summary, folder, "summary.csv"));
+    TRY(curves_load(&checkpoints, folder, "curves.csv"));
+    TRY(claims_judge(set, &summary, &checkpoints, &raw));
+    for (size_t i = 0; i < set->list.count; i++) {
         if (i)
             say_blank();
-        result = print_claim(&set->list.items[i], every_row);
+        TRY(print_claim(&set->list.items[i], every_row));
         for (verdict v = VERDICT_NONE; v <= VERDICT_FAIL; v++)
             counts[v] += set->list.items[i].counts[v];
     }
-    table_free(&summary.table);
-    table_free(&checkpoints.table);
-    return result;
+    return STATUS_OK;
 }

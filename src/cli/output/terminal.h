@@ -9,8 +9,7 @@ void say(const char *format, ...) PRINTF_LIKE(1, 2);
 void say_blank(void);
 /* Each line of the text. */
 void say_lines(const char *text);
-/* To standard error. Every warning goes through it; code outside cli/ leaves its own in `notices`.
- */
+/* To standard error. All warnings pass here; code outside cli/ leaves its own in `notices`. */
 void warn(const char *format, ...) PRINTF_LIKE(1, 2);
 /* From now on, and until it is called with NULL, each warning is added to these lines too. */
 void keep_warnings(buffer *lines);

@@ -2,7 +2,6 @@
 
 #include "cli/output/terminal.h"
 #include "config/ids.h"
-#include "config/method.h"
 
 enum { MOST_WARNINGS = 5 };
 #define CLEAR_RISE 1.2 /* over the start, beyond the noise of the mean */

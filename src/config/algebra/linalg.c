@@ -76,20 +76,15 @@ status left_singular_vectors(double *a, size_t rows, size_t columns, double *val
     /* LAPACK sees the transpose, whose right singular vectors are the ones we want. */
     const size_t count = MIN(rows, columns);
     const lapack_int m = (lapack_int)columns, n = (lapack_int)rows, k = (lapack_int)count;
-    double needed = 0, *unused = NULL;
+    SCOPED(free_pointer) double *unused = NULL;
+    double needed = 0;
     lapack_int none = 0;
     SCOPED(workspace_free) workspace w = {0};
-    status result = ALLOCATE_ALIGNED(unused, columns * count);
-    if (result == STATUS_OK)
-        result = LAPACK(dgesdd, 'S', m, n, a, m, values, unused, m, vectors, k, &needed, -1, &none);
-    if (result == STATUS_OK)
-        result = workspace_create(&w, needed, 8 * count);
-    if (result == STATUS_OK)
-        result = LAPACK(dgesdd, 'S', m, n, a, m, values, unused, m, vectors, k, w.reals, w.size,
-                        w.integers);
-    free(unused);
-    if (result != STATUS_OK)
-        return result;
+    TRY(ALLOCATE_ALIGNED(unused, columns * count));
+    TRY(LAPACK(dgesdd, 'S', m, n, a, m, values, unused, m, vectors, k, &needed, -1, &none));
+    TRY(workspace_create(&w, needed, 8 * count));
+    TRY(LAPACK(dgesdd, 'S', m, n, a, m, values, unused, m, vectors, k, w.reals, w.size,
+               w.integers));
     memcpy(a, vectors, rows * count * sizeof *a);
     for (size_t i = 0; i < rows; i++)
         for (size_t j = 0; j < count; j++)
@@ -127,19 +122,16 @@ status solve_least_squares(double *a, size_t m, size_t n, size_t column_stride, 
 {
     const lapack_int rows = (lapack_int)m, columns = (lapack_int)n,
                      stride = (lapack_int)column_stride, side = MAX(rows, columns);
-    double *values, needed = 0;
+    SCOPED(free_pointer) double *values = NULL;
+    double needed = 0;
     lapack_int rank = 0, integers = 0;
     SCOPED(workspace_free) workspace w = {0};
     TRY(ALLOCATE_ALIGNED(values, MIN(m, n)));
-    status result = LAPACK(dgelsd, rows, columns, 1, a, stride, y, side, values, RANK_TOLERANCE,
-                           &rank, &needed, -1, &integers);
-    if (result == STATUS_OK)
-        result = workspace_create(&w, needed, (size_t)integers);
-    if (result == STATUS_OK)
-        result = LAPACK(dgelsd, rows, columns, 1, a, stride, y, side, values, RANK_TOLERANCE, &rank,
-                        w.reals, w.size, w.integers);
-    free(values);
-    return result;
+    TRY(LAPACK(dgelsd, rows, columns, 1, a, stride, y, side, values, RANK_TOLERANCE, &rank, &needed,
+               -1, &integers));
+    TRY(workspace_create(&w, needed, (size_t)integers));
+    return LAPACK(dgelsd, rows, columns, 1, a, stride, y, side, values, RANK_TOLERANCE, &rank,
+                  w.reals, w.size, w.integers);
 }
 
 status jacobi_singular_vectors(double *a, size_t m, size_t n, double *values, double *vectors)

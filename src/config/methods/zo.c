@@ -1,5 +1,4 @@
-/* Zeroth-order descent: a finite difference of the loss stands in for the directional derivative.
- */
+/* Zeroth-order descent: a finite difference stands in for the directional derivative. */
 #include "config/method.h"
 
 /* theta -= alpha (L(theta + h xi) - L(theta)) / h xi, expanded, since the losses would cancel. */

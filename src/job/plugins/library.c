@@ -187,19 +187,16 @@ static status add_needed(linked *all, const struct link_map *map)
 static status hash_linked(void *library, uint64_t *hash)
 {
     const struct link_map *own = map_of(library);
-    linked all = {0};
-    buffer content = {0};
-    status result = own ? APPEND(all, own) : FAIL("cannot look into a plug-in: %s", dlerror());
-    for (size_t i = 0; result == STATUS_OK && i < all.count; i++) {
-        result = add_needed(&all, all.items[i]);
-        buffer_truncate(&content, 0);
-        if (i && result == STATUS_OK &&
-            (result = file_read(all.items[i]->l_name, INFINITY, &content)) == STATUS_OK)
-            *hash = hash_bytes(*hash, content.bytes, content.size);
+    SCOPED(free_pointer) linked all = {0};
+    TRY(own ? APPEND(all, own) : FAIL("cannot look into a plug-in: %s", dlerror()));
+    TRY(add_needed(&all, own));
+    for (size_t i = 1; i < all.count; i++) {
+        SCOPED(buffer_free) buffer content = {0};
+        TRY(add_needed(&all, all.items[i]));
+        TRY(file_read(all.items[i]->l_name, INFINITY, &content));
+        *hash = hash_bytes(*hash, content.bytes, content.size);
     }
-    free(all.items);
-    buffer_free(&content);
-    return result;
+    return STATUS_OK;
 }
 
 static status reject_unloadable(const plugin_file *file, const char *own_path)

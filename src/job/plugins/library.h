@@ -1,5 +1,4 @@
-/* A plug-in as a shared object: loading it so that it runs its own code and disturbs none of ours.
- */
+/* A plug-in as a shared object: loading it so that it runs its own code, apart from ours. */
 #pragma once
 
 #include "job/plugins/plugins.h"

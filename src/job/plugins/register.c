@@ -1,11 +1,8 @@
 /* Makes the methods and models of a plug-in, and their parameters, known to jobs. */
-#include "config/method.h"
 #include "config/models.h"
 #include "job/axis.h"
 #include "job/plugins/compile.h"
 #include "job/plugins/library.h"
-#include "job/plugins/plugins.h"
-#include "job/plugins/shipped.h"
 #include "sim/guard.h"
 
 #include <dlfcn.h>

@@ -1,7 +1,6 @@
 /* engine: collapsed. All the repeats of a sample at once, in O(d + repeats): e += rho (along X +
  * across g), where only the residual rho depends on theta. kernels/collapse.h has the coefficients.
  */
-#include "sim/engine.h"
 #include "sim/steps/online.h"
 
 enum { HAND_OVER_BYTES = 1 << 20 };

@@ -1,5 +1,4 @@
 /* engine: direct. The literal loop, in O(d repeats) for each sample. */
-#include "sim/engine.h"
 #include "sim/steps/online.h"
 
 static status create(simulation *sim)

@@ -130,8 +130,7 @@ static const double *network_losses(const network *net, const double *p, const d
     return outputs;
 }
 
-/* From numbers at the units of a layer to those below: through its weights, and the slope of act.
- */
+/* From numbers at a layer's units to those below: through its weights, and the slope of act. */
 static inline void send_back(const network *net, const layer *l, const double *v,
                              const double *above, double *below)
 {

@@ -44,8 +44,7 @@ INLINE vi next_words(generator *g)
     return words;
 }
 
-/* c0 + c1 x + c2 x^2 + c3 x^3, by Estrin's scheme: these loops are short of latency, not of work.
- */
+/* c0 + c1 x + c2 x^2 + c3 x^3, by Estrin's scheme: latency limits these loops, and not work. */
 INLINE vf cubic(vf x, vf x2, float c0, float c1, float c2, float c3)
 {
     return vf_fma(vf_fma(vf_set(c3), x, vf_set(c2)), x2, vf_fma(vf_set(c1), x, vf_set(c0)));

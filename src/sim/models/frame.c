@@ -99,8 +99,7 @@ const double *frame_draw(frame *f, simulation *sim, uint32_t repeat)
     return f->next_direction - f->size;
 }
 
-/* out = to_p rows, or with the transpose of to_p. The zeros above R's diagonal are mostly skipped.
- */
+/* out = to_p rows, or with the transpose of to_p. Most zeros above R's diagonal are skipped. */
 static void mix_samples(const frame *f, const model_batch *b, const double *rows, bool transposes,
                         double *out)
 {

@@ -148,8 +148,7 @@ static const double *row(const fgdsweep_step *step, size_t number, double *y)
     return p->sigma->data->values + number * p->sigma->data->columns;
 }
 
-/* These two return the sum of some rows' losses, and add their gradients to `sum` if there is one.
- */
+/* These two return the sum of some rows' losses, and add their gradients to any `sum`. */
 static double add_rows_of_regression(host *self, const size_t *numbers, size_t count, double *sum)
 {
     const size_t d = self->step.d;

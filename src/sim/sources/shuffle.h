@@ -1,7 +1,6 @@
 /* Fisher and Yates's shuffle, carried only as far as it has been asked for. */
 #pragma once
 
-#include "random/stream.h"
 #include "sim/kernels.h"
 
 typedef struct shuffle shuffle;

@@ -4,7 +4,6 @@
 #pragma once
 
 #include "config/covariance.h"
-#include "sim/kernels.h"
 #include "sim/sources/shuffle.h"
 
 typedef struct source source;
@@ -34,8 +33,7 @@ struct source {
     /* For a pilot with validation, the file's rows: those that it trains on, and then the rest. */
     size_t *pilot_rows;
     void *own; /* the kind's working memory, one allocation */
-    /* For epoch_order, the first epoch: a row has X, then the noise, then its number in the file.
-     */
+    /* For epoch_order, the first epoch: a row has X, the noise, and its number in the file. */
     matrix kept;
     bool has_kept;
     shuffle *order;

@@ -5,7 +5,6 @@
 #include "theory/linear/moments/cubature.h"
 #include "theory/linear/moments/resolution.h"
 #include "theory/linear/moments/row_sums.h"
-#include "theory/linear/solver/closure.h"
 
 bool has_isotropic_theory(const config *c, const spectrum *s)
 {

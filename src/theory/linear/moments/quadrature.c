@@ -2,8 +2,7 @@
 
 #include <lapacke.h>
 
-/* The orthonormal polynomials obey x p_i = off[i + 1] p_(i+1) + diagonal[i] p_i + off[i] p_(i-1).
- */
+/* The polynomials obey x p_i = off[i + 1] p_(i+1) + diagonal[i] p_i + off[i] p_(i-1). */
 typedef struct {
     double diagonal[MOST_NODES], off[MOST_NODES];
 } jacobi_matrix;

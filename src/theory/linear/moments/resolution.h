@@ -42,8 +42,7 @@ resolution_set resolutions_for(const config *c, const covariance *sigma, arena *
 
 theory_kind design_theory_kind(const config *c, const spectrum *s);
 
-/* The coarsest resolution that is accurate at this step size. If none is: the finest, and a note.
- */
+/* The coarsest resolution that is accurate at this step size. Or the finest, with a note. */
 status resolution_choose(resolution_set *l, double alpha, const resolution **chosen,
                          theory_note *note);
 void resolution_gains(const resolution *at, const config *c, double alpha, knot_gains *out);

@@ -203,8 +203,7 @@ static double size_of_move(const config *c, double alpha, double q)
     return g.along * q + g.spread;
 }
 
-/* Interpolation is worst in a panel's middle. Its error there counts by the panel's share of rows.
- */
+/* Interpolation is worst in a panel's middle. That error counts by the panel's share of rows. */
 bool row_sums_resolve(const row_sums *s, double alpha)
 {
     double error = 0, size = 0;

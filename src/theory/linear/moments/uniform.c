@@ -125,8 +125,7 @@ status moments_of_uniform(design_moments *m, const covariance *sigma)
         factors[a] = stretched(square, m->knot[a] / trace, nodes);
         const series single = times(&all, &factors[a], nodes);
         put_weights(m, rows, &single, m->single + a * nodes);
-        /* A dominant eigenvalue has no twin, and its factor taken twice would have a pole nearby.
-         */
+        /* A dominant eigenvalue has no twin; its factor taken twice would have a pole near. */
         for (size_t b = 0; b < a + (a >= m->dominant); b++) {
             const series pair = times(&single, &factors[b], nodes);
             put_weights(m, rows, &pair, m->pair + (a * knots + b) * nodes);

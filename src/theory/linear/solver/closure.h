@@ -16,7 +16,6 @@
 #pragma once
 
 #include "config/problem.h"
-#include "config/step_sizes/schedule.h"
 #include "theory/linear/solver/recursion.h"
 
 /* A block's increment is linear in itself, plus a forcing from the blocks before it. */

@@ -6,7 +6,6 @@
 #include "config/algebra/linalg.h"
 #include "theory/linear/moments/repeats.h"
 #include "theory/linear/moments/row_sums.h"
-#include "theory/linear/solver/closure.h"
 
 #define MOST_WORK 1e11 /* rows x rank^2 */
 #define MOST_RANK 500

@@ -9,7 +9,6 @@
  *
  * a system near the identity, which GMRES solves in a few iterations. Entries are scaled by their
  * own sizes first, so that small modes keep their digits. */
-#include "theory/linear/solver/closure.h"
 #include "theory/linear/solver/krylov.h"
 #include "theory/linear/solver/momentum.h"
 

@@ -34,8 +34,7 @@ typedef struct {
  * 1 / k and any transient still alive are smooth. */
 #define EXACT_PACE                                                                                 \
     ((pace){.tolerance = 4e-9, .reach = 0.25, .shortest = 16, .most_growth = INFINITY})
-/* Three digits, for comparing steps. A trial that blows up is followed no further.
- */
+/* Three digits, for comparing steps. A trial ends once it blows up. */
 #define ROUGH_PACE ((pace){.tolerance = 2e-4, .reach = 1.5, .most_growth = BLOW_UP})
 
 typedef struct {
