@@ -1,6 +1,5 @@
 /* The functions of include/fgdsweep.h. */
 #include "api/host.h"
-#include "base/version.h"
 #include "fgdsweep.h"
 #include "job/job.h"
 #include "sim/cohort.h"

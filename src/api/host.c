@@ -2,8 +2,6 @@
 
 #include "config/algebra/openblas.h"
 
-#include <pthread.h>
-
 /* OpenBLAS has one thread count for the whole process: the last caller to leave restores it. */
 static struct {
     pthread_mutex_t lock;

@@ -1,21 +1,27 @@
-/* What every other folder may take for granted: the common parts of the C library, and the
+/* What every other folder may take for granted: the common parts of C and POSIX, and the
  * project's errors, memory, text and files. */
 #pragma once
 
 #include "base/clock.h"
+#include "base/csv.h"
 #include "base/file.h"
 #include "base/hash.h"
 #include "base/limits.h"
 #include "base/memory.h"
+#include "base/notices.h"
 #include "base/number.h"
+#include "base/steps.h"
 #include "base/stop.h"
 #include "base/text.h"
+#include "base/version.h"
 
 #include <ctype.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
+#include <pthread.h>
 #include <stdalign.h>
 #include <stdarg.h>
 #include <stdbool.h>
@@ -25,3 +31,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>

@@ -2,10 +2,7 @@
 
 #include "base/base.h"
 
-#include <fcntl.h>
 #include <sys/sendfile.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum { CHUNK = 1 << 18 };
 
@@ -172,4 +169,16 @@ status file_copy(const char *from_folder, const char *to_folder, const char *nam
         return FAIL("cannot read %s: %s", path.text, strerror(errno));
     TRY(output_open(&out, to_folder, name));
     return output_close(&out, send_all(from, &out));
+}
+
+const char *folder_next(DIR *listing)
+{
+    const struct dirent *entry = listing ? readdir(listing) : NULL;
+    return entry ? entry->d_name : NULL;
+}
+
+void folder_close(DIR **listing)
+{
+    if (*listing)
+        closedir(*listing);
 }

@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 
+#include <dirent.h>
 #include <limits.h>
 
 typedef struct {
@@ -34,3 +35,8 @@ status file_replace(const char *folder, const char *name, const buffer *content)
 status file_copy(const char *from_folder, const char *to_folder, const char *name);
 /* It need not be there. */
 status file_remove(const char *folder, const char *name);
+
+/* SCOPED(folder_close) DIR *listing = opendir(path). The next name is NULL at the end, or at once
+ * if there is no listing. */
+const char *folder_next(DIR *listing);
+void folder_close(DIR **listing);

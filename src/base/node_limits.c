@@ -2,7 +2,6 @@
 #include "base/base.h"
 
 #include <sys/resource.h>
-#include <unistd.h>
 
 /* 0 for a word, such as max, and for what is not there. */
 static double number_in(const char *folder, const char *name, bool second)

@@ -57,7 +57,7 @@ static bool take_sign(const char **at, const char *end)
 /* Nineteen digits and 10^27 are exact in a 64-bit significand, so one operation rounds once. The
  * second rounding, to double, is then right unless the first landed on a tie. Several times
  * faster than strtod, which matters for data files of 10^8 cells. */
-static bool convert_quickly(decimal number, double *value)
+static bool convert_quickly(UNUSED decimal number, UNUSED double *value)
 {
 #if LDBL_MANT_DIG == 64 && defined(__x86_64__)
     static const long double tens[] = {1e0L,  1e1L,  1e2L,  1e3L,  1e4L,  1e5L,  1e6L,
@@ -73,7 +73,6 @@ static bool convert_quickly(decimal number, double *value)
     *value = (double)wide;
     return (significand & 0x7ff) != 0x400;
 #else
-    (void)number, (void)value;
     return false;
 #endif
 }

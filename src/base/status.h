@@ -10,6 +10,7 @@ typedef enum {
     STATUS_UNDECIDED = -1, /* never an exit code: job/scope.h needs a choice first */
 } status;
 
+#define UNUSED __attribute__((unused)) /* a parameter that a table of functions prescribes */
 #define PRINTF_LIKE(text, first) __attribute__((format(printf, text, first)))
 
 enum { ERROR_CAPACITY = 2048 };

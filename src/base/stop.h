@@ -1,10 +1,13 @@
 /* The request to stop early, which signal handlers set and long computations poll. */
 #pragma once
 
+#include "base/status.h"
+
 #include <stdbool.h>
 
 void stop_request(void);
 bool stop_requested(void);
+#define stop_status() (stop_requested() ? STATUS_STOPPED : STATUS_OK)
 /* A request that comes by itself, at this value of clock_seconds(). */
 void stop_at(double clock_time);
 /* Withdraws both, once no other thread runs. */

@@ -38,7 +38,6 @@ int word_position(const char *word, const char *const *words);
 bool word_is_listed(const char *word, const char *const *words); /* in this very case */
 void words_join(buffer *out, const char *const *words);
 
-static inline const char *plural(double count)
-{
-    return count == 1 ? "" : "s";
-}
+/* For a format such as "%zu row%s": the ending alone, and both arguments. */
+#define plural(count) ((count) == 1 ? "" : "s")
+#define COUNTED(count) (count), plural(count)

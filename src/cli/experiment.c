@@ -1,6 +1,5 @@
 #include "cli/experiment.h"
 
-#include "base/version.h"
 #include "cli/output/terminal.h"
 #include "job/plugins/plugins.h"
 #include "job/plugins/trial.h"

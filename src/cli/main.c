@@ -1,11 +1,10 @@
 /* Finds the command, runs it, and turns its status into the exit code. */
-#include "base/version.h"
+#include "cli/answers/answer.h"
 #include "cli/folders/array.h"
 #include "cli/output/terminal.h"
 #include "config/algebra/openblas.h"
 #include "sweep/launcher.h"
 #include "sweep/threads.h"
-#include "cli/answers/answer.h"
 
 #include <signal.h>
 

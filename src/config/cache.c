@@ -4,7 +4,6 @@
 #include "config/ids.h"
 #include "config/split.h"
 
-#include <pthread.h>
 #include <stdatomic.h>
 
 /* What may be kept while nobody uses it. A diagonal Sigma is quickly made again. */

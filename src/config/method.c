@@ -57,9 +57,8 @@ size_t plugged_state_size(const config *c)
              : 0;
 }
 
-step_constants gradient_step(const config *c, const spectrum *s)
+step_constants gradient_step(UNUSED const config *c, const spectrum *s)
 {
-    (void)c;
     return (step_constants){1 / s->lambda_min, s->trace / s->lambda_min, 1};
 }
 

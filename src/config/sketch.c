@@ -92,15 +92,15 @@ static status add_parts(problem_cache *shared, const config *c, uint64_t key)
     SCOPED(free_pointer) double *all = NULL;
     TRY(require_memory(8 * 10 * (double)m * (double)m, "the features"));
     TRY(ALLOCATE(all, count));
-    status result = STATUS_OK;
-    if (!cache_recall(shared, key, all, count * sizeof *all) &&
-        (result = work_out(shared, c, all)) == STATUS_OK)
-        result = cache_remember(shared, key, all, count * sizeof *all, true);
+    if (!cache_recall(shared, key, all, count * sizeof *all)) {
+        TRY(work_out(shared, c, all));
+        TRY(cache_remember(shared, key, all, count * sizeof *all, true));
+    }
     const matrix parts[] = {
         {1, 1, .hash = key}, {m, 1, .hash = key + 1}, {m, width, .hash = key + 2}};
-    for (size_t i = 0, at = 0; result == STATUS_OK && i < COUNT_OF(parts); at += parts[i++].rows)
-        result = add_part(shared, all + at, parts[i]);
-    return result;
+    for (size_t i = 0, at = 0; i < COUNT_OF(parts); at += parts[i++].rows)
+        TRY(add_part(shared, all + at, parts[i]));
+    return STATUS_OK;
 }
 
 status sketch_reduce(problem_cache *shared, config *c)

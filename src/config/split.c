@@ -58,9 +58,9 @@ status choose_rows(const matrix *m, stream_name name, size_t count, bool by_clas
                    size_t *found)
 {
     SCOPED(free_strata) strata s = {0};
-    const status result = apportion(&s, m, count, by_class, found);
+    TRY(apportion(&s, m, count, by_class, found));
     *found = 0;
-    for (size_t row = 0; result == STATUS_OK && s.list.items && row < m->rows; row++) {
+    for (size_t row = 0; s.list.items && row < m->rows; row++) {
         if (first_of_bundle(m, row) == row) {
             stratum *c = &s.list.items[index_find(&s.by_class, class_of(m, row, by_class))];
             chosen[row] = random_below(name, row, c->bundles--) < c->wanted;
@@ -68,15 +68,15 @@ status choose_rows(const matrix *m, stream_name name, size_t count, bool by_clas
         }
         *found += chosen[row] = chosen[first_of_bundle(m, row)];
     }
-    return result;
+    return STATUS_OK;
 }
 
 status count_rows(const matrix *m, size_t count, bool by_class, size_t *found)
 {
     SCOPED(free_strata) strata s = {0};
-    const status result = apportion(&s, m, count, by_class, found);
+    TRY(apportion(&s, m, count, by_class, found));
     *found = *found && m->has_bundles ? count : *found;
-    return result;
+    return STATUS_OK;
 }
 
 status choose_test_rows(const matrix *table, const table_recipe *r, bool *is_test, size_t *found)

@@ -168,8 +168,8 @@ static status read_row(arff *a, double *cells)
             TRY(read_value(a, count, &cells[count]));
     }
     if (count != a->attributes.count)
-        return REJECT_LINE(a, "a ragged row, with %zu value%s for %zu attributes", count,
-                           plural((double)count), a->attributes.count);
+        return REJECT_LINE(a, "a ragged row, with %zu value%s for %zu attributes", COUNTED(count),
+                           a->attributes.count);
     return take_row(a->r, cells, "line", a->line);
 }
 

@@ -108,7 +108,7 @@ static status join_all(bundling *b, reading *r)
         else
             join(b, row, index_find(&b->seen, r->group_of_row.items[row]));
     if (b->seen.count)
-        buffer_printf(&r->remarks, "; %zu group%s", b->seen.count, plural((double)b->seen.count));
+        buffer_printf(&r->remarks, "; %zu group%s", COUNTED(b->seen.count));
     r->table.has_groups = b->seen.count;
     r->table.has_bundles = copies || b->seen.count;
     return STATUS_OK;

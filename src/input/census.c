@@ -102,13 +102,12 @@ static status count_different(line_reader data, csv_row *row, size_t column, has
 status find_subjects(reading *r, line_reader data, csv_row *row)
 {
     for (size_t i = 0; i < r->titles.width; i++) {
-        hash_index seen = {0};
+        SCOPED(index_free) hash_index seen = {0};
         size_t cells = 0;
         if (r->plans[i].fault == FAULT_NAMES || !is_kept(r, i))
             TRY(count_different(data, row, i, &seen, &cells));
         if (2 * cells > r->rows)
             note_subjects(r, i, seen.count, cells);
-        index_free(&seen);
     }
     return STATUS_OK;
 }

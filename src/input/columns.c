@@ -287,5 +287,5 @@ status take_row(reading *r, const double *cells, const char *unit, size_t number
 void remark_skipped(reading *r, size_t count, const char *thing)
 {
     if (count)
-        buffer_printf(&r->remarks, "; skipped %zu %s%s", count, thing, plural((double)count));
+        buffer_printf(&r->remarks, "; skipped %zu %s%s", count, thing, plural(count));
 }

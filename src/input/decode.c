@@ -64,8 +64,7 @@ static status write_note(const reading *r, const matrix *m, buffer *notes)
     for (const char *c = buffer_text(&r->remarks); *c; c++)
         buffer_put_char(notes, (char)(*c == '\n' ? ' ' : *c));
     if (request->missing == MISSING_DROP)
-        buffer_printf(notes, "; dropped %zu incomplete row%s", r->incomplete_rows,
-                      plural((double)r->incomplete_rows));
+        buffer_printf(notes, "; dropped %zu incomplete row%s", COUNTED(r->incomplete_rows));
     buffer_put_text(notes, request->standardize ? "; standardized" : "");
     return buffer_status(&r->remarks);
 }

@@ -1,7 +1,6 @@
 /* A file's bytes, in any format that we read, to the numbers that a job asks for. */
 #pragma once
 
-#include "base/notices.h"
 #include "config/algebra/matrix.h"
 #include "config/cache.h"
 #include "config/config.h"

@@ -97,8 +97,7 @@ static status check_width(delimited *s)
     if (count != s->data.width)
         return REJECT(
             "%s: line %zu, column %zu: a ragged row, with %zu cell%s where the others have %zu",
-            s->r->path, s->row.line, MIN(count, s->data.width) + 1, count, plural((double)count),
-            s->data.width);
+            s->r->path, s->row.line, MIN(count, s->data.width) + 1, COUNTED(count), s->data.width);
     return STATUS_OK;
 }
 

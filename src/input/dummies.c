@@ -120,9 +120,8 @@ static status name_columns(reading *r, const coding *codings, size_t width, aren
     SCOPED(buffer_free) buffer name = {0};
     TRY(ARENA_ALLOCATE(pool, *names, width + 1));
     const char **next = *names;
-    status result = STATUS_OK;
     for (size_t i = 0; i < r->columns.count; i++)
-        for (size_t k = 0; result == STATUS_OK && k < width_of(&codings[i]); k++) {
+        for (size_t k = 0; k < width_of(&codings[i]); k++) {
             buffer_truncate(&name, 0);
             buffer_printf(&name, "%.60s%s", column_name(r, r->columns.items[i]),
                           becomes_dummies(&codings[i]) ? "=" : "");
@@ -130,9 +129,9 @@ static status name_columns(reading *r, const coding *codings, size_t width, aren
                 put_level(&name, &codings[i].levels.items[k + 1]);
             for (char *c = name.bytes; c && (c = strpbrk(c, "\r\n"));)
                 *c = ' ';
-            result = ARENA_COPY(pool, *next++, buffer_text(&name));
+            TRY(ARENA_COPY(pool, *next++, buffer_text(&name)));
         }
-    return result;
+    return STATUS_OK;
 }
 
 static status write_recipe(matrix *m, const coding *codings, size_t width, table_recipe **recipe)
@@ -188,7 +187,7 @@ static status check_response(const reading *r, matrix *m, const char *name, cons
     if (count < 2 || (count > 2 && 2 * count > rows))
         return REJECT_AT(r->request->response,
                          "%s: %.80s has %zu different value%s in %zu rows, so those are no classes",
-                         r->path, name, count, plural((double)count), rows);
+                         r->path, name, COUNTED(count), rows);
     m->classes = r->request->classifies ? (uint32_t)count : 0;
     return STATUS_OK;
 }
@@ -233,14 +232,14 @@ static status check_test_levels(reading *r, const matrix *m, size_t i, const cod
         return REJECT_AT(r->request->response,
                          "%s: the class '%.40s' of %.60s occurs only in the test rows, so it "
                          "cannot be learnt. Such classes have %zu row%s; %s",
-                         path, text, name, count, plural((double)count),
+                         path, text, name, COUNTED(count),
                          r->request->test_data
                              ? "take them out of test_data"
                              : "stratify: true, the default, leaves each class a training row");
     buffer_printf(r->warnings,
                   "%s: the level '%.40s' of %.60s occurs only in the test rows. Such levels have "
                   "%zu row%s and no dummy, so they count as the first level there\n",
-                  path, text, name, count, plural((double)count));
+                  path, text, name, COUNTED(count));
     return STATUS_OK;
 }
 

@@ -2,8 +2,6 @@
  * big-endian words, and the values. An image becomes a row, and its label is the last column. */
 #include "input/reading.h"
 
-#include <unistd.h>
-
 enum { UNSIGNED_BYTES = 8, INTEGERS = 12 };
 
 typedef struct {

@@ -185,7 +185,6 @@ status read_libsvm(reading *r, const buffer *text)
         buffer_printf(r->warnings,
                       "%s has %zu feature%s beyond the last of %s. Nothing is learnt about such "
                       "features, so they are left out\n",
-                      r->path, s.unknown_features, plural((double)s.unknown_features),
-                      r->training->path);
+                      r->path, COUNTED(s.unknown_features), r->training->path);
     return STATUS_OK;
 }

@@ -1,7 +1,7 @@
 /* The cells and lines of delimited text, as R, pandas, NumPy and spreadsheets save them. */
 #pragma once
 
-#include "base/csv.h"
+#include "base/base.h"
 
 /* A decimal comma is read wherever the delimiter allows one. True and false are 1 and 0. */
 bool cell_number(csv_field field, double *value);

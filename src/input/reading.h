@@ -1,7 +1,6 @@
 /* What the readers of all formats share. */
 #pragma once
 
-#include "base/csv.h"
 #include "config/split.h"
 #include "input/decode.h"
 

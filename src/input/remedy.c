@@ -76,19 +76,18 @@ static column_plan *emptiest_input(const remedy *m)
 static status find_lost_class(const reading *r, uint64_t *lost)
 {
     SCOPED(index_free) hash_index kept = {0};
-    status result = STATUS_OK;
-    for (size_t row = 0, next = 0; result == STATUS_OK && row < r->rows; row++) {
+    for (size_t row = 0, next = 0; row < r->rows; row++) {
         bool is_complete = true;
         for (; next < r->gaps.count && r->gaps.items[next].row == row; next++)
             is_complete &= must_go(&r->plans[r->gaps.items[next].column]);
         if (is_complete)
-            result = index_set(&kept, r->last_cells.items[row], 0);
+            TRY(index_set(&kept, r->last_cells.items[row], 0));
     }
     *lost = 0;
     for (size_t row = 0; row < r->rows && !*lost; row++)
         if (index_find(&kept, r->last_cells.items[row]) == NOT_FOUND)
             *lost = r->last_cells.items[row];
-    return result;
+    return STATUS_OK;
 }
 
 /* Of the columns that such a class lacks, the one that it lacks most often goes first. */

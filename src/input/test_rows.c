@@ -137,8 +137,8 @@ static status renumber_words(reading *r, const reading *test, size_t kept, doubl
         buffer_printf(r->warnings,
                       "%s: in %zu row%s, %.60s is spelled otherwise than in %s, and is taken for "
                       "the same: '%.40s' for '%.40s'\n",
-                      test->path, respelled, plural((double)respelled), name, r->path,
-                      theirs->words.items[example], plan->words.items[numbers[example]]);
+                      test->path, COUNTED(respelled), name, r->path, theirs->words.items[example],
+                      plan->words.items[numbers[example]]);
     return STATUS_OK;
 }
 

@@ -3,8 +3,6 @@
 #include "config/models.h"
 #include "job/plugins/shipped.h"
 
-#include <unistd.h>
-
 word_list derived_names = {"trace", "lambda_min", "lambda_max", "effective_rank",
                            "rows",  "parameters", NULL};
 

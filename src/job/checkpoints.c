@@ -1,6 +1,5 @@
 #include "job/checkpoints.h"
 
-#include "base/steps.h"
 #include "config/method.h"
 
 status checkpoints_parse(checkpoint_plan *plan, axis_parser *parser, const node *given)

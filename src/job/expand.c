@@ -344,20 +344,19 @@ static status note_duplicates(job *j)
 {
     SCOPED(index_free) hash_index seen = {0};
     size_t first = 0, twin = 0;
-    status result = STATUS_OK;
-    for (size_t i = 0; result == STATUS_OK && i < j->places; i++) {
+    for (size_t i = 0; i < j->places; i++) {
         const uint64_t key = row_key(j, &j->points.items[i]);
         if (!twin && (first = index_find(&seen, key)) != NOT_FOUND)
             twin = i;
-        result = index_set(&seen, key, i);
+        TRY(index_set(&seen, key, i));
     }
     const size_t duplicates = j->places - seen.count;
     if (twin)
         buffer_printf(&j->on_grid.notes,
                       "The grid has %zu duplicate point%s (%zu is the same as %zu); identical rows "
                       "are simulated once.\n",
-                      duplicates, plural((double)duplicates), twin + 1, first + 1);
-    return result;
+                      COUNTED(duplicates), twin + 1, first + 1);
+    return STATUS_OK;
 }
 
 static status expand(expansion *x, job *j)

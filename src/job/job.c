@@ -171,9 +171,9 @@ static bool let_varies(const job *j, size_t let, double own)
 size_text job_size(const job *j)
 {
     size_text out;
-    const int length = snprintf(
-        out.text, sizeof out.text, "%zu grid point%s, %" PRIu64 " replicate%s each", j->places,
-        plural((double)j->places), j->replicates, plural((double)j->replicates));
+    const int length =
+        snprintf(out.text, sizeof out.text, "%zu grid point%s, %" PRIu64 " replicate%s each",
+                 COUNTED(j->places), COUNTED(j->replicates));
     if (j->seeds > 1)
         snprintf(out.text + length, sizeof out.text - (size_t)length,
                  " for each of %" PRIu64 " seeds", j->seeds);

@@ -39,13 +39,10 @@ static status parse_assignment(override *o, const char *assignment)
         return REJECT("--set needs KEY=VALUE, not '%.80s'", assignment);
     char source[128];
     snprintf(source, sizeof source, "--set %s", assignment);
-    buffer text = {0};
+    SCOPED(buffer_free) buffer text = {0};
     buffer_put_text(&text, equals + 1);
-    status result = buffer_status(&text);
-    if (result == STATUS_OK)
-        result = tree_parse(o->pool, source, &text, false, &o->value);
-    buffer_free(&text);
-    TRY(result);
+    TRY(buffer_status(&text));
+    TRY(tree_parse(o->pool, source, &text, false, &o->value));
     TRY(ARENA_ALLOCATE(o->pool, o->key, 1));
     o->key->source = o->value->source;
     o->key->text = arena_text(o->pool, assignment, (size_t)(equals - assignment));

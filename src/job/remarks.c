@@ -143,21 +143,21 @@ void remark_on_keys(const key_usage *usage, job *j)
         buffer_printf(out,
                       "average_from is 0 at %zu grid point%s, which averages nothing; write 1 to "
                       "average from the start, or none\n",
-                      usage->averaged_from_zero, plural((double)usage->averaged_from_zero));
+                      COUNTED(usage->averaged_from_zero));
     if (usage->cycles_sorted_rows)
         buffer_printf(
             out,
             "the rows are sorted by class, and sampling: cycle takes them in that order at %zu "
             "grid point%s. The model then sees one class at a time; write sampling: shuffle\n",
-            usage->cycles_sorted_rows, plural((double)usage->cycles_sorted_rows));
+            COUNTED(usage->cycles_sorted_rows));
     if (usage->warmed_too_long)
         buffer_printf(out,
                       "warmup is longer than the run at %zu grid point%s, so the step never "
                       "reaches its full size. It counts samples: try warmup: n / 10\n",
-                      usage->warmed_too_long, plural((double)usage->warmed_too_long));
+                      COUNTED(usage->warmed_too_long));
     if (usage->averaged_too_late)
         buffer_printf(out,
                       "average_from is past the last step at %zu grid point%s, so nothing is "
                       "averaged there\n",
-                      usage->averaged_too_late, plural((double)usage->averaged_too_late));
+                      COUNTED(usage->averaged_too_late));
 }

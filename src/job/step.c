@@ -14,7 +14,6 @@
  * undecided until the next expansion. */
 #include "job/step.h"
 
-#include "base/version.h"
 #include "config/ids.h"
 #include "config/split.h"
 #include "config/step_sizes/auto_step.h"

@@ -1,10 +1,5 @@
 #include "journal/folder.h"
 
-#include <dirent.h>
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #define LOCK_NAME ".lock"
 
 typedef enum { LOCK_TAKEN, LOCK_HELD, LOCK_UNSUPPORTED } lock_outcome;
@@ -23,18 +18,16 @@ static status require_empty(const char *folder, const char *journal_path)
 {
     static const char *const harmless[] = {".",        "..",         "lost+found", SHARDS_NAME,
                                            STORE_NAME, BATCHES_NAME, NULL};
-    DIR *listing = opendir(folder);
+    SCOPED(folder_close) DIR *listing = opendir(folder);
     if (!listing)
         return FAIL("cannot use %s as the results folder: %s", folder, strerror(errno));
-    status result = STATUS_OK;
-    for (const struct dirent *e; result == STATUS_OK && (e = readdir(listing));)
-        if (!word_is_listed(e->d_name, harmless))
-            result = REJECT("%s holds %s but no " JOURNAL_NAME ", so it is not a results folder; "
-                            "choose a new or empty one with --out",
-                            folder, e->d_name);
-    closedir(listing);
-    /* Looked for last, since another run may be creating it now. */
-    return access(journal_path, F_OK) ? result : STATUS_OK;
+    /* The journal is looked for last, since another run may be creating it now. */
+    for (const char *entry; (entry = folder_next(listing));)
+        if (!word_is_listed(entry, harmless) && access(journal_path, F_OK))
+            return REJECT("%s holds %s but no " JOURNAL_NAME ", so it is not a results folder; "
+                          "choose a new or empty one with --out",
+                          folder, entry);
+    return STATUS_OK;
 }
 
 /* Cuts the last name off a path, and returns it. */

@@ -1,9 +1,5 @@
 #include "journal/journal.h"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 enum { MAGIC_SIZE = 16, HEADER_SIZE = 32, READ_AHEAD = 1 << 20 };
 
 static const char magic[MAGIC_SIZE] = {'f', 'g', 'd', 's', 'w', 'e', 'e', 'p',
@@ -108,9 +104,8 @@ static status look_at(journal *j, bool *recognised)
     return check_header(j, recognised);
 }
 
-static status ignore_record(void *context, const record *r, uint64_t offset)
+static status ignore_record(UNUSED void *context, UNUSED const record *r, UNUSED uint64_t offset)
 {
-    (void)context, (void)r, (void)offset;
     return STATUS_OK;
 }
 

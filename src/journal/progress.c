@@ -1,8 +1,5 @@
 #include "journal/progress.h"
 
-#include "base/steps.h"
-#include "base/version.h"
-
 status progress_add(progress *l, uint64_t key, const uint64_t *steps, size_t count, size_t owner)
 {
     size_t position = index_find(&l->by_key, key);

@@ -2,9 +2,6 @@
 
 #include "journal/folder.h"
 
-#include <dirent.h>
-#include <unistd.h>
-
 static status visit_if_results(const char *folder, shard_visitor visit, void *context)
 {
     file_path path;
@@ -16,15 +13,12 @@ status shards_visit(const char *home, shard_visitor visit, void *context)
 {
     file_path shards, folder;
     TRY(path_join(&shards, home, SHARDS_NAME));
-    DIR *listing = opendir(shards.text);
-    status result = STATUS_OK;
-    for (const struct dirent *e; listing && result == STATUS_OK && (e = readdir(listing));)
-        if (e->d_name[0] != '.' &&
-            (result = path_join(&folder, shards.text, e->d_name)) == STATUS_OK)
-            result = visit_if_results(folder.text, visit, context);
-    if (listing)
-        closedir(listing);
-    return result;
+    SCOPED(folder_close) DIR *listing = opendir(shards.text);
+    for (const char *entry; (entry = folder_next(listing));) {
+        TRY(path_join(&folder, shards.text, entry));
+        TRY(entry[0] == '.' ? STATUS_OK : visit_if_results(folder.text, visit, context));
+    }
+    return STATUS_OK;
 }
 
 typedef struct {
@@ -33,9 +27,8 @@ typedef struct {
     const char *folder; /* of `into` */
 } absorption;
 
-static status copy_if_new(void *context, const record *r, uint64_t offset)
+static status copy_if_new(void *context, const record *r, UNUSED uint64_t offset)
 {
-    (void)offset;
     const absorption *a = context;
     const trajectory *t = progress_trajectory(a->known, r->trajectory);
     if (!t || r->kind == RECORD_STATE ||

@@ -1,9 +1,5 @@
 #include "journal/states.h"
 
-#include <dirent.h>
-#include <fcntl.h>
-#include <unistd.h>
-
 #define STATES_NAME "states"
 
 static status path_of(file_path *path, const char *folder, const saved_state *state, int copy)
@@ -41,16 +37,14 @@ status states_find(progress *l, const char *folder)
 {
     file_path states;
     TRY(path_join(&states, folder, STATES_NAME));
-    DIR *listing = opendir(states.text);
+    SCOPED(folder_close) DIR *listing = opendir(states.text);
     if (!listing)
         return errno == ENOENT ? STATUS_OK
                                : FAIL("cannot read %s: %s", states.text, strerror(errno));
     SCOPED(buffer_free) buffer room = {0};
-    status result = STATUS_OK;
-    for (const struct dirent *e; result == STATUS_OK && (e = readdir(listing));)
-        result = consider(l, states.text, e->d_name, &room);
-    closedir(listing);
-    return result;
+    for (const char *entry; (entry = folder_next(listing));)
+        TRY(consider(l, states.text, entry, &room));
+    return STATUS_OK;
 }
 
 status states_save(progress *l, const char *folder, const record *r)

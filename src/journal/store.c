@@ -2,10 +2,6 @@
 
 #include "journal/folder.h"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #define IN_BATCHES ((size_t)1 << 62) /* marks an offset that is not in store.bin */
 
 /* Gives a file a name unless that is taken, in one step. Returns 0, or the cause. */
@@ -208,9 +204,8 @@ status store_flush(store *s)
     return result;
 }
 
-static status copy_record(void *context, const record *r, uint64_t offset)
+static status copy_record(void *context, const record *r, UNUSED uint64_t offset)
 {
-    (void)offset;
     store *s = context;
     if (!store_has(s, r->trajectory) || index_find(&s->offsets, r->trajectory) & IN_BATCHES)
         buffer_put(&s->pending, r->bytes, r->size);

@@ -1,7 +1,5 @@
 #include "journal/values.h"
 
-#include "base/steps.h"
-
 /* Values held at once while they are put in order. */
 enum { WINDOW_VALUES = 1 << 16 };
 

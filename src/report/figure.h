@@ -65,3 +65,7 @@ void figure_frame(figure *f);
 /* slopes.c: least-squares slopes of what a log-log figure shows. */
 status figure_fit_slopes(figure *f, raw_values *raw);
 void figure_list_slopes(const figure *f, buffer *out);
+
+/* script.c: a gnuplot script and its data, which make NAME.svg and NAME.pdf. */
+void script_put_data(buffer *out, const figure *f);
+void script_put_commands(buffer *out, const figure *f, const char *name);

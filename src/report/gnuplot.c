@@ -1,11 +1,8 @@
 #include "report/gnuplot.h"
 
-#include "report/script.h"
+#include "report/figure.h"
 
-#include <dirent.h>
-#include <fcntl.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
 #define OLDEST_GNUPLOT 5.2
 
@@ -52,8 +49,7 @@ static bool is_ours(const char *path, const char *name)
                                 seal_of(script.bytes, script.size - length).text);
     char signature[sizeof(file_name) + 16];
     snprintf(signature, sizeof signature, ": gnuplot %s.gp\n", name);
-    const bool named = intact && strstr(script.bytes, signature);
-    return named;
+    return intact && strstr(script.bytes, signature);
 }
 
 /* The data stays for as long as an edited script needs it. */
@@ -74,18 +70,16 @@ static void remove_if_ours(const char *folder, const char *name)
 
 void gnuplot_remove_stale(const char *folder, const hash_index *current)
 {
-    DIR *listing = opendir(folder);
-    for (const struct dirent *entry; listing && (entry = readdir(listing));) {
-        const char *dot = strrchr(entry->d_name, '.');
+    SCOPED(folder_close) DIR *listing = opendir(folder);
+    for (const char *entry; (entry = folder_next(listing));) {
+        const char *dot = strrchr(entry, '.');
         char name[LONGEST_PLOT_NAME + 24];
         if (!dot || strcmp(dot, ".gp") != 0)
             continue;
-        snprintf(name, sizeof name, "%.*s", (int)(dot - entry->d_name), entry->d_name);
+        snprintf(name, sizeof name, "%.*s", (int)(dot - entry), entry);
         if (index_find(current, hash_text(0, name)) == NOT_FOUND)
             remove_if_ours(folder, name);
     }
-    if (listing)
-        closedir(listing);
 }
 
 static status set_aside_if_edited(const char *folder, const char *name, buffer *notes)
@@ -198,9 +192,7 @@ static status draw_whole(const char *folder, const char *name, buffer *svg)
     TRY(read_whole(path.text, "</svg>", svg));
     TRY(path_join(&path, folder, name_with(name, "pdf").text));
     SCOPED(buffer_free) buffer pdf = {0}; /* there is none if gnuplot was built without cairo */
-    const status result =
-        access(path.text, F_OK) ? STATUS_OK : read_whole(path.text, "%%EOF", &pdf);
-    return result;
+    return access(path.text, F_OK) ? STATUS_OK : read_whole(path.text, "%%EOF", &pdf);
 }
 
 status gnuplot_draw(const char *folder, const char *name, buffer *svg)

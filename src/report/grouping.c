@@ -74,11 +74,11 @@ static status find_members(grouping *g, const row_list *rows, size_t most)
     const table *t = g->table;
     SCOPED(index_free) hash_index seen = {0};
     SCOPED(free_pointer) row_list firsts = {0};
-    status result = STATUS_OK;
-    for (size_t i = 0; result == STATUS_OK && i < rows->count; i++) {
+    for (size_t i = 0; i < rows->count; i++) {
         const uint64_t key = axes_key(t, rows->items[i], &g->columns);
-        if (index_find(&seen, key) == NOT_FOUND && (result = index_set(&seen, key, i)) == STATUS_OK)
-            result = APPEND(firsts, rows->items[i]);
+        if (index_find(&seen, key) == NOT_FOUND)
+            TRY(APPEND(firsts, rows->items[i]));
+        TRY(index_set(&seen, key, i));
     }
     g->found = firsts.count;
     g->count = MIN(most, g->found);
@@ -86,7 +86,7 @@ static status find_members(grouping *g, const row_list *rows, size_t most)
         g->examples[i] = firsts.items[i ? i * (g->found - 1) / (g->count - 1) : 0];
         g->keys[i] = axes_key(t, g->examples[i], &g->columns);
     }
-    return result;
+    return STATUS_OK;
 }
 
 static size_t member_of(const grouping *g, size_t row)

@@ -1,4 +1,5 @@
-#include "report/infer.h"
+/* What to plot when the job does not say. */
+#include "report/plot.h"
 
 #include "config/keys.h"
 #include "report/lines.h"

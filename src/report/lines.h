@@ -9,6 +9,5 @@ bool has_own_label(const table *t, size_t row);
 status trace_lines(const table *t, const row_list *rows, size_t x, uint64_t *line_keys);
 
 /* In a copy of the table, gives the parameters that change along a line by their ends, as in "50 to
- * 3200". So a key that only follows from x is the same throughout its line. Those in `kept` stay.
- */
+ * 3200". So a key that only follows from x is the same throughout its line. `kept` ones stay. */
 status describe_by_lines(table *copy, const row_list *rows, size_t x, const column_set *kept);

@@ -42,3 +42,6 @@ status plot_parse(plot *p, arena *pool, const node *given, const table *t);
 
 /* Whether it needs every checkpoint, and not just the last. */
 bool plot_follows_steps(const plot *p, const table *t);
+
+/* infer.c: plots for a job that has none, as the YAML that it could have had. */
+status infer_plots(const table *summary, bool has_checkpoints, buffer *yaml);

@@ -1,6 +1,5 @@
 #include "report/raw_values.h"
 
-#include "base/steps.h"
 #include "tables/pool.h"
 
 static uint64_t id_of(const table *t, size_t row)
@@ -63,11 +62,10 @@ typedef struct {
     double count, sums[METRIC_COUNT];
 } seed_mean;
 
-static status add_to_seed(void *context, uint64_t replicate, size_t step_index,
+static status add_to_seed(void *context, UNUSED uint64_t replicate, size_t step_index,
                           const double metrics[METRIC_COUNT])
 {
     seed_mean *s = (seed_mean *)context + step_index;
-    (void)replicate;
     s->count++;
     for (metric m = 0; m < METRIC_COUNT; m++)
         s->sums[m] += counted_value(metrics, m);
@@ -130,10 +128,9 @@ status raw_visit(const raw_values *r, raw_request request, value_visitor visit, 
     return visit_seeds(r, request, means, visit, context);
 }
 
-static status add_to_tally(void *context, uint64_t replicate, size_t step_index,
+static status add_to_tally(void *context, UNUSED uint64_t replicate, UNUSED size_t step_index,
                            const double metrics[METRIC_COUNT])
 {
-    (void)replicate, (void)step_index;
     tallies_add(context, 0, metrics);
     return STATUS_OK;
 }
@@ -147,19 +144,17 @@ status raw_pool(raw_values *r, const table *t, size_t row, metric which, sample 
     const size_t checkpoint =
         find_step(point.values.steps, point.values.step_count, (uint64_t)step);
     TRY(tallies_create(&all, BIT(which), 1));
-    status result = STATUS_OK;
-    for (size_t seed = 0; result == STATUS_OK && checkpoint != NOT_FOUND && seed < r->seeds;
-         seed++) {
+    for (size_t seed = 0; checkpoint != NOT_FOUND && seed < r->seeds; seed++) {
         value_request one = r->stored.manifest.entries[seed * r->places + point.place];
         one.steps += MIN(checkpoint, one.step_count - 1);
         one.step_count = 1;
-        result = values_visit(&r->stored.values, one, add_to_tally, &all);
+        TRY(values_visit(&r->stored.values, one, add_to_tally, &all));
     }
     statistics found = tally_statistics(tally_at(&all, 0), which);
     if (!metric_has(which, STAT_MIN))
         found.of[STAT_MIN] = found.of[STAT_MAX] = NAN;
     *pooled = sample_from(found.of, (double)tally_at(&all, 0)->replicates, step);
-    return result;
+    return STATUS_OK;
 }
 
 typedef struct {
@@ -168,12 +163,11 @@ typedef struct {
     double count, sum, squares;
 } half_sums;
 
-static status add_to_half(void *context, uint64_t observation, size_t step_index,
+static status add_to_half(void *context, uint64_t observation, UNUSED size_t step_index,
                           const double metrics[METRIC_COUNT])
 {
     half_sums *h = context;
     const double value = counted_value(metrics, h->which);
-    (void)step_index;
     if (observation % 2 == h->parity) {
         h->squares +=
             h->count > 0 ? pow(value - h->sum / h->count, 2) * h->count / (h->count + 1) : 0;

@@ -3,7 +3,6 @@
 #include "journal/folder.h"
 #include "report/gnuplot.h"
 #include "report/html.h"
-#include "report/infer.h"
 #include "tables/provenance.h"
 #include "tables/tuning.h"
 

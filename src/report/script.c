@@ -1,5 +1,4 @@
-#include "report/script.h"
-
+/* A figure as a gnuplot script and its data. */
 #include "report/lettering.h"
 #include "report/page_layout.h"
 

@@ -2,9 +2,7 @@
 
 #include "sim/kernels.h"
 
-#include <pthread.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 enum { FENCE_BYTES = 1 << 18 };
 #define TICK 0.25
@@ -61,10 +59,9 @@ static const char *deed_at(const guard *g, const char *address, const char *othe
 }
 
 /* A fault of our own goes to whoever had the signal before. */
-static void on_fault(int number, siginfo_t *info, void *context)
+static void on_fault(int number, siginfo_t *info, UNUSED void *context)
 {
     size_t i = 0;
-    (void)context;
     while (faults[i].number != number)
         i++;
     if (current)

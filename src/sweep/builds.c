@@ -1,10 +1,7 @@
 #include "sweep/builds.h"
 
-#include "base/version.h"
 #include "sweep/comm.h"
 #include "sweep/messages.h"
-
-#include <unistd.h>
 
 #define PATIENCE 10 /* seconds, after all ranks have met */
 

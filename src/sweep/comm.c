@@ -3,11 +3,8 @@
 #include "sweep/launcher.h"
 #include "sweep/watchdog.h"
 
-#include <fcntl.h>
-#include <limits.h>
 #include <mpi.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 enum { BROADCAST_CHUNK = 1 << 26, REDUCE_CHUNK = 1 << 11 };
 

@@ -57,8 +57,7 @@ status dispatch_feed(dispatcher *d, assignment *a)
                      &a->cost));
     if (!a->work.count)
         return STATUS_OK;
-    if (stop_requested())
-        return STATUS_STOPPED;
+    TRY(stop_status());
     *a = (assignment){a->rank, true, false, clock_seconds(), a->cost, 0, a->work};
     d->active++;
     d->sweep->tasks++;

@@ -44,8 +44,7 @@ static status run_slices(execution *x, reader in)
             continue;
         /* An estimate may be far too low. Then neither a stop nor what is finished may wait for the
          * rest, each part of which may be too short to look for a stop itself. */
-        if (stop_requested())
-            return STATUS_STOPPED;
+        TRY(stop_status());
         if (clock_seconds() - x->reported_at > FINDING_SECONDS)
             execution_report(x, STATUS_OK, false);
     }

@@ -7,8 +7,6 @@
 #include "sweep/sharing.h"
 #include "sweep/task.h"
 
-#include <pthread.h>
-
 /* What all of a rank's threads share. */
 typedef struct {
     problem_cache *models;

@@ -10,8 +10,7 @@ static void note_damage(const journal *j, buffer *warnings)
         buffer_printf(warnings,
                       "%s: skipped %" PRIu64 " damaged bytes in %zu place%s; the records around "
                       "them are kept, and what is missing is recomputed\n",
-                      j->path.text, j->damaged_bytes, j->damaged_places,
-                      plural((double)j->damaged_places));
+                      j->path.text, j->damaged_bytes, COUNTED(j->damaged_places));
     if (j->size > j->good_end)
         buffer_printf(warnings,
                       "%s ends in a torn or damaged record (%" PRIu64

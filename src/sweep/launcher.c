@@ -1,9 +1,5 @@
 #include "sweep/launcher.h"
 
-#include <fcntl.h>
-#include <limits.h>
-#include <unistd.h>
-
 int environment_count(const char *name)
 {
     const char *text = getenv(name);

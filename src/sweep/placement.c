@@ -4,7 +4,6 @@
 #include "sweep/comm.h"
 
 #include <malloc.h>
-#include <unistd.h>
 
 #define SPARE_BYTES 24e6
 

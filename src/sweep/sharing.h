@@ -6,7 +6,6 @@
 #include "base/shared_loop.h"
 #include "sim/simulation.h"
 
-#include <pthread.h>
 #include <stdatomic.h>
 
 /* A simulation that would take help. For a model, helpers join its loop instead. */

@@ -5,10 +5,8 @@
 #include "sweep/launcher.h"
 
 #include <omp.h>
-#include <pthread.h>
 #include <sched.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 static void find_my_cores(int mine[CPU_SETSIZE])
 {

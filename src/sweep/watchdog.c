@@ -1,8 +1,6 @@
 #include "sweep/watchdog.h"
 
-#include <pthread.h>
 #include <stdatomic.h>
-#include <unistd.h>
 
 #define TICK 0.25
 #define AFTER_STOP 4 /* seconds */

@@ -3,24 +3,18 @@
 #include "journal/folder.h"
 #include "tables/provenance.h"
 
-#include <dirent.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 /* Hidden files are the lock and drafts. */
 static status copy_files(const char *from, const char *to)
 {
-    DIR *listing = opendir(from);
+    SCOPED(folder_close) DIR *listing = opendir(from);
     if (!listing)
         return errno == ENOENT ? STATUS_OK : FAIL("cannot read %s: %s", from, strerror(errno));
-    status result = make_folders(to);
+    TRY(make_folders(to));
     struct stat facts;
-    for (const struct dirent *e; result == STATUS_OK && (e = readdir(listing));)
-        if (e->d_name[0] != '.' && !fstatat(dirfd(listing), e->d_name, &facts, 0) &&
-            S_ISREG(facts.st_mode))
-            result = file_copy(from, to, e->d_name);
-    closedir(listing);
-    return result;
+    for (const char *entry; (entry = folder_next(listing));)
+        if (entry[0] != '.' && !fstatat(dirfd(listing), entry, &facts, 0) && S_ISREG(facts.st_mode))
+            TRY(file_copy(from, to, entry));
+    return STATUS_OK;
 }
 
 /* The copy gets its name when it is whole. */

@@ -22,11 +22,10 @@ status axes_count_groups(const table *t, const row_list *rows, const column_set 
                          size_t *groups)
 {
     SCOPED(index_free) hash_index seen = {0};
-    status result = STATUS_OK;
-    for (size_t i = 0; result == STATUS_OK && i < rows->count; i++)
-        result = index_set(&seen, axes_key(t, rows->items[i], columns), i);
+    for (size_t i = 0; i < rows->count; i++)
+        TRY(index_set(&seen, axes_key(t, rows->items[i], columns), i));
     *groups = seen.count;
-    return result;
+    return STATUS_OK;
 }
 
 bool axes_varies(const table *t, const row_list *rows, size_t column)
@@ -150,13 +149,12 @@ status axes_name_rows(const table *t, const row_list *rows, column_set *columns)
 status axes_name_all(const table *t, column_set *columns)
 {
     SCOPED(free_pointer) row_list rows = {0};
-    status result = rows_all(t, &rows);
+    TRY(rows_all(t, &rows));
     const size_t seed = table_parameter_end(t);
     const bool has_seeds = axes_varies(t, &rows, seed);
     while (has_seeds && strcmp(table_text(t, rows.count - 1, seed), table_text(t, 0, seed)) != 0)
         rows.count--; /* the first seed's rows are told apart as those of all are */
-    if (result == STATUS_OK)
-        result = axes_name_rows(t, &rows, columns);
+    TRY(axes_name_rows(t, &rows, columns));
     axes_add(columns, has_seeds ? seed : NOT_FOUND);
-    return result;
+    return STATUS_OK;
 }

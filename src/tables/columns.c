@@ -1,6 +1,5 @@
 #include "tables/columns.h"
 
-#include "base/csv.h"
 #include "config/ids.h"
 
 static const char *const fixed_names[FIXED_COLUMNS] = {

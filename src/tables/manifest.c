@@ -1,6 +1,5 @@
 #include "tables/manifest.h"
 
-#include "base/steps.h"
 #include "config/ids.h"
 #include "journal/folder.h"
 

@@ -9,7 +9,6 @@
 #include "tables/tuning.h"
 
 #include <sys/resource.h>
-#include <unistd.h>
 
 enum { LISTED_SHARDS = 20 };
 

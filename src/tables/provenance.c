@@ -1,6 +1,5 @@
 #include "tables/provenance.h"
 
-#include "base/version.h"
 #include "config/algebra/openblas.h"
 #include "job/plugins/plugins.h"
 #include "yaml/quote.h"

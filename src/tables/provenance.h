@@ -3,8 +3,6 @@
 
 #include "job/job.h"
 
-#include <time.h>
-
 typedef struct {
     const char *state;   /* running, finished or stopped */
     const char *release; /* that expanded the grid; a merge keeps that of its parts */

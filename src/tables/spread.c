@@ -94,11 +94,10 @@ typedef struct {
     size_t at;
 } counting;
 
-static status count(void *context, uint64_t replicate, size_t step_index,
+static status count(void *context, UNUSED uint64_t replicate, size_t step_index,
                     const double metrics[METRIC_COUNT])
 {
     const counting *c = context;
-    (void)replicate;
     tallies_add(c->tallies, c->at + step_index, metrics);
     return STATUS_OK;
 }

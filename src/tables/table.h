@@ -2,7 +2,6 @@
 #pragma once
 
 #include "base/base.h"
-#include "base/csv.h"
 
 enum { MOST_TABLE_COLUMNS = 512 };
 

@@ -1,9 +1,6 @@
 /* The results as CSV. Threads each format some grid points, and write them in turn. */
-#include "base/csv.h"
 #include "tables/pool.h"
 #include "tables/results.h"
-
-#include <fcntl.h>
 
 enum { ROWS_AT_ONCE = 1024, MOST_WRITERS = 32 };
 

@@ -9,8 +9,7 @@ enum { FIRST_LOOK = 8, LOOK_FACTOR = 4, SCORED_ON_THE_WAY = 64 };
 static status advance(cohort *group, polling *polls, uint64_t end)
 {
     for (uint64_t from; (from = simulation_position(group->members[0])) < end;) {
-        if (stop_requested())
-            return STATUS_STOPPED;
+        TRY(stop_status());
         const uint64_t stride = polling_begin(polls, clock_seconds(), !from),
                        to = MIN(from + stride, end);
         TRY(cohort_advance(group, to));

@@ -1,5 +1,5 @@
-"""The networks of networks.py in JAX: jit and scan, in the case's precision. For each line of its input, which is
-a case as JSON, it prints the seconds that the case took, without compiling."""
+"""The networks of networks.py in JAX: jit and scan, in the case's precision. For each line of its
+input, which is a case as JSON, it prints the seconds that the case took, without compiling."""
 import functools
 import json
 import sys

@@ -52,7 +52,7 @@ def random_job(seed):
 
 
 def gaps(row):
-    """For each metric that is judged: the prediction over the mean, and the mean's relative error."""
+    """For each judged metric: the prediction over the mean, and the mean's relative error."""
     names = [m for m in ["mse", "mspe"] if row[f"{m}_mean"]] or ["test_loss"]
     return [(float(row[f"{m}_theory"]) / float(row[f"{m}_mean"]),
              float(row[f"{m}_se"] or "inf") / float(row[f"{m}_mean"])) for m in names]
@@ -81,7 +81,8 @@ def count_errors(bench, seeds):
         counts.update(sweeps=1, false_alarms=any(row["verdict"] == "fail" for row in rows),
                       trusted=len(trusted), close=sum(gap <= 0.1 for gap in worst),
                       far=sum(gap > 0.25 for gap in worst), noted=len(noted),
-                      noted_close=sum(all(abs(q - 1) <= 0.1 for q, _ in gaps(row)) for row in noted),
+                      noted_close=sum(all(abs(q - 1) <= 0.1 for q, _ in gaps(row))
+                                      for row in noted),
                       large=large * len(rows), large_trusted=large * len(trusted),
                       too_high=failures(bench, rows, 1.5), too_low=failures(bench, rows, 1 / 1.5))
     return counts

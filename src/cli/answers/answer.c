@@ -6,8 +6,6 @@
 #include "tables/curves.h"
 #include "tables/provenance.h"
 
-#include <unistd.h>
-
 status answer_node(answer *a, flag_id flag, const node **place)
 {
     return flag_node(&a->pool, flag, a->options->texts[flag], place);
@@ -336,11 +334,11 @@ static status print(answer *a)
         warn_of_unfinished_run(a);
     if (a->with_diverged)
         warn("replicates diverged in %zu row%s, and count as infinite errors. Try a smaller step",
-             a->with_diverged, plural((double)a->with_diverged));
+             COUNTED(a->with_diverged));
     if (a->dominated)
         warn("in %zu row%s one of the %s makes most of a mean, so the errors cannot be trusted. "
              "Look at the medians instead",
-             a->dominated, plural((double)a->dominated), answer_unit(a));
+             COUNTED(a->dominated), answer_unit(a));
     if (a->raw.stored.journal.damaged_places)
         warn("the journal is damaged, so replicates may be missing. Run the job again to recompute "
              "them");

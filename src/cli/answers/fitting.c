@@ -5,6 +5,7 @@
 
 static status chain_lines(fitting *f)
 {
+    SCOPED(index_free) hash_index lasts = {0};
     answer *a = f->answer;
     const table *t = &a->table;
     const column_set identity = {{table_column(t, "id"), table_column(t, "label")}, 2};
@@ -19,13 +20,13 @@ static status chain_lines(fitting *f)
         uint64_t key = along_steps ? axes_key(t, row, &identity) : line_keys[i];
         if (a->has_checkpoints && !along_steps)
             key = hash_text(key, table_text(t, row, table_column(t, "step")));
-        const size_t last = index_find(&f->lasts, key);
+        const size_t last = index_find(&lasts, key);
         f->next[row] = NOT_FOUND;
         if (last == NOT_FOUND)
             TRY(APPEND(f->firsts, row));
         else
             f->next[last] = row;
-        TRY(index_set(&f->lasts, key, row));
+        TRY(index_set(&lasts, key, row));
     }
     return STATUS_OK;
 }
@@ -129,15 +130,14 @@ static status fit_all(fitting *f, const char *const *titles)
         return REJECT_AT(x, "no line has a positive %s at two positive values of %.80s",
                          f->quantity, x->text);
     if (f->unfitted)
-        warn("no slope for %zu line%s with only one value of %.80s", f->unfitted,
-             plural((double)f->unfitted), x->text);
+        warn("no slope for %zu line%s with only one value of %.80s", COUNTED(f->unfitted), x->text);
     if (f->censored)
         warn("no slope for %zu line%s on which some %s is infinite. To fit the rest, leave those "
              "rows out with --where",
-             f->censored, plural((double)f->censored), f->quantity);
+             COUNTED(f->censored), f->quantity);
     if (f->left_out)
-        warn("left out %zu row%s where x or the %s is missing or not positive", f->left_out,
-             plural((double)f->left_out), f->quantity);
+        warn("left out %zu row%s where x or the %s is missing or not positive",
+             COUNTED(f->left_out), f->quantity);
     return STATUS_OK;
 }
 
@@ -151,6 +151,5 @@ status fit_lines(fitting *f, const char *const *titles)
     const status result = fit_all(f, titles);
     free(f->firsts.items);
     free(f->terms.items);
-    index_free(&f->lasts);
     return result;
 }

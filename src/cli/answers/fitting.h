@@ -19,8 +19,7 @@ struct fitting {
     column_set columns;
     row_list firsts; /* a row of each line */
     size_t *next;    /* by row: the one that follows it on its line, or NOT_FOUND */
-    hash_index lasts;
-    term_set terms; /* of the line in hand: the rows with a positive and finite value */
+    term_set terms;  /* of the line in hand: the rows with a positive and finite value */
     size_t unfitted, censored, left_out;
 };
 

@@ -19,7 +19,6 @@ typedef struct {
     column_set over, shown;
     quantity cost;                /* its source is NULL without --cost */
     const candidate *group, *end; /* in hand, by rising cost */
-    term_set terms;
     size_t at_edge;
 } contest;
 
@@ -173,11 +172,11 @@ static status put_row(contest *c, size_t row)
 static status put_best(contest *c)
 {
     SCOPED(buffer_free) buffer ties = {0};
-    status result = put_row(c, c->group->row);
-    if (result == STATUS_OK && !c->answer->table.is_predicted)
-        result = put_ties(&ties, c, c->group->row);
+    TRY(put_row(c, c->group->row));
+    if (!c->answer->table.is_predicted)
+        TRY(put_ties(&ties, c, c->group->row));
     answer_text(c->answer, buffer_text(&ties));
-    return result;
+    return STATUS_OK;
 }
 
 /* The next row that beats all the cheaper ones. */
@@ -193,19 +192,18 @@ static status put_frontier(contest *c)
 {
     answer *a = c->answer;
     contrast slope = {.estimate = NAN, .se = NAN};
-    c->terms.count = 0;
+    SCOPED(free_pointer) term_set terms = {0};
     for (const candidate *one = c->group; one < c->end; one = next_on_frontier(c, one)) {
-        buffer edges = {0};
+        SCOPED(buffer_free) buffer edges = {0};
         put_edges(&edges, c, one->row);
         const bool is_inside = !edges.size && isfinite(one->score);
-        buffer_free(&edges);
         if (is_inside)
-            TRY(APPEND(c->terms, (contrast_term){one->row, log(one->cost)}));
+            TRY(APPEND(terms, (contrast_term){one->row, log(one->cost)}));
     }
-    const bool fits = weigh_for_slope(&c->terms);
+    const bool fits = weigh_for_slope(&terms);
     a->raw.skips_even = !a->table.is_predicted;
     if (fits)
-        TRY(contrast_find(&a->raw, &a->table, &c->terms, a->metric, &slope));
+        TRY(contrast_find(&a->raw, &a->table, &terms, a->metric, &slope));
     for (const candidate *one = c->group; one < c->end; one = next_on_frontier(c, one)) {
         TRY(put_row(c, one->row));
         answer_count(a, one->cost);
@@ -213,7 +211,7 @@ static status put_frontier(contest *c)
         answer_number(a, slope.se, slope.se, false);
         for (size_t k = 0; k < c->over.count; k++) {
             double exponent = fits ? 0 : NAN;
-            for (const contrast_term *t = c->terms.items; t < c->terms.items + c->terms.count; t++)
+            for (const contrast_term *t = terms.items; t < terms.items + terms.count; t++)
                 exponent += t->weight * log(table_number(&a->table, t->row, c->over.items[k]));
             answer_number(a, exponent, NAN, false);
         }
@@ -246,9 +244,10 @@ static status put_titles(contest *c)
     return STATUS_OK;
 }
 
-static status hold(contest *c, hash_index *groups)
+static status fill(answer *a)
 {
-    answer *a = c->answer;
+    contest *c = &(contest){.answer = a};
+    SCOPED(index_free) hash_index groups = {0};
     const node *cost;
     candidate *all;
     if (!a->options->given[FLAG_OVER])
@@ -258,7 +257,7 @@ static status hold(contest *c, hash_index *groups)
     if (cost)
         TRY(quantity_parse(&c->cost, &a->pool, cost, "cost", &a->table));
     TRY(ARENA_ALLOCATE(&a->pool, all, a->rows.count));
-    TRY(find_groups(c, all, groups));
+    TRY(find_groups(c, all, &groups));
     for (size_t i = 0; i < a->rows.count; i++)
         TRY(score(c, &all[i]));
     sort(all, a->rows.count, sizeof *all, by_group_cost_and_score);
@@ -275,15 +274,6 @@ static status hold(contest *c, hash_index *groups)
     return STATUS_OK;
 }
 
-static status fill(answer *a)
-{
-    contest c = {.answer = a};
-    SCOPED(index_free) hash_index groups = {0};
-    const status result = hold(&c, &groups);
-    free(c.terms.items);
-    return result;
-}
-
 const command best_command = {
     "best",
     "DIR",
@@ -296,5 +286,4 @@ const command best_command = {
     "fgdsweep best results/scaling --over features,n --cost 'n * features * repeats'",
     TAKES(FLAG_OVER) | TAKES(FLAG_COST) | TAKES(FLAG_METRIC) | TAKES(FLAG_WHERE) |
         TAKES(FLAG_FORMAT),
-    false,
     .fill = fill};

@@ -91,7 +91,7 @@ static void warn_of_zeros(const answer *a, const size_t *baselines)
     if (below || above)
         warn("for %zu row%s there is no ratio, since %s mean %s is 0 or less. Choose another "
              "--metric, or test on more rows",
-             below + above, plural((double)(below + above)),
+             below + above, plural(below + above),
              !above   ? "the baseline's"
              : !below ? "the row's"
                       : "the baseline's or the row's",
@@ -149,13 +149,12 @@ static status fill(answer *a)
     }
     if (other_rule && !quantity_names(&condition, table_column(t, "step_rule")))
         warn("for %zu row%s the baseline has another step_rule, so the ratio measures tuning too",
-             other_rule, plural((double)other_rule));
+             COUNTED(other_rule));
     if (other_problem)
         warn("for %zu row%s the baseline is of another problem, as baseline_has shows",
-             other_problem, plural((double)other_problem));
+             COUNTED(other_problem));
     if (other_step)
-        warn("for %zu row%s the baseline has another number of samples", other_step,
-             plural((double)other_step));
+        warn("for %zu row%s the baseline has another number of samples", COUNTED(other_step));
     return STATUS_OK;
 }
 
@@ -169,5 +168,4 @@ const command compare_command = {
     "fgdsweep compare results/dimension --baseline 'method == sgd'",
     TAKES(FLAG_BASELINE) | TAKES(FLAG_METRIC) | TAKES(FLAG_COLUMNS) | TAKES(FLAG_WHERE) |
         TAKES(FLAG_FORMAT),
-    false,
     .fill = fill};

@@ -104,5 +104,4 @@ const command export_command = {
     "each.\n",
     "fgdsweep export results/dimension > replicates.csv",
     TAKES(FLAG_WHERE) | TAKES(FLAG_THETA) | TAKES(FLAG_PLUGIN) | TAKES(FLAG_THREADS),
-    false,
     .carry_out = carry_out};

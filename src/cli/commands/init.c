@@ -7,8 +7,6 @@
 #include "theory/predict.h"
 #include "yaml/quote.h"
 
-#include <unistd.h>
-
 enum { REPLICATES = 30, CHECKPOINTS = 20, PASSES = 20 };
 enum { FEWEST_SEEDS = 5, REPLICATES_OF_A_SEED = 2, FEWEST_ROWS_TO_SPLIT = 10 };
 #define FEWEST_SAMPLES 2e4
@@ -292,5 +290,4 @@ const command init_command = {
     "fgdsweep init houses.csv --response price > houses.yaml",
     TAKES(FLAG_RESPONSE) | TAKES(FLAG_LOSS) | TAKES(FLAG_TEST_DATA) | TAKES(FLAG_ENCODING) |
         TAKES(FLAG_DELIMITER) | TAKES(FLAG_GROUPS),
-    false,
     .carry_out = carry_out};

@@ -30,5 +30,4 @@ const command merge_command = {
     "missing, it names the shards and exits with 75.\n",
     "fgdsweep merge results/rank results/rank/shards/*",
     TAKES(FLAG_QUIET) | TAKES(FLAG_NO_REPORT),
-    false,
     .carry_out = carry_out};

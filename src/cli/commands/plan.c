@@ -28,22 +28,20 @@ static status put_spectrum(listing *l, const job *j, const config *c)
 static status print_fits(const job *j)
 {
     SCOPED(index_free) hash_index seen = {0};
-    status result = STATUS_OK;
-    for (const point *p = j->points.items; result == STATUS_OK && p < j->points.items + j->places;
-         p++) {
+    for (const point *p = j->points.items; p < j->points.items + j->places; p++) {
         const config *c = &p->config;
         spectrum s;
         if (!c->has_response || runs_as_model(c) || index_find(&seen, c->data_file) != NOT_FOUND)
             continue;
-        if ((result = index_set(&seen, c->data_file, 0)) == STATUS_OK &&
-            (result = cache_spectrum(j->shared, c, &s)) == STATUS_OK)
-            say("least squares on %s%s%s: residual variance %s, %s%s", p->texts[KEY_DATA],
-                c->standardize ? ", standardized" : "", c->intercept ? "" : ", with no intercept",
-                number_brief(s.residual_variance, 6).text,
-                isnan(s.r_squared) ? "and no R², since the response is constant" : "R² ",
-                number_brief(s.r_squared, 4).text);
+        TRY(index_set(&seen, c->data_file, 0));
+        TRY(cache_spectrum(j->shared, c, &s));
+        say("least squares on %s%s%s: residual variance %s, %s%s", p->texts[KEY_DATA],
+            c->standardize ? ", standardized" : "", c->intercept ? "" : ", with no intercept",
+            number_brief(s.residual_variance, 6).text,
+            isnan(s.r_squared) ? "and no R², since the response is constant" : "R² ",
+            number_brief(s.r_squared, 4).text);
     }
-    return result;
+    return STATUS_OK;
 }
 
 /* Until its step is chosen, a point's constants and prediction are not its own. */
@@ -82,8 +80,7 @@ static double print_findings(const experiment *s, int threads)
         }
     if (j->questions.count)
         say("  tuning     %s of core time for %zu step%s; %zu are stored",
-            number_duration(tuning).text, questions, plural((double)questions),
-            j->questions.count - questions);
+            number_duration(tuning).text, COUNTED(questions), j->questions.count - questions);
     say("  theory     %s of core time, and up to %s of memory", number_duration(theory).text,
         number_bytes(PROGRAM_BYTES + bytes).text);
     if (bytes > fmin(node_memory(), address_space_left()))
@@ -152,7 +149,7 @@ static void print_needs(const experiment *s, const kernel_table *kernels, int th
     say("  core time  %s to simulate, with %s kernels; the longest replicate %s",
         number_duration(seconds).text, kernels->name, number_duration(longest).text);
     say("  in all     %s on %d thread%s",
-        number_duration(waiting + fmax(seconds / threads, longest)).text, threads, plural(threads));
+        number_duration(waiting + fmax(seconds / threads, longest)).text, COUNTED(threads));
     say("  tables     %s of core time to write; fgdsweep export would take %s",
         number_duration(rows * TABLE_ROW_SECONDS + values * QUANTILE_SECONDS).text,
         number_duration(values * EXPORT_ROW_SECONDS).text);
@@ -225,5 +222,4 @@ const command plan_command = {
     "fgdsweep plan jobs/paper/rank.yaml --set n=1e6",
     TAKES(FLAG_OUT) | TAKES(FLAG_FULL) | TAKES(FLAG_SET) | TAKES(FLAG_PLUGIN) |
         TAKES(FLAG_THREADS) | TAKES(FLAG_ISA) | TAKES(FLAG_ALL),
-    false,
     .carry_out = carry_out};

@@ -59,5 +59,4 @@ const command rates_command = {
     "allows for rows that share their data. Leave out an early transient with --where.\n",
     "fgdsweep rates results/trajectory --x step --where 'step >= 1e4'",
     TAKES(FLAG_X) | TAKES(FLAG_METRIC) | TAKES(FLAG_WHERE) | TAKES(FLAG_FORMAT),
-    false,
     .fill = fill};

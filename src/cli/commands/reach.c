@@ -79,18 +79,16 @@ static void tell_doubts(const reaching *r)
 {
     const char *unit = answer_unit(r->fit.answer);
     if (r->lost)
-        warn("in %zu row%s too few %s arrived for a median. Raise n", r->lost,
-             plural((double)r->lost), unit);
+        warn("in %zu row%s too few %s arrived for a median. Raise n", COUNTED(r->lost), unit);
     if (r->cut_short)
-        warn("in %zu row%s too few %s arrived for step_q90. Raise n", r->cut_short,
-             plural((double)r->cut_short), unit);
+        warn("in %zu row%s too few %s arrived for step_q90. Raise n", COUNTED(r->cut_short), unit);
     if (r->few)
-        warn("%zu row%s of fewer than %d finished %s, so the quantiles say little", r->few,
-             plural((double)r->few), FEWEST_REPLICATES, unit);
+        warn("%zu row%s of fewer than %d finished %s, so the quantiles say little", COUNTED(r->few),
+             FEWEST_REPLICATES, unit);
     if (r->coarse)
         warn("in %zu row%s the checkpoints are too coarse: the median may be up to %s times too "
              "late. Ask for more, as with checkpoints: 200",
-             r->coarse, plural((double)r->coarse), number_brief(r->coarsest, 2).text);
+             COUNTED(r->coarse), number_brief(r->coarsest, 2).text);
 }
 
 /* A schedule or a tuned step serves the run's end, and may be slow to arrive early. */
@@ -105,7 +103,7 @@ static void tell_of_tuning(const reaching *r)
         warn("in %zu row%s the step was tuned for the last sample, and the condition is met long "
              "before. A step tuned for fewer samples may arrive sooner: sweep n, and see which n "
              "meets it",
-             early, plural((double)early));
+             COUNTED(early));
 }
 
 /* In proportion to the samples, which a user's method need only be in the long run. */
@@ -227,5 +225,4 @@ const command reach_command = {
     "median instead. The answer is only as fine as the job's checkpoints.\n",
     "fgdsweep reach results/samples --when 'mse <= 0.01' --x d",
     TAKES(FLAG_WHEN) | TAKES(FLAG_X) | TAKES(FLAG_WHERE) | TAKES(FLAG_FORMAT),
-    false,
     .fill = fill};

@@ -20,5 +20,4 @@ const command report_command = {
     "beside their gnuplot scripts and data. It writes DIR/report.html, and simulates nothing.\n",
     "fgdsweep report results/dimension",
     0,
-    false,
     .carry_out = carry_out};

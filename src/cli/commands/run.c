@@ -1,5 +1,4 @@
 /* fgdsweep run: from a job to a folder of results. */
-#include "base/version.h"
 #include "cli/output/listing.h"
 #include "cli/output/outcome.h"
 #include "cli/output/terminal.h"
@@ -47,10 +46,10 @@ static void warn_of_idle_cores(const thread_plan *plan)
     if (plan->idle_cores)
         warn("%d core%s of this node stay%s idle, because mpirun bound the ranks. Add --bind-to "
              "none",
-             plan->idle_cores, plural(plan->idle_cores), plan->idle_cores == 1 ? "s" : "");
+             COUNTED(plan->idle_cores), plan->idle_cores == 1 ? "s" : "");
     else if (2 * plan->node_threads < plan->granted_cores)
         warn("this SLURM job holds %d CPUs of this node, but the run has only %d thread%s here. %s",
-             plan->granted_cores, plan->node_threads, plural(plan->node_threads),
+             plan->granted_cores, COUNTED(plan->node_threads),
              plan->chosen_by_user ? "--threads or OMP_NUM_THREADS says so"
                                   : "Give each task more with --cpus-per-task");
 }
@@ -61,8 +60,8 @@ static void announce(run *r)
     const run_facts *f = &r->facts;
     tell(&r->experiment.job.on_files);
     tell(&r->experiment.job.on_grid);
-    say("%s: %s, on %d rank%s with %d thread%s in all (%s)", j->name, job_size(j).text, f->ranks,
-        plural(f->ranks), f->threads, plural(f->threads), f->isa);
+    say("%s: %s, on %d rank%s with %d thread%s in all (%s)", j->name, job_size(j).text,
+        COUNTED(f->ranks), COUNTED(f->threads), f->isa);
 
     if (j->precision > 0)
         say("They are doubled until the standard error is at most %s of the mean, or up to %" PRIu64
@@ -93,7 +92,7 @@ static void on_tuning(void *observer)
         say("Choosing %zu of %zu steps; the others are stored.", j->open_questions,
             j->questions.count);
     else
-        say("Choosing %zu step%s.", j->open_questions, plural((double)j->open_questions));
+        say("Choosing %zu step%s.", COUNTED(j->open_questions));
 }
 
 static status on_grid(void *observer)
@@ -226,16 +225,15 @@ static status print_steps(const run *r)
         return output_close(&out, results_write_theory(&r->experiment.results, &out));
     }
     SCOPED(table_free) table head = {0};
-    status result = results_preview(&r->experiment.results, LISTED_ROWS, &head);
+    TRY(results_preview(&r->experiment.results, LISTED_ROWS, &head));
     say_blank();
-    if (result == STATUS_OK)
-        result = print_table(
-            &head, (const char *[]){NULL},
-            (const char *[]){"step_rule", "step_scale", "step_offset", "mspe_theory", NULL});
+    TRY(print_table(
+        &head, (const char *[]){NULL},
+        (const char *[]){"step_rule", "step_scale", "step_offset", "mspe_theory", NULL}));
     say_blank();
     say("Tuned in %s. The steps are stored in %s, and listed in its grid.csv.",
         number_duration(r->facts.seconds).text, r->folder.text);
-    return result;
+    return STATUS_OK;
 }
 
 /* A prediction cannot be resumed, so one that outlasts a whole run would outlast the next. */
@@ -250,7 +248,7 @@ static void give_up_predictions(results *all)
     if (missing)
         warn("all replicates are finished, but the time ran out for %zu prediction%s. Run again "
              "with more time to fill them in",
-             missing, plural((double)missing));
+             COUNTED(missing));
 }
 
 static status conclude(run *r, status swept)
@@ -357,5 +355,5 @@ const command run_command = {
         TAKES(FLAG_TIME_LIMIT) | TAKES(FLAG_ISA) | TAKES(FLAG_QUIET) | TAKES(FLAG_NO_REPORT) |
         TAKES(FLAG_SAVE_EVERY) | TAKES(FLAG_TASK_TIME) | TAKES(FLAG_WORKER_TIMEOUT) |
         TAKES(FLAG_SHARD) | TAKES(FLAG_TUNE_ONLY),
-    true,
+    .on_every_rank = true,
     .carry_out = carry_out};

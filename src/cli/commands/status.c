@@ -70,8 +70,7 @@ static status print_status(folder_status *s, const options *o)
         folder_status_fact(s, "ranks"), folder_status_fact(s, "threads"));
     if (s->journal.damaged_places)
         warn("%s is damaged in %zu place%s. Run the job again to recompute what is missing",
-             s->journal.path.text, s->journal.damaged_places,
-             plural((double)s->journal.damaged_places));
+             s->journal.path.text, COUNTED(s->journal.damaged_places));
     store stored = NO_STORE;
     if (strcmp(state, "running") != 0 && store_open(&stored, o->operand, false) == STATUS_OK)
         warn_of_store(&stored);
@@ -102,5 +101,4 @@ const command status_command = {
     "It changes nothing, and may be used during a run.\n",
     "fgdsweep status results/dimension",
     TAKES(FLAG_ALL),
-    false,
     .carry_out = carry_out};

@@ -68,5 +68,4 @@ const command table_command = {
     "its standard error. The LaTeX is a tabular that needs the booktabs package.\n",
     "fgdsweep table results/dimension --columns label,d,mse --where 'd > 50' --format latex",
     TAKES(FLAG_COLUMNS) | TAKES(FLAG_WHERE) | TAKES(FLAG_FORMAT),
-    false,
     .fill = fill};

@@ -40,5 +40,5 @@ const command theory_command = {
     "fgdsweep theory jobs/paper/dimension.yaml --set n=1e8",
     TAKES(FLAG_OUT) | TAKES(FLAG_SET) | TAKES(FLAG_PLUGIN) | TAKES(FLAG_THREADS) |
         TAKES(FLAG_NO_REPORT),
-    true,
+    .on_every_rank = true,
     .carry_out = carry_out};

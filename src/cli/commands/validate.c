@@ -167,7 +167,7 @@ static status validate(validation *v, const options *o)
     if (v->of_theory[VERDICT_FAIL])
         return FAIL("simulation and theory disagree in %s", v->curves.table.path.text);
     const size_t failed = v->of_claims[VERDICT_FAIL];
-    return failed ? FAIL("a claim fails in %zu row%s", failed, plural((double)failed)) : STATUS_OK;
+    return failed ? FAIL("a claim fails in %zu row%s", COUNTED(failed)) : STATUS_OK;
 }
 
 static status carry_out(const options *o)
@@ -192,5 +192,4 @@ const command validate_command = {
     "is 1 if any row fails.\n",
     "fgdsweep validate results/dimension --claim 'mse == C * d^2 / (repeats * n)' --fit C",
     TAKES(FLAG_CLAIM) | TAKES(FLAG_FIT) | TAKES(FLAG_TOLERANCE) | TAKES(FLAG_WHERE),
-    false,
     .carry_out = carry_out};

@@ -7,8 +7,6 @@
 #include "journal/shards.h"
 #include "tables/provenance.h"
 
-#include <sys/stat.h>
-
 /* sweep.sbatch writes there the first task's id, the step between ids, their count and a stamp of
  * the job; and on the next line its own arguments, quoted for the shell. */
 #define ARRAY_RECORD SHARDS_NAME "/.array"
@@ -181,9 +179,8 @@ status print_array_status(const options *o, bool *is_array)
 static bool is_merged(const array *a, const char *folder)
 {
     SCOPED(folder_status_close) folder_status merged = {0};
-    const bool same = folder_status_open(&merged, folder) == STATUS_OK && a->model.has_grid &&
-                      have_one_grid(&a->model, &merged) && merged.all_finished == merged.all_wanted;
-    return same;
+    return folder_status_open(&merged, folder) == STATUS_OK && a->model.has_grid &&
+           have_one_grid(&a->model, &merged) && merged.all_finished == merged.all_wanted;
 }
 
 void warn_of_newer_shards(const char *folder)

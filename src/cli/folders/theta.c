@@ -126,7 +126,7 @@ status export_theta(const options *o, const manifest *m, size_t row)
     TRY(ALLOCATE(r.thetas, count * width));
     TRY(simulate(&r, &c, count, o->threads));
     TRY(write_npy(o->texts[FLAG_THETA], r.thetas, count, width));
-    say("%s has %" PRIu64 " replicate%s of %zu parameter%s.", o->texts[FLAG_THETA], count,
-        plural((double)count), width, plural((double)width));
+    say("%s has %" PRIu64 " replicate%s of %zu parameter%s.", o->texts[FLAG_THETA], COUNTED(count),
+        COUNTED(width));
     return STATUS_OK;
 }

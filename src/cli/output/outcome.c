@@ -102,13 +102,12 @@ static void name_imprecise(const experiment *s)
         const double reached = precision_reached(&s->job.points.items[i], t);
         if (reached <= s->job.precision || t->diverged || missed++ >= MOST_NAMED)
             continue;
-        buffer name = {0};
+        SCOPED(buffer_free) buffer name = {0};
         job_describe_point(&name, &s->job, i);
         warn("%s misses the precision: %s_se / %s_mean is %s after %" PRIu64
              " replicates. Raise max_replicates, or ask for less",
              buffer_text(&name), objective, objective,
              isnan(reached) ? "unknown" : number_brief(reached, 3).text, t->replicates);
-        buffer_free(&name);
     }
     if (missed > MOST_NAMED)
         warn("%zu more miss it too; summary.csv has their standard errors", missed - MOST_NAMED);
@@ -119,13 +118,11 @@ status print_outcome(experiment *s)
     const findings f = gather_findings(s);
     TRY(print_head(s, &f));
     if (f.diverged) {
-        buffer first = {0};
+        SCOPED(buffer_free) buffer first = {0};
         job_describe_point(&first, &s->job, (size_t)(f.first_diverged - s->job.points.items));
         warn("%" PRIu64 " replicate%s diverged at %zu grid point%s (first at %s), and count as "
              "infinite errors. Try a smaller step",
-             f.diverged, plural((double)f.diverged), f.diverged_points,
-             plural((double)f.diverged_points), buffer_text(&first));
-        buffer_free(&first);
+             COUNTED(f.diverged), COUNTED(f.diverged_points), buffer_text(&first));
     }
     keep_warnings(&s->cautions);
     warn_of_rises(s);
@@ -133,14 +130,13 @@ status print_outcome(experiment *s)
     keep_warnings(NULL);
     name_imprecise(s);
     if (f.unpredicted)
-        say("%zu grid point%s got %s.", f.unpredicted, plural((double)f.unpredicted),
-            theory_notes[f.why_unpredicted]);
+        say("%zu grid point%s got %s.", COUNTED(f.unpredicted), theory_notes[f.why_unpredicted]);
     if (f.doubted)
         say("The limit theory is in doubt at %zu grid point%s; mse_theory_note marks them.",
-            f.doubted, plural((double)f.doubted));
+            COUNTED(f.doubted));
     if (f.failed_rows)
         warn("simulation and theory disagree in %zu row%s. To see where, run fgdsweep validate",
-             f.failed_rows, plural((double)f.failed_rows));
+             COUNTED(f.failed_rows));
     return STATUS_OK;
 }
 
@@ -155,7 +151,7 @@ void print_claims_of(const job *j, const char *folder)
         say_blank();
     if (counts[VERDICT_FAIL])
         warn("a claim fails in %zu row%s. To see where, run fgdsweep validate",
-             counts[VERDICT_FAIL], plural((double)counts[VERDICT_FAIL]));
+             COUNTED(counts[VERDICT_FAIL]));
 }
 
 void draw_report(const char *folder)

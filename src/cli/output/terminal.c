@@ -2,8 +2,6 @@
 
 #include "sweep/launcher.h"
 
-#include <unistd.h>
-
 enum { LINE_CAPACITY = 2 * ERROR_CAPACITY, BAR_WIDTH = 30 };
 
 static struct {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "base/base.h"
-#include "base/notices.h"
 
 /* To standard output, unless quiet. */
 void say(const char *format, ...) PRINTF_LIKE(1, 2);

@@ -12,26 +12,24 @@ typedef struct {
     size_t count;
 } warned;
 
-/* True if a warning is due, which `text` then begins. */
-static bool begin_warning(warned *w, const job *j, size_t position, buffer *text)
+/* Warns of the point, unless it or too many others have been warned of. */
+static void warn_of_point(warned *w, const job *j, size_t position, const char *cause,
+                          const char *advice)
 {
     const uint64_t id = config_id(&j->points.items[position % j->places].config);
     if (index_find(&w->ids, id) != NOT_FOUND || index_set(&w->ids, id, 0) != STATUS_OK ||
         w->count++ >= MOST_WARNINGS)
-        return false;
-
-    buffer_truncate(text, 0);
-    job_describe_point(text, j, position);
-    buffer_put_text(text, ": ");
-    return true;
+        return;
+    SCOPED(buffer_free) buffer name = {0};
+    job_describe_point(&name, j, position);
+    warn("%s: %s%s", buffer_text(&name), cause, advice);
 }
 
-static void end_warnings(warned *w, buffer *text, const char *where_to_look)
+static void end_warnings(warned *w, const char *where_to_look)
 {
     if (w->count > MOST_WARNINGS)
-        warn("the same goes for %zu more grid point%s; %s", w->count - MOST_WARNINGS,
-             plural((double)(w->count - MOST_WARNINGS)), where_to_look);
-    buffer_free(text);
+        warn("the same goes for %zu more grid point%s; %s", COUNTED(w->count - MOST_WARNINGS),
+             where_to_look);
     index_free(&w->ids);
 }
 
@@ -47,15 +45,10 @@ void warn_of_tuning(experiment *s)
         [DOUBT_NONE_STABLE] = "no step that was tried is stable, so it has that of step_rule: "
                               "auto. Check the method and its parameters"};
     warned w = {0};
-    buffer text = {0};
-    for (size_t i = 0; i < s->job.points.count; i++) {
-        const step_doubt doubt = s->job.points.items[i].doubt;
-        if (!doubt || !begin_warning(&w, &s->job, i, &text))
-            continue;
-        buffer_put_text(&text, doubts[doubt]);
-        warn("%s", buffer_text(&text));
-    }
-    end_warnings(&w, &text, "see their steps in grid.csv");
+    for (size_t i = 0; i < s->job.points.count; i++)
+        if (s->job.points.items[i].doubt)
+            warn_of_point(&w, &s->job, i, doubts[s->job.points.items[i].doubt], "");
+    end_warnings(&w, "see their steps in grid.csv");
 }
 
 /* Even a chi-square with one degree of freedom has a deviation of only 1.4 means. */
@@ -107,25 +100,26 @@ static void warn_of_memory(const experiment *s)
     if (count)
         warn("there is too little memory for the theory of %zu grid point%s, so there is no "
              "prediction. To see how much it needs, run fgdsweep plan",
-             count, plural((double)count));
+             COUNTED(count));
 }
 
 void warn_of_predictions(const experiment *s)
 {
     warn_of_memory(s);
     warned w = {0};
-    buffer text = {0};
     for (size_t i = 0; i < s->job.points.count; i++) {
         const point *p = &s->job.points.items[i];
-        if (hazard_at(s, p) == HAZARD_NONE || !begin_warning(&w, &s->job, i, &text))
+        if (hazard_at(s, p) == HAZARD_NONE)
             continue;
+        SCOPED(buffer_free) buffer text = {0};
         describe_hazard(&text, hazard_at(s, p), results_last_prediction(&s->results, p));
-        warn("%s %s", buffer_text(&text),
-             p->question && !(p->written & KEY_BIT(KEY_STEP_SCALE))
-                 ? "Give a smaller step_scale."
-                 : "Leave out step_rule, step_scale and step_offset, and the step is tuned.");
+        warn_of_point(
+            &w, &s->job, i, buffer_text(&text),
+            p->question && !(p->written & KEY_BIT(KEY_STEP_SCALE))
+                ? " Give a smaller step_scale."
+                : " Leave out step_rule, step_scale and step_offset, and the step is tuned.");
     }
-    end_warnings(&w, &text, "fgdsweep theory predicts each");
+    end_warnings(&w, "fgdsweep theory predicts each");
 }
 
 /* One wild replicate can make the mean and its error alike, so a blow-up needs no test. From a
@@ -207,39 +201,37 @@ void warn_of_poor_fits(experiment *s)
                 first = place;
         if (!count)
             continue;
-        buffer text = {0};
+        SCOPED(buffer_free) buffer text = {0};
         job_describe_place(&text, &s->job, first);
         buffer_put_text(&text, ": ");
         describe_failing(&text, s, first, kind);
         if (count > 1)
             buffer_printf(&text, ". The same goes for %zu more grid point%s; see summary.csv",
-                          count - 1, plural((double)(count - 1)));
+                          COUNTED(count - 1));
         warn("%s", buffer_text(&text));
-        buffer_free(&text);
     }
 }
 
 void warn_of_rises(experiment *s)
 {
     warned w = {0};
-    buffer text = {0};
     for (size_t i = 0; i < s->job.points.count; i++) {
         const point *p = &s->job.points.items[i];
         const prediction *last = results_last_prediction(&s->results, p);
         const statistics end =
             tally_statistics(results_last_tally(&s->results, i), objective_of(&p->config));
         if (isinf(end.of[STAT_MEAN]) || !has_risen(&end, last) ||
-            has_trait(&p->config, TRAIT_SOLVED) || hazard_at(s, p) == HAZARD_BLOWS_UP ||
-            !begin_warning(&w, &s->job, i, &text))
+            has_trait(&p->config, TRAIT_SOLVED) || hazard_at(s, p) == HAZARD_BLOWS_UP)
             continue;
-        buffer_printf(&text,
-                      "it ended above its start: %s rose from %s to %s. Try a smaller step%s",
-                      metric_name(objective_of(&p->config)), number_brief(last->start, 3).text,
-                      number_brief(end.of[STAT_MEAN], 3).text,
+        char rise[160];
+        snprintf(rise, sizeof rise,
+                 "it ended above its start: %s rose from %s to %s. Try a smaller step",
+                 metric_name(objective_of(&p->config)), number_brief(last->start, 3).text,
+                 number_brief(end.of[STAT_MEAN], 3).text);
+        warn_of_point(&w, &s->job, i, rise,
                       p->written & KEY_BIT(KEY_SMOOTHING) ? ", or a smaller smoothing" : "");
-        warn("%s", buffer_text(&text));
     }
-    end_warnings(&w, &text, "see summary.csv");
+    end_warnings(&w, "see summary.csv");
 }
 
 void warn_of_store(const store *s)

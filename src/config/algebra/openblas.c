@@ -1,10 +1,8 @@
 #include "config/algebra/openblas.h"
 
 #include <cblas.h>
-#include <pthread.h>
 #include <semaphore.h>
 #include <sys/auxv.h>
-#include <unistd.h>
 
 /* Exported by the pthread build of OpenBLAS alone. */
 extern int blas_thread_shutdown_(void) __attribute__((weak));
@@ -133,9 +131,8 @@ static void start_again(char **argv, char **environment)
     execve((const char *)getauxval(AT_EXECFN), argv, changed);
 }
 
-void blas_before_loading(int argc, char **argv, char **environment)
+void blas_before_loading(UNUSED int argc, char **argv, char **environment)
 {
-    (void)argc;
     if (isinf(address_space_left()))
         return;
     start_again(argv, environment);

@@ -2,7 +2,6 @@
 
 #include <spawn.h>
 #include <sys/wait.h>
-#include <unistd.h>
 
 #define HEADER_NAME "fgdsweep_method.h"
 #define MOST_SOURCE_BYTES 256e6
@@ -159,14 +158,14 @@ static status hash_sources(compilation *c)
 {
     SCOPED(buffer_free) buffer rule = {0}, text = {0};
     file_path name;
-    status result = file_read(c->rules.text, MOST_SOURCE_BYTES, &rule);
+    TRY(file_read(c->rules.text, MOST_SOURCE_BYTES, &rule));
     const char *next = next_prerequisite(buffer_text(&rule), &name); /* the target */
-    while (result == STATUS_OK && next && (next = next_prerequisite(next, &name))) {
+    while (next && (next = next_prerequisite(next, &name))) {
         buffer_truncate(&text, 0);
-        result = file_read(name.text, MOST_SOURCE_BYTES, &text);
+        TRY(file_read(name.text, MOST_SOURCE_BYTES, &text));
         c->file->hash = hash_bytes(c->file->hash, buffer_text(&text), text.size);
     }
-    return result;
+    return STATUS_OK;
 }
 
 static status compile(compilation *c)

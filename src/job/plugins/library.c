@@ -4,7 +4,6 @@
 #include <fenv.h>
 #include <link.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 /* With it, a plug-in's gamma or step wins over libc's. The address sanitizer forbids it. */
 #ifdef __SANITIZE_ADDRESS__
@@ -132,11 +131,10 @@ static status hold_in_memory(const plugin_file *file, file_path *held)
 /* $ORIGIN needs the file's own place, if the same bytes are still there. */
 static status choose_path(const plugin_file *file, file_path *path)
 {
-    buffer there = {0};
+    SCOPED(buffer_free) buffer there = {0};
     const bool is_in_place =
         file->real_path.size && file_read(file->real_path.bytes, INFINITY, &there) == STATUS_OK &&
         there.size == file->content.size && !memcmp(there.bytes, file->content.bytes, there.size);
-    buffer_free(&there);
     return is_in_place ? path_join(path, "", file->real_path.bytes) : hold_in_memory(file, path);
 }
 
@@ -235,10 +233,9 @@ typedef struct {
     uint64_t hash;
 } data_search;
 
-static int hash_writable(struct dl_phdr_info *info, size_t size, void *context)
+static int hash_writable(struct dl_phdr_info *info, UNUSED size_t size, void *context)
 {
     data_search *s = context;
-    (void)size;
     for (size_t i = 0; s->map && info->dlpi_addr == s->map->l_addr && i < info->dlpi_phnum; i++) {
         const Elf64_Phdr *segment = &info->dlpi_phdr[i];
         if (segment->p_type == PT_LOAD &&

@@ -6,7 +6,6 @@
 #include "sim/guard.h"
 
 #include <dlfcn.h>
-#include <sys/stat.h>
 
 #define MOST_BYTES 256e6
 enum { LONGEST_NAME = 40, MOST_STATE_VECTORS = 1000, MOST_STATE_NUMBERS = 10000000 };

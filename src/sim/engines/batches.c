@@ -228,9 +228,8 @@ static void step(simulation *sim, double rate)
     moves_end(sim);
 }
 
-static double nanoseconds(const config *c, double k)
+static double nanoseconds(const config *c, UNUSED double k)
 {
-    (void)k;
     const double b = (double)c->batch, pass = 3 + 0.04 * (double)padded(c->d);
     const double own = step_nanoseconds(c, c->d, literal_updates_of(c)) / b;
     if (streams(c))

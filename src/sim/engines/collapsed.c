@@ -95,9 +95,8 @@ static size_t cohort_size(const config *c)
                : 1;
 }
 
-static double nanoseconds(const config *c, double k)
+static double nanoseconds(const config *c, UNUSED double k)
 {
-    (void)k;
     return draws_directions(c) ? 0.22 * (double)(padded(c->d) + c->repeats) : 0.1 * c->repeats;
 }
 

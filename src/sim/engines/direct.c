@@ -25,9 +25,8 @@ static status consume(simulation *sim, size_t from, size_t to)
     return STATUS_OK;
 }
 
-static double nanoseconds(const config *c, double k)
+static double nanoseconds(const config *c, UNUSED double k)
 {
-    (void)k;
     return c->repeats * (6 + (draws_directions(c) ? 0.25 : 0.05) * (double)padded(c->d));
 }
 

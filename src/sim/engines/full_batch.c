@@ -22,9 +22,8 @@ static status consume(simulation *sim, size_t from, size_t to)
     return STATUS_OK;
 }
 
-static double nanoseconds(const config *c, double k)
+static double nanoseconds(const config *c, UNUSED double k)
 {
-    (void)k;
     return 0.03 * (double)padded(c->d);
 }
 

@@ -44,9 +44,8 @@ static void destroy(simulation *sim)
 }
 
 /* No rows yet, and theta_0 plays no part. */
-static void start(simulation *sim)
+static void start(UNUSED simulation *sim)
 {
-    (void)sim;
 }
 
 static status absorb(simulation *sim, triangle *t, size_t rows)
@@ -65,9 +64,8 @@ static status absorb(simulation *sim, triangle *t, size_t rows)
     return triangle_absorb(t, rows);
 }
 
-static status consume(simulation *sim, size_t from, size_t to)
+static status consume(simulation *sim, UNUSED size_t from, size_t to)
 {
-    (void)from;
     triangle *fit = &((solver *)sim->own)->fit;
     const bool complete = to == TILE || sim->sample == sim->config.n;
     return complete && !sim->epoch && fit->r ? absorb(sim, fit, to) : STATUS_OK;
@@ -111,9 +109,8 @@ static status measure(simulation *sim, double metrics[METRIC_COUNT])
     return simulation_score(sim, s->error, metrics);
 }
 
-static double nanoseconds(const config *c, double k)
+static double nanoseconds(const config *c, UNUSED double k)
 {
-    (void)k;
     return least_squares_is_wide(c, c->n) ? 0 : (10 + 0.12 * c->d) * c->d;
 }
 

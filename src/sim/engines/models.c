@@ -128,9 +128,8 @@ double model_step_work(const config *c)
 }
 
 /* Products take a multiplication from the registers, and all else a pass over memory. */
-static double nanoseconds(const config *c, double k)
+static double nanoseconds(const config *c, UNUSED double k)
 {
-    (void)k;
     const double b = (double)c->batch, updates = updates_in_step(c);
     const double size = (double)parameter_count(c), units = unit_count(c);
     const double tangents = !draws_directions(c) ? 0 : c->engine == ENGINE_REDUCED ? 1 : c->repeats;

@@ -141,9 +141,8 @@ static void step(simulation *sim, double rate)
 }
 
 /* A guess, at a few passes for each update. */
-static double nanoseconds(const config *c, double k)
+static double nanoseconds(const config *c, UNUSED double k)
 {
-    (void)k;
     return 10 +
            c->repeats * (20 + (0.2 + 0.6 / (double)c->batch) * (double)padded(parameter_count(c)));
 }

@@ -195,9 +195,8 @@ static void step(simulation *sim, double rate)
             fold(vectors, count, self->folded_at[s]);
 }
 
-static double nanoseconds(const config *c, double k)
+static double nanoseconds(const config *c, UNUSED double k)
 {
-    (void)k;
     const size_t width = FOLDED_AXES + (c->has_unit_spectrum ? FOLDED_AXES : c->rank);
     return 20 + 0.3 * (double)padded(width) + step_nanoseconds(c, width, fewest_literal_updates(c));
 }

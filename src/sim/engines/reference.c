@@ -28,9 +28,8 @@ static status consume(simulation *sim, size_t from, size_t to)
     return STATUS_OK;
 }
 
-static double nanoseconds(const config *c, double k)
+static double nanoseconds(const config *c, UNUSED double k)
 {
-    (void)k;
     return 0.1 * (double)(padded(c->d) * samples_per_step(c)) +
            step_nanoseconds(c, c->d, literal_updates_of(c));
 }

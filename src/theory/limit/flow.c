@@ -254,8 +254,7 @@ static status follow(flow *w, const uint64_t *steps, size_t count, metric_values
     const double scale = *total + fabs(out[0][objective_of(c)]);
     for (size_t done = 0, strides = 1; done < count && strides < MOST_STRIDES && h > 1e-3;
          strides++) {
-        if (stop_requested())
-            return STATUS_STOPPED;
+        TRY(stop_status());
         if (strides % (1 + w->size / 3) == 0) /* then the Jacobian is half of the work */
             renew_jacobian(w, t + 1);
         h = fmin(h, schedule_next_change(c, floor(t) + 1) - 1 - t);

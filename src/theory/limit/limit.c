@@ -125,9 +125,8 @@ bool limit_beats_pilots(const config *c)
                pilots * (double)c->n * 1e-9 * (50 + (double)model_rows(c) * c->d);
 }
 
-static double seconds(problem_cache *shared, const config *c)
+static double seconds(UNUSED problem_cache *shared, const config *c)
 {
-    (void)shared;
     return has_enough_inputs(c) ? (double)(count_starts(c) + PROBES) * seconds_for(c) : 0;
 }
 

@@ -37,8 +37,7 @@ static status find_rate(const config *c, const covariance *sigma, double alpha, 
     TRY(arena_doubles(pool, &y, BLOCK_ROWS * rank));
     TRY(arena_doubles(pool, &scaled, BLOCK_ROWS * rank));
     for (size_t first = 0; first < data->rows; first += BLOCK_ROWS) {
-        if (stop_requested())
-            return STATUS_STOPPED;
+        TRY(stop_status());
         const size_t count = MIN(BLOCK_ROWS, data->rows - first);
         multiply_transposed(count, rank, sigma->d, data->values + first * data->columns,
                             data->columns, sigma->basis, y, rank);

@@ -1,7 +1,6 @@
 """Theory and default steps where Sigma is not I."""
 import json
 import os
-import re
 import shutil
 
 import numpy as np

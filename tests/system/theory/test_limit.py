@@ -7,7 +7,8 @@ from oracles.random_limits import HUBER, count_errors
 from support import mpirun, numbers
 
 PLAIN = {"design": "gaussian", "step_power": 0}
-COMMITTEE = {"teacher": 2, "hidden": 3, "activation": "erf", "output_layer": "mean", "noise_sd": 0.1}
+COMMITTEE = {"teacher": 2, "hidden": 3, "activation": "erf", "output_layer": "mean",
+             "noise_sd": 0.1}
 ACTIVATIONS = {"relu": lambda p: np.maximum(p, 0), "tanh": np.tanh,
                "erf": lambda p: erf(p / 2 ** 0.5)}
 LINKS = {"identity": lambda p: p, "relu": ACTIVATIONS["relu"], "power": lambda p: p ** 4,
@@ -81,7 +82,8 @@ def test_a_long_run_is_tuned_by_theory_and_answers_need_no_simulation(bench):
     [best] = bench.theory(job, "--out=out", "--no-report")
     assert best["step_rule"] == "best" and "predictions" in bench.call("table", "out").stderr
     step = float(best["step_scale"])
-    others = bench.theory(None, "--set=schedule=linear", f"--set=step_scale=[{step / 2},{step * 2}]")
+    others = bench.theory(None, "--set=schedule=linear",
+                          f"--set=step_scale=[{step / 2},{step * 2}]")
     assert float(best["mspe_theory"]) < min(numbers(others, "mspe_theory"))
 
 
@@ -106,7 +108,8 @@ def test_the_mspe_of_a_network_is_that_of_its_weights(bench, activation, link):
 def literal_committee(replicates, d, n, step, scale=2 ** -0.5):
     """The mspe of SGD on fresh samples. A `scale` of 1 is the wrong erf."""
     rng = np.random.default_rng(3)
-    teacher, w = np.linalg.qr(rng.normal(size=(d, 2)))[0], rng.normal(size=(replicates, 3, d)) / d ** 0.5
+    teacher = np.linalg.qr(rng.normal(size=(d, 2)))[0]
+    w = rng.normal(size=(replicates, 3, d)) / d ** 0.5
     for _ in range(n):
         x = rng.normal(size=(replicates, d))
         p = np.einsum("rkd,rd->rk", w, x) * scale

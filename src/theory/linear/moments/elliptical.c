@@ -43,9 +43,8 @@ static double mixed(double sum, double share, double position)
     return (1 - share) * sum + share * position;
 }
 
-static double product(double x, double y, double unused)
+static double product(double x, double y, UNUSED double unused)
 {
-    (void)unused;
     return x * y;
 }
 

@@ -136,9 +136,8 @@ status gauss_rule_for_points(gauss_rule *rule, const double *points, size_t poin
     return failed ? FAIL("LAPACK's dsteqr found no Gauss rule of %d nodes", count) : STATUS_OK;
 }
 
-static double sum_of(double x, double y, double unused)
+static double sum_of(double x, double y, UNUSED double unused)
 {
-    (void)unused;
     return x + y;
 }
 

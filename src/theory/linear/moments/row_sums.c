@@ -147,8 +147,7 @@ static status tabulate(row_sums *s)
         waiting[p][counts[p]++] = row;
         if (counts[p] < BLOCK_ROWS)
             continue;
-        if (stop_requested())
-            return STATUS_STOPPED;
+        TRY(stop_status());
         add_to_grams(s, p, waiting[p], BLOCK_ROWS, y);
         counts[p] = 0;
     }

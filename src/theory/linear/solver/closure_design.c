@@ -130,10 +130,9 @@ static void linear(closure *base, size_t instant, block b, const double *x, doub
     out[self->modes] += self->dimension[self->modes] * spread;
 }
 
-static void increment(closure *base, size_t instant, block b, const double *x, const double *mean,
-                      double *out)
+static void increment(closure *base, size_t instant, block b, const double *x,
+                      UNUSED const double *mean, double *out)
 {
-    (void)mean;
     const design_closure *self = (design_closure *)base;
     const knot_gains *g = &self->gains[instant].knots;
     const double variance = self->weight * base->config->noise_sd * base->config->noise_sd;
@@ -167,10 +166,9 @@ static void observe(const closure *base, const double *mean, const double *secon
     moments[MOMENT_BIAS] = overlap / base->problem->initial_mse;
 }
 
-static void force_cross(closure *base, size_t instant, const double *second, const double *total,
-                        double *out)
+static void force_cross(closure *base, size_t instant, const double *second,
+                        UNUSED const double *total, double *out)
 {
-    (void)total;
     linear(base, instant, BLOCK_CROSS, second, out);
     for (size_t j = 0; j < base->size[BLOCK_CROSS]; j++)
         out[j] += second[j];
@@ -183,9 +181,9 @@ static void add_cross(const closure *base, const double *cross, double *out)
 }
 
 static void drift(closure *base, size_t instant, const double *symmetric,
-                  const double *antisymmetric, const double *vector, double *const out[2])
+                  UNUSED const double *antisymmetric, UNUSED const double *vector,
+                  double *const out[2])
 {
-    (void)antisymmetric, (void)vector;
     const double *decay = ((design_closure *)base)->gains[instant].decay;
     for (size_t j = 0; j < base->size[BLOCK_SECOND]; j++) {
         out[0][j] = 2 * decay[j] * symmetric[j];

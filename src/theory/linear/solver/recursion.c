@@ -137,8 +137,7 @@ status recursion_follow(const recursion *r, const uint64_t *steps, size_t count,
               .out = out};
     memcpy(w.moments, r->start, sizeof w.moments);
     while (w.steps_left) {
-        if (stop_requested())
-            return STATUS_STOPPED;
+        TRY(stop_status());
         if (next_wanted(&w) == w.done) {
             emit(&w, w.moments);
             continue;
