@@ -36,7 +36,7 @@ static status find_width(parting *p, csv_row *row)
     }
     for (size_t i = 0; i < rows; i++)
         p->start.width = MAX(p->start.width, counts[i] == usual ? widths[i] : 0);
-    p->is_possible = p->start.width && (2 * most > rows || counts[rows - 1] == usual);
+    p->is_possible = rows && p->start.width && (2 * most > rows || counts[rows - 1] == usual);
     return STATUS_OK;
 }
 

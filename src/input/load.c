@@ -85,12 +85,12 @@ static uint64_t request_key(const input_request *request)
 
 static status parse_table(input_cache *cache, const input_request *request, parsed_table **table)
 {
-    if (index_find(&cache->by_table, table_key(request)) == NOT_FOUND) {
+    const size_t place = MIN(index_find(&cache->by_table, table_key(request)), cache->tables.count);
+    if (!cache->tables.items || place == cache->tables.count) {
         TRY(APPEND(cache->tables, (parsed_table){0}));
-        TRY(index_set(&cache->by_table, table_key(request), cache->tables.count - 1));
+        TRY(index_set(&cache->by_table, table_key(request), place));
     }
-    parsed_table *t = *table =
-        &cache->tables.items[index_find(&cache->by_table, table_key(request))];
+    parsed_table *t = *table = &cache->tables.items[place];
     if (t->reading)
         return STATUS_OK;
     const status result = parse_files(cache, request, &t->reading);

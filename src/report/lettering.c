@@ -27,7 +27,8 @@ bool has_formula(const char *text)
     return *text;
 }
 
-/* gnuplot runs what stands in backquotes, and copies "&#x" into SVG as it is. */
+/* gnuplot runs what stands in backquotes, copies "&#x" into SVG as it is, and reads four digits of
+ * an octal escape that begins with 0. */
 static void put_quoted(buffer *out, const char *text)
 {
     buffer_put_char(out, '"');
@@ -38,7 +39,8 @@ static void put_quoted(buffer *out, const char *text)
         else if (byte >= 0x80 || isalnum(byte) || strchr(" ()[]{}/=.,:+-*^_", byte))
             buffer_put_char(out, *c);
         else
-            buffer_printf(out, "\\%03o%s", byte, byte == '&' && c[1] == '#' ? "\xe2\x80\x8b" : "");
+            buffer_printf(out, "\\%0*o%s", byte < 0100 ? 4 : 3, byte,
+                          byte == '&' && c[1] == '#' ? "\xe2\x80\x8b" : "");
     }
     buffer_put_char(out, '"');
 }
@@ -50,18 +52,37 @@ void put_plain_string(buffer *out, const char *text, size_t longest)
     put_quoted(out, shown);
 }
 
-static void put_literally(buffer *out, char c)
+/* One character, or `substitute` for it. Returns what follows it. */
+static const char *put_character(buffer *out, const char *c, const char *substitute)
 {
-    if (c == ' ') /* SVG drops a plain one beside a formula */
-        buffer_put_text(out, "\xc2\xa0");
+    int length = 1;
+    while ((c[length] & 0xc0) == 0x80)
+        length++;
+    if (substitute || *c == ' ') /* SVG drops a plain space beside a formula */
+        buffer_put_text(out, substitute ? substitute : "\xc2\xa0");
     else
-        buffer_printf(out, "%s%c", strchr("\\_^@&~{}", c) ? "\\" : "", c);
+        buffer_printf(out, "%s%.*s", strchr("\\_^@&~{}", *c) ? "\\" : "", length, c);
+    return c + length;
 }
 
-/* Sets the word, symbol or sign at `c`, and returns what follows it. As in print, a single letter
- * is in italics, and a word such as "max" is upright. */
-static const char *put_atom(buffer *out, const char *c, size_t *width)
+/* Sets the word, symbol, sign or group at `c`, and returns what follows it. As in print, a single
+ * letter is in italics, and a word such as "max" is upright. gnuplot's SVG forgets the size of
+ * small type that follows small type: so a script has one style, and a superscript a size of its
+ * own. */
+static const char *put_atom(buffer *out, const char *c, bool in_script, size_t *width)
 {
+    if (*c == '{') {
+        for (c++; *c && *c != '}';)
+            c = put_atom(out, c, in_script, width);
+        return c + (*c == '}');
+    }
+    if ((*c == '_' || *c == '^') && c[1] != '}') {
+        const bool is_letter = isalpha((unsigned char)c[1]) && !isalpha((unsigned char)c[2]);
+        buffer_printf(out, "%c{/%s*%s ", *c, is_letter ? ":Italic" : "", *c == '^' ? "0.99" : "1");
+        c = put_atom(out, c + 1, true, width);
+        buffer_put_char(out, '}');
+        return c;
+    }
     const char *word = c + (*c == '\\');
     int letters = 0;
     while (isalpha((unsigned char)word[letters]))
@@ -69,40 +90,26 @@ static const char *put_atom(buffer *out, const char *c, size_t *width)
     char name[16];
     snprintf(name, sizeof name, " %.*s ", letters, word);
     const char *symbol = *c == '\\' && letters ? strstr(symbols, name) : NULL;
-    if (symbol) {
-        symbol += strlen(name);
-        buffer_printf(out, "{%.*s}", (int)strcspn(symbol, " "), symbol);
-        ++*width;
-        return word + letters;
-    }
-    if (*c != '\\' && letters) {
-        buffer_printf(out, "{%s%.*s}", letters == 1 ? "/:Italic " : "", letters, word);
-        *width += (size_t)letters;
-        return word + letters;
-    }
-    if (strchr("_^{}", *c))
-        buffer_put_char(out, *c);
-    else if (*c == '-')
-        buffer_put_text(out, "{−}");
+    *width += symbol || !letters ? 1 : (size_t)letters;
+    if (symbol)
+        buffer_put(out, symbol + strlen(name), strcspn(symbol + strlen(name), " "));
+    else if (letters && word == c)
+        buffer_printf(out, letters == 1 && !in_script ? "{/:Italic %.*s}" : "%.*s", letters, word);
     else
-        put_literally(out, *c);
-    *width += !strchr("_^{}", *c);
-    return c + 1;
+        return put_character(out, c, *c == '-' ? "−" : NULL);
+    return word + letters;
 }
 
 /* Into gnuplot's own markup. Returns the letters that are shown. */
 static size_t translate(buffer *out, const char *text)
 {
     size_t width = 0;
-    for (const char *c = text; *c; c++) {
+    for (const char *c = text; *c;) {
         const char *end = end_of_formula(c);
-        if (!end) {
-            put_literally(out, *c);
-            width += (*c & 0xc0) != 0x80;
-            continue;
-        }
-        for (c++; c < end;)
-            c = put_atom(out, c, &width);
+        width += !end;
+        c = end ? c + 1 : put_character(out, c, NULL);
+        while (end && c <= end)
+            c = c == end ? c + 1 : put_atom(out, c, false, &width);
     }
     return width;
 }

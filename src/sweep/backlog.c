@@ -214,7 +214,7 @@ static status cut_slice(backlog *s, work *w, double budget, double byte_budget, 
 static status put_slice(backlog *s, const trajectory *t, slice *piece, buffer *task)
 {
     record state = {0};
-    if (piece->position)
+    if (t && piece->position)
         TRY(states_load(progress_state(&s->sweep->results->progress, t->key, piece->first),
                         s->sweep->folder, s->sweep->journal, &s->state, &state));
     piece->state_count = state.count;

@@ -58,5 +58,5 @@ INLINE vd vd_from_floats(vf a, size_t half)
 }
 INLINE vd vd_from_words(vi a, size_t half)
 {
-    RETURN_PARTS(vd, TWO_OF((signed_words)a.part[2 * half + i / 2], i % 2));
+    RETURN_PARTS(vd, TWO_OF((signed_words)a.part[2 * half + (i >> 1)], i % 2));
 }

@@ -165,11 +165,11 @@ static double inner(const integrand *f, double q, const vector a, const vector b
  * While the gradient changes slowly, many repeats are taken at once, over which it changes
  * linearly. */
 static double repeat(integrand *f, const sample_at_point *x, const double *v, double alpha,
-                     vector sum)
+                     vector sum, vector room[4])
 {
     const config *c = &f->sim.config;
     const size_t length = f->model.width + f->model.extra;
-    vector g, next, ahead, change;
+    double *g = room[0], *next = room[1], *ahead = room[2], *change = room[3];
     memset(sum, 0, length * sizeof *sum);
     differentiate(f, x, v, alpha, sum, g);
     const double first = inner(f, x->q, g, g);
@@ -206,13 +206,13 @@ void forces_at(integrand *f, const double *state, double alpha, forces *out)
     const size_t teachers = f->teachers, width = f->model.width;
     square root;
     take_root(state, f->rows, root);
+    vector sum = {0}, room[4] = {0};
     *out = (forces){0};
     for (const struct point *x = f->points; x < f->points + f->point_count; x++) {
         sample_at_point four[4];
         expand(f, root, x, four);
         for (const sample_at_point *s = four; s < four + 4; s++) {
-            vector sum;
-            const double squares = repeat(f, s, state + f->moments, drift, sum);
+            const double squares = repeat(f, s, state + f->moments, drift, sum, room);
             out->noise += law == REPEAT_GRADIENT ? 0 : s->weight * alpha * alpha * squares;
             for (size_t i = teachers; i < f->rows; i++) {
                 const double move = -drift * s->weight * sum[i - teachers];

@@ -11,7 +11,7 @@ from support import numbers
 
 GRID = {"method": ["sgd", "fgd"], "d": [2, 4, 8], "n": 200}
 HOSTILE = ['say "hi", it\'s', "`touch pwned`", "<script>x</script>", "a_b^c {x} @y", "=1+1",
-           "100%s \\n &#x3c; & ü"]
+           "100%s \\n &#x3c; & ü", "$5 <7 '0"]
 
 
 def report(bench, job):
@@ -98,7 +98,7 @@ def test_long_ticks_leave_the_y_label_on_the_page(bench):
         for y in ys for scale in ["linear", "log-y"]]})
     for name in names:
         svg = (bench.folder / f"out/figures/{name}.svg").read_text()
-        assert float(re.search(r"translate\(([-\d.]+),[\d.]+\) rotate\(270", svg)[1]) > 8, name
+        assert float(re.search(r"translate\(([-\d.]+),[\d.]+\) rotate\((?:270|-90)", svg)[1]) > 8, name
 
 
 def test_labels_stay_text(bench):

@@ -53,7 +53,7 @@ def test_a_key_that_follows_from_x_splits_no_line(bench, methods, more, panels):
                  "--out=out")
     script = (bench.folder / "out/figures/f.gp").read_text()
     assert len(re.findall(r"NaN with linespoints", script)) == 2
-    assert script.count("set title") == panels and re.search("average.from = 50 to 800", script)
+    assert script.count("\nset title") == panels and re.search("average.from = 50 to 800", script)
 
 
 def test_rows_are_named_by_what_was_varied(bench):

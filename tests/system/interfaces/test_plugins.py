@@ -87,6 +87,7 @@ ADAM = """{replicates: 4, checkpoints: 3, grid: {method: [adam, implicit, fgd], 
            step_rule: auto, beta2: [0.9, 0.999], where: method == adam || beta2 > 0.99}}"""
 
 
+@pytest.mark.long
 def test_no_layout_or_stop_changes_a_bit_and_readers_need_no_plugin(bench):
     flags = [build(bench, "adam"), build(bench, "implicit"), "--set=beta1=0.5"]
     bench.run(ADAM, *flags, "--threads=1", out="calm")

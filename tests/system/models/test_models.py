@@ -152,6 +152,7 @@ def test_precision_watches_the_training_loss(bench):
     assert float(row["train_loss_se"]) <= 0.02 * float(row["train_loss_mean"])
 
 
+@pytest.mark.long
 def test_a_stopped_network_goes_on_to_the_same_bytes(bench):
     job = {"seeds": 1, "replicates": 2, "grid": DIGITS | {
         "method": "fgd", "repeats": 7, "hidden": 9, "n": 200000, "batch": 2, "momentum": 0.5,

@@ -129,6 +129,7 @@ def test_a_job_keeps_its_ids_its_numbers_and_the_order_of_its_columns(bench, pin
 
 
 @each_release
+@pytest.mark.long
 def test_a_stopped_run_is_finished(bench, pinned):
     shutil.copytree(pinned / "stopped", bench.folder / "out")
     listed = bench.call("status", "out").stdout.splitlines()[-len(bench.rows("grid.csv")):]

@@ -66,6 +66,7 @@ def test_designs_against_brute_force_with_large_steps_and_a_dominant_eigenvalue(
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("rows", [30, 2500])
+@pytest.mark.long
 def test_data_against_brute_force_with_a_dominant_row(bench, rows):
     rng, vouched = np.random.default_rng(2), 0
     for _ in range(12):

@@ -31,6 +31,7 @@ def literal(method, d, m, n, step, sketches, has_floor=True):
 @pytest.mark.parametrize("method, step, keys", [
     ("sgd", 0.15, {"method": "sgd"}), ("fgd", 0.03, {"method": "fgd"}),
     ("signs", 0.03, {"method": "fgd", "directions": "rademacher"})])
+@pytest.mark.long
 def test_it_has_the_law_of_a_loop_that_draws_every_input(bench, method, step, keys):
     """Mean logarithms agree within 4 standard errors, and do not without the floor's noise."""
     bench.run({"seeds": 2000, "replicates": 1, "grid": POWER_LAW | keys | {

@@ -37,6 +37,7 @@ def test_for_the_squared_loss_it_nears_the_exact_theory_as_d_grows(bench):
     ({"model": "huber", "noise": "uniform", "step_scale": 0.004}, "test_loss"),
     (COMMITTEE | {"step_scale": 0.03}, "mspe"),
     ({"teacher": 1, "hidden": 1, "activation": "erf", "step_scale": 0.002, "n": 30000}, "mspe")])
+@pytest.mark.long
 def test_it_matches_the_simulation_and_tells_the_methods_apart(bench, keys, metrics):
     """Within 10%. SGD's prediction is more than that from FGD's mean in the first metric."""
     sgd, fgd = bench.summary({"replicates": 100, "grid": PLAIN | {"n": 3000} | keys | {
