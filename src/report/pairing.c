@@ -2,7 +2,6 @@
  * one agrees wherever any does, and an index finds it at once. Otherwise all are weighed. */
 #include "report/pairing.h"
 
-#include "report/series_values.h"
 #include "tables/columns.h"
 
 typedef struct {

@@ -13,3 +13,7 @@ status pair_with_baselines(const table *t, raw_values *raw, const row_list *rows
 
 /* The columns that make the data and the start. */
 column_set problem_columns(const table *t);
+
+/* series_values.c: in a copy of the table, replaces each expression in j by a hash of its values.
+ * `named` gets the columns of those whose operands the condition names. */
+status replace_series_by_values(table *copy, const quantity *condition, column_set *named);

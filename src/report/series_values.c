@@ -1,4 +1,6 @@
-#include "report/series_values.h"
+/* spectrum and theta_star_scale stand in a table as text, such as j^-a. Two rows have the same
+ * problem if those expressions have the same values. */
+#include "report/pairing.h"
 
 #include "tables/columns.h"
 

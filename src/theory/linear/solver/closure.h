@@ -83,6 +83,8 @@ struct closure {
 /* `base` has its config, problem, pool and `rough` set. The closure lives in that pool. */
 status closure_for_design(closure **result, closure base);
 status closure_for_data(closure **result, closure base, const covariance *rows, bool whole_matrix);
+/* The heavy ball, v = beta v + Delta and e += v, over the closure of the plain step Delta. */
+status closure_with_momentum(closure **result, closure *plain, arena *pool);
 /* About the work of one step with the whole second moment; infinite if not even its diagonal is
  * affordable. */
 double data_work(const config *c, const matrix *data);

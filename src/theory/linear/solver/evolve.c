@@ -9,8 +9,8 @@
  *
  * a system near the identity, which GMRES solves in a few iterations. Entries are scaled by their
  * own sizes first, so that small modes keep their digits. */
+#include "theory/linear/solver/closure.h"
 #include "theory/linear/solver/krylov.h"
-#include "theory/linear/solver/momentum.h"
 
 /* Of GMRES, for each scaled entry. The first is well below the tolerance of an exact segment. */
 #define EXACT_RESIDUAL 2e-10

@@ -7,7 +7,7 @@
  * The plain closure's own increment of V is N + N' + S, which yields S. C is held as C + C' and
  * C - C', each in the layout of V; on a diagonal the second vanishes. A block is its parts one
  * after another, so the plain closure can observe its start. */
-#include "theory/linear/solver/momentum.h"
+#include "theory/linear/solver/closure.h"
 
 enum { OF_ERROR, OF_VELOCITY, SYMMETRIC, ANTISYMMETRIC, MOST_PARTS };
 
