@@ -149,7 +149,8 @@ beyond literature repeats: $(program)
 	@for job in jobs/$@/*.yaml; do $(program) run $$job $(plugins) && echo || exit; done
 
 shown := $(figures:%=jobs/paper/%.yaml) $(wildcard jobs/beyond/*.yaml jobs/repeats/*.yaml) \
-    jobs/effective-rank.yaml jobs/large.yaml jobs/models/digits.yaml jobs/models/tangents.yaml
+    jobs/effective-rank.yaml jobs/large.yaml \
+    $(addprefix jobs/models/,digits.yaml tangents.yaml fashion.yaml)
 
 reference: $(program)
 	@mkdir -p results/reference && for job in $(shown); do name=$$(basename $$job .yaml); \

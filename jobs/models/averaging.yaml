@@ -1,6 +1,8 @@
 # What forward gradients cost an averaged logistic regression, set against a formula.
-# docs/theory.md derives it. At theta* = 0, averaged SGD's mse tends to 4 d / n. With small steps,
-# FGD's is 1 + (d + 1) / repeats times that.
+# With the Hessian H and the covariance V of a sample's gradient, averaged SGD's mse tends to
+# tr(H^-1 V H^-1) / n. With small steps, FGD's repeats all see one gradient, and V becomes
+# V + (V + I tr V) / repeats. At theta* = 0 both H and V are I / 4. So SGD's mse tends to 4 d / n,
+# and FGD's is 1 + (d + 1) / repeats times that.
 name: logistic-averaging
 replicates: 200
 let: {first_step: [0.03, 0.01, 0.001]}
