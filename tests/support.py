@@ -23,7 +23,7 @@ ENVIRONMENT = {key: value for key, value in os.environ.items()
 # No verdict may depend on the machine's speed. So the program never runs out of patience, and a
 # test waits for what it needs. Only a hang outlasts this many seconds.
 ENVIRONMENT["FGDSWEEP_SLOWNESS"] = "200"
-HANG = int(os.environ.get("HANG", 600))
+HANG = 600
 # A grid for the plug-in `held`. Between Bench.hold and Bench.release, a replicate outlasts HANG.
 HELD = "method: held, d: 3, n: 4e4"
 HELD_PLUGIN = f"--plugin={ROOT / 'tests/held.c'}"

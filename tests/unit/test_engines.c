@@ -130,7 +130,8 @@ static const config *any_extension(job *j, uint64_t *counter)
         j,
         "method: %s, engine: %s, link: %s, normalize: %s, select: %s, directions: %s, d: %zu, "
         "n: %zu, repeats: %zu, average_from: %zu, epochs: %zu, design: gaussian, overlap_0: 0.4, "
-        "candidates: 3, theta_star: gaussian, factor: orthonormal, rank: d - 1",
+        "candidates: 3, theta_star: gaussian, factor: orthonormal, rank: d - 1, "
+        "step_rule: auto",
         online[pick[0]], engine_names[pick[1]], keys[KEY_LINK].words[pick[2] * pick[10]],
         pick[3] ? "true" : "false",
         keys[KEY_SELECT].words[reduced ? 0 : pick[4] % (pick[0] ? 4 : 3)],
@@ -150,13 +151,14 @@ static const config *any_config(job *j, uint64_t *counter)
         return open_config(
             j,
             "engine: reduced, method: %s, design: %s, factor: orthonormal, d: %zu, n: %zu, "
-            "repeats: %zu, rank: ceil(d / %zu), step_offset: %zu * d^2",
+            "repeats: %zu, rank: ceil(d / %zu), step_offset: %zu * d^2, "
+            "step_rule: auto",
             method_names[pick[0] % 4], pick[1] % 2 ? "gaussian" : "sphere", 1 + pick[5],
             1 + pick[6], 1 + 30 * pick[7], 1 + pick[8], 1 + 20 * pick[4]);
 
     return open_config(j,
                        "method: %s, design: %s, factor: %s, engine: %s, noise: %s, d: %zu, n: %zu, "
-                       "repeats: %zu, epochs: %zu, rank: ceil(d / %d)",
+                       "repeats: %zu, epochs: %zu, rank: ceil(d / %d), step_rule: auto",
                        method_names[pick[0]], design_names[pick[1]], factor_names[pick[2]],
                        engine_names[pick[3]], noise_names[pick[4]], 1 + pick[5], 1 + pick[6],
                        1 + pick[7], 1 + pick[8], pick[2] ? 2 : 1);
