@@ -14,7 +14,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 def pytest_configure(config):
     config.addinivalue_line("markers", "long: loops over seeds, or waits; `make test-long` runs it")
     config.addinivalue_line("markers", "stating: keys for each job of the test that lacks them")
-    config.addinivalue_line("markers", "unsanitized: uses MPI or ulimit -v, which ASan cannot bear")
+    config.addinivalue_line("markers", "unsanitized: too slow under ASan, or uses MPI or ulimit -v")
 
 
 @pytest.fixture

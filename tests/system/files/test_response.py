@@ -49,6 +49,7 @@ def test_collinear_columns_get_the_minimum_norm_fit(bench):
     assert (row["rank"], row["noise_sd"], row["theta_star"]) == ("3", "0", "")
 
 
+@pytest.mark.unsanitized
 def test_theory_covers_drawing_with_replacement_alone(bench):
     rows = bench.summary({"replicates": 2000, "grid": GRID | {
         "standardize": True, "n": 300, "method": "fgd", "repeats": 5, "step_rule": "best",

@@ -154,6 +154,7 @@ def test_a_gzip_file_needs_little_more_memory_than_its_text(bench):
         resource.RLIMIT_AS, (700 << 20, 700 << 20)))
 
 
+@pytest.mark.unsanitized
 def test_small_ranks_are_integrated_exactly_and_an_uneven_factor_is_flagged(bench):
     rows = bench.summary("{replicates: 20000, grid: {d: 10, rank: [2, 3], n: 100, step_scale: 5,"
                          " design: [uniform, rademacher], method: [sgd, fgd], repeats: 2,"

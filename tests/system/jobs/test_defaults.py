@@ -22,6 +22,7 @@ def ratio(bench, baseline="method == sgd"):
     return row
 
 
+@pytest.mark.unsanitized
 def test_the_wines_are_classified_as_an_expert_would(bench):
     """As its file has it, with an untuned step, SGD errs on a third of them."""
     grid = table(bench, "wine", ["ruby", "amber", "rose"]) | {"holdout": 0.3, "n": 2000} | METHODS
@@ -35,18 +36,21 @@ def test_the_wines_are_classified_as_an_expert_would(bench):
     assert bench.export() == bench.export("expert")
 
 
+@pytest.mark.unsanitized
 def test_a_regression_beats_the_training_mean_and_shows_it(bench):
     rows = bench.summary({"grid": table(bench, "diabetes") | {"holdout": 0.2, "n": 2000} | METHODS})
     assert all(float(row["test_loss_mean"]) < 0.7 * float(row["test_loss_guess"]) for row in rows)
     assert ratio(bench)["metric"] == "test_loss"
 
 
+@pytest.mark.unsanitized
 def test_zo_is_as_good_as_fgd(bench):
     bench.run("{replicates: 100, grid: {method: [fgd, zo], d: 10, n: 3000}}")
     row = ratio(bench, "method == fgd")  # with smoothing: 1, it is above 5
     assert float(row["ratio_low"]) < 1 < float(row["ratio_high"]) < 1.5
 
 
+@pytest.mark.unsanitized
 def test_a_network_on_a_design_is_judged_by_its_excess_risk(bench):
     rows = bench.summary({"seeds": 1, "grid": {"hidden": 4, "d": 5, "n": 3000} | METHODS})
     assert ratio(bench)["metric"] == "mspe" and float(ratio(bench)["ratio"]) > 2

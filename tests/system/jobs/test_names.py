@@ -9,6 +9,7 @@ def is_refused(bench, name):
     return f"'{name}' is taken" in said and "rename the let" in said
 
 
+@pytest.mark.unsanitized
 def test_no_let_can_take_the_name_of_a_column(bench):
     bench.run({"seeds": 2, "replicates": 2, "grid": {"method": "sgd", "n": 40, "cases": [
         {"d": 3, "link": "relu", "overlap_0": 0.5, "step_rule": "search"},
