@@ -98,7 +98,8 @@ def test_long_ticks_leave_the_y_label_on_the_page(bench):
         for y in ys for scale in ["linear", "log-y"]]})
     for name in names:
         svg = (bench.folder / f"out/figures/{name}.svg").read_text()
-        assert float(re.search(r"translate\(([-\d.]+),[\d.]+\) rotate\((?:270|-90)", svg)[1]) > 8, name
+        label = re.search(r"translate\(([-\d.]+),[\d.]+\) rotate\((?:270|-90)", svg)
+        assert float(label[1]) > 8, name
 
 
 def test_labels_stay_text(bench):

@@ -1,4 +1,6 @@
 """A built-in name has one meaning."""
+import pytest
+
 from support import ROOT
 
 GRID = {"method": "sgd", "d": 3, "n": 20}
