@@ -130,11 +130,7 @@ static void keep_frontiers(arrangement *a, plot *p, const table *t)
 static status place_rows(arrangement *a, plot *p, const table *t, row_list *rows)
 {
     TRY(rows_where(t, &p->where, rows));
-    size_t kept = 0;
-    for (size_t i = 0; i < rows->count; i++)
-        if (!p->baseline.source || quantity_of(&p->baseline, t, rows->items[i], "_mean") == 0)
-            rows->items[kept++] = rows->items[i];
-    rows->count = kept;
+    rows_drop(t, &p->baseline, rows);
     TRY(choose_columns(a, p, t, rows));
     const size_t rule = axes_mixed_rules(t, rows);
     if (!axes_has(&a->panels.columns, rule) && !axes_has(&a->categories.columns, rule))

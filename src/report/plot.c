@@ -54,11 +54,16 @@ static status parse_range(const node *given, bool logarithmic, double range[2])
                                         : STATUS_OK;
 }
 
+static bool is_a_metric_alone(const quantity *q)
+{
+    return q->metric != NO_METRIC && !strcmp(q->source->text, metric_name(q->metric));
+}
+
 /* The expression, with mse and mspe in capitals and squares raised. */
 static status default_label(arena *pool, const quantity *q, const char **label)
 {
     char *text;
-    if (q->metric != NO_METRIC && !strcmp(q->source->text, metric_name(q->metric))) {
+    if (is_a_metric_alone(q)) {
         *label = metric_specs[q->metric].title;
         return STATUS_OK;
     }
@@ -158,11 +163,9 @@ static status parse_name(plot *p, const node *given)
 static status parse_baseline(plot *p, arena *pool, const node *given, const table *t)
 {
     TRY(quantity_parse(&p->baseline, pool, node_get(given, "baseline"), "where", t));
-    const metric m = p->y.value.metric;
     if (!p->baseline.source)
         return STATUS_OK;
-    if (m == NO_METRIC || strcmp(p->y.value.source->text, metric_name(m)) != 0 || p->bounds ||
-        p->frontier || p->lines != LINES_MEAN ||
+    if (!is_a_metric_alone(&p->y.value) || p->bounds || p->frontier || p->lines != LINES_MEAN ||
         (node_get(given, "band") && p->band != BAND_INTERVAL && p->band != BAND_NONE))
         return REJECT_AT(p->baseline.source,
                          "with a baseline, y is a metric alone, the band is interval or none, and "
@@ -189,12 +192,11 @@ static status parse_guide(plot *p, size_t i, arena *pool, const node *given, con
 /* A classifier's test error and loss are drawn beside those of a guess. */
 static status add_guess(plot *p, arena *pool, const table *t)
 {
-    const metric m = p->y.value.metric;
-    const size_t column = metric_column(t, m, "_guess");
+    const size_t column = metric_column(t, p->y.value.metric, "_guess");
     bool has_values = false;
     for (size_t row = 0; column != NOT_FOUND && row < t->row_count; row++)
         has_values |= table_text(t, row, column)[0] != '\0';
-    if (!has_values || p->baseline.source || strcmp(p->y.value.source->text, metric_name(m)) != 0 ||
+    if (!has_values || p->baseline.source || !is_a_metric_alone(&p->y.value) ||
         p->guide_count == MOST_GUIDES)
         return STATUS_OK;
     node *name;

@@ -152,6 +152,15 @@ bool quantity_names(const quantity *q, size_t column)
     return false;
 }
 
+void rows_drop(const table *t, quantity *condition, row_list *rows)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < rows->count; i++)
+        if (!condition->source || quantity_of(condition, t, rows->items[i], "_mean") == 0)
+            rows->items[kept++] = rows->items[i];
+    rows->count = kept;
+}
+
 status rows_where(const table *t, quantity *condition, row_list *rows)
 {
     for (size_t row = 0; row < t->row_count; row++)

@@ -33,6 +33,8 @@ bool quantity_names(const quantity *q, size_t column);
 
 /* Appends those that meet the condition; all, if it has no source. */
 status rows_where(const table *t, quantity *condition, row_list *rows);
+/* Takes out those that meet it; none, if it has no source. */
+void rows_drop(const table *t, quantity *condition, row_list *rows);
 
 /* Rejects a name that is no column, with the nearest that is. */
 status find_column(const table *t, const node *place, const char *name, size_t *column);

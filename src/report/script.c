@@ -138,10 +138,9 @@ static void put_log_ticks(buffer *out, char letter, const figure_axis *axis, dou
     if (!ticks.size && labelled) /* a range that the job has made very short */
         buffer_printf(&ticks, "'%g' %.12e, '%g' %.12e", axis->low, axis->low, axis->high,
                       axis->high);
-    if (ticks.size)
-        buffer_printf(out, "set %ctics (%s)\n", letter, buffer_text(&ticks));
-    else
-        buffer_printf(out, "set %ctics ('' %.12e)\n", letter, axis->low);
+    else if (!ticks.size)
+        buffer_printf(&ticks, "'' %.12e", axis->low);
+    buffer_printf(out, "set %ctics (%s)\n", letter, buffer_text(&ticks));
     out->failed |= ticks.failed || next.failed;
 }
 

@@ -116,7 +116,7 @@ static status fill(answer *a)
     const size_t step = table_column(t, "step");
     const node *given;
     quantity condition;
-    size_t *baselines, kept = 0, other_step = 0, other_rule = 0, other_problem = 0;
+    size_t *baselines, other_step = 0, other_rule = 0, other_problem = 0;
     TRY(answer_node(a, FLAG_BASELINE, &given));
     if (!given)
         return REJECT("compare needs a baseline, as in --baseline 'method == sgd'");
@@ -124,12 +124,10 @@ static status fill(answer *a)
     column_set columns = {0};
     TRY(a->options->given[FLAG_COLUMNS] ? answer_named_columns(a, FLAG_COLUMNS, &columns)
                                         : name_rows(a, &columns));
-    for (size_t i = 0; i < a->rows.count; i++)
-        if (quantity_of(&condition, t, a->rows.items[i], "_mean") == 0)
-            a->rows.items[kept++] = a->rows.items[i];
-    if (!(a->rows.count = kept))
+    rows_drop(t, &condition, &a->rows);
+    if (!a->rows.count)
         return REJECT_AT(given, "every row meets '%.80s', so none is left to compare", given->text);
-    TRY(ARENA_ALLOCATE(&a->pool, baselines, kept));
+    TRY(ARENA_ALLOCATE(&a->pool, baselines, a->rows.count));
     TRY(pair_with_baselines(t, &a->raw, &a->rows, &condition, baselines, &a->by_value));
     warn_of_zeros(a, baselines);
     static word_list for_programs = {
@@ -140,7 +138,7 @@ static status fill(answer *a)
                                    "diverged",          "baseline_has", "metric",
                                    "baseline_diverged", "observations", NULL};
     answer_titles(a, &columns, answer_is_for_a_paper(a) ? for_papers : for_programs);
-    for (size_t i = 0; i < kept; i++) {
+    for (size_t i = 0; i < a->rows.count; i++) {
         TRY(put_comparison(a, &columns, a->rows.items[i], baselines[i], &other_problem));
         other_rule += axes_mixed_rules(t, &(row_list){(size_t[]){a->rows.items[i], baselines[i]}, 2,
                                                       2}) != NOT_FOUND;
